@@ -1,0 +1,1 @@
+"""The market tables: their declaration, their creation and their checks."""

@@ -1,0 +1,112 @@
+"""Reads a table's cells by their declaration, noting each one that breaks it."""
+
+from numbers import Real
+
+import numpy as np
+import pandas as pd
+
+from hydromarket.tables.column import Column, Table
+from hydromarket.tables.faults import Faults, choose_from, suggestion
+from hydromarket.tables.schema import MARKET_TABLES
+
+# A number this large is a slip, and beyond what a solver's tolerances can honour.
+LARGEST_NUMBER = 1e12
+
+
+def read_frame(table: Table, frame: pd.DataFrame, faults: Faults) -> pd.DataFrame:
+    """The declared columns alone, numbers as floats. A faulty cell reads as missing."""
+    if frame.empty:
+        frame = pd.DataFrame(index=pd.Index([], dtype=np.int64), columns=table.names, dtype=float)
+    frame = _soundly_labelled(table, frame, faults)
+    if table.name in MARKET_TABLES:
+        check_column_names(table, frame.columns, faults)
+    columns = {}
+    for column in table.columns:
+        if column.name in frame:
+            columns[column.name] = read_cells(table.name, column, frame[column.name], faults)
+        else:
+            if column.required:
+                faults.add(table.name, None, column.name, None, "is required; add the column")
+            blank = None if column.kind == "text" else np.nan
+            columns[column.name] = np.full(len(frame), blank)
+    return pd.DataFrame(columns, index=frame.index)
+
+
+def check_column_names(table: Table, names: pd.Index, faults: Faults) -> None:
+    """Users may add columns of their own, but one that looks like ours is taken for a slip."""
+    keys = [column.key_name for column in table.references]
+    for name in names.difference([*table.names, *keys], sort=False):
+        unitless = [known for known in table.names if known.startswith(f"{name}_")]
+        hint = suggestion(name, table.names, 0.8) or suggestion(name, unitless, 0)
+        if hint:
+            problem = f"is not known; {hint} A column of your own needs a name less like ours"
+            faults.add(table.name, None, str(name), None, problem)
+
+
+def read_cells(table: str, column: Column, cells: pd.Series, faults: Faults) -> np.ndarray:
+    """One column's values."""
+    if column.required:
+        faults.flag(table, cells, cells.isna(), "is required; give a value")
+    if column.kind == "text":
+        return _read_text(table, column, cells, faults)
+    values = _read_numbers(table, column, cells, faults)
+    for wrong, problem in _range_rules(column, values):
+        wrong = wrong & ~np.isnan(values)
+        faults.flag(table, cells, wrong, problem)
+        values[wrong] = np.nan
+    return values
+
+
+def _soundly_labelled(table: Table, frame: pd.DataFrame, faults: Faults) -> pd.DataFrame:
+    for name in frame.columns[frame.columns.duplicated()]:
+        faults.add(table.name, None, str(name), None, "appears twice; keep one")
+    frame = frame.loc[:, ~frame.columns.duplicated()]
+    labels = pd.to_numeric(pd.Series(list(frame.index), dtype=object), errors="coerce")
+    if (labels % 1 != 0).any():
+        problem = "needs an integer index; use reset_index(drop=True)"
+        faults.add(table.name, None, None, None, problem)
+        return frame.reset_index(drop=True)
+    frame = frame.set_axis(pd.Index(labels.to_numpy(np.int64)))
+    for row in frame.index[frame.index.duplicated()].unique():
+        problem = "the index appears more than once; use ignore_index=True in pd.concat"
+        faults.add(table.name, row, None, None, problem)
+    return frame[~frame.index.duplicated()]
+
+
+def _read_text(table: str, column: Column, cells: pd.Series, faults: Faults) -> np.ndarray:
+    given = cells.notna().to_numpy()
+    text = np.where(given, cells.astype(str).to_numpy(object), None)  # type: ignore[call-overload]
+    if column.choices:
+        for word in set(text[given]).difference(column.choices):
+            faults.flag(table, cells, text == word, choose_from(word, column.choices))
+            text[text == word] = None
+    return text
+
+
+def _read_numbers(table: str, column: Column, cells: pd.Series, faults: Faults) -> np.ndarray:
+    if cells.dtype.kind not in "biuf":
+        numeric = np.array([isinstance(cell, Real | np.bool_) for cell in cells], bool)
+        wanted = "True or False" if column.kind == "flag" else "a number"
+        faults.flag(table, cells, ~numeric & cells.notna(), f"must be {wanted}, not text")
+        cells = cells.astype(object).where(numeric, np.nan)
+    return cells.to_numpy(float, True, np.nan)
+
+
+def _range_rules(column: Column, values: np.ndarray) -> list[tuple[np.ndarray, str]]:
+    no_limit = np.isinf(column.default) & (values * np.sign(column.default or 1) > LARGEST_NUMBER)
+    rules = [
+        (
+            (np.abs(values) > LARGEST_NUMBER) & ~no_limit,
+            f"must be finite and within {LARGEST_NUMBER:g}",
+        ),
+        (values < column.least, f"must be at least {column.least:g}"),
+        (values <= column.above, f"must be above {column.above:g}"),
+        (values > column.most, f"must be at most {column.most:g}"),
+    ]
+    if np.isinf(column.above):
+        del rules[2]
+    if column.kind == "whole":
+        rules.append((values != np.round(values), "must be a whole number"))
+    if column.kind == "flag":
+        rules.append(((values != 0) & (values != 1), "must be True or False"))
+    return rules

@@ -1,0 +1,75 @@
+"""Collects what is wrong with the input, so that one error can list it all."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hydromarket.errors import FAULT_COLUMNS, InputError
+
+_MOST_LINES = 40
+_MOST_LINES_ALIKE = 5
+
+
+class Faults:
+    """The faults found so far."""
+
+    def __init__(self) -> None:
+        self._rows: list[tuple[str, Any, str | None, Any, str]] = []
+
+    def add(self, table: str, row: Any, column: str | None, value: Any, problem: str) -> None:
+        """Record one fault. `problem` says what is wrong and what to do."""
+        self._rows.append((table, _plain(row), column, _plain(value), problem))
+
+    def flag(self, table: str, cells: pd.Series, wrong: Any, problem: str) -> None:
+        """Record a fault for each cell of a column where `wrong` holds."""
+        for row, value in cells[np.asarray(wrong, bool)].items():
+            self.add(table, row, str(cells.name), value, problem)
+
+    def touch(self, *tables: str) -> bool:
+        """Whether any of these tables has a fault."""
+        return any(row[0] in tables for row in self._rows)
+
+    def raise_any(self) -> None:
+        if self._rows:
+            table = pd.DataFrame(self._rows, columns=FAULT_COLUMNS, dtype=object)
+            raise InputError(_message(table), table)
+
+
+def suggestion(word: Any, known: Iterable[str], cutoff: float = 0.6) -> str:
+    """'did you mean ...?' for the nearest known word, or nothing."""
+    matches = get_close_matches(str(word).strip().lower(), list(known), 1, cutoff)
+    return f"did you mean {matches[0]!r}?" if matches else ""
+
+
+def choose_from(word: Any, known: Iterable[str]) -> str:
+    """What to say of a word that is not among the known ones."""
+    known = list(known)
+    return f"must be one of {', '.join(known)}; {suggestion(word, known)}".rstrip("; ")
+
+
+def _plain(value: Any) -> Any:
+    value = value.item() if isinstance(value, np.generic) else value
+    whole = isinstance(value, float) and value.is_integer() and abs(value) < 1e15
+    return int(value) if whole else value
+
+
+def _message(faults: pd.DataFrame) -> str:
+    # A column that is wrong in a thousand rows must not crowd out the other faults.
+    alike = faults.groupby(["table", "column", "problem"], sort=False, dropna=False)
+    shown = alike.head(_MOST_LINES_ALIKE).head(_MOST_LINES)
+    lines = [_line(*fault) for fault in shown.itertuples(index=False)]
+    if len(faults) == 1:
+        return lines[0]
+    if len(shown) < len(faults):
+        lines.append(f"and {len(faults) - len(shown)} more: see the error's `faults` table")
+    return "\n  ".join([f"{len(faults)} faults in the input:", *lines])
+
+
+def _line(table: str, row: Any, column: str | None, value: Any, problem: str) -> str:
+    place = table if row is None else f"{table}, row {row}"
+    if column is not None:
+        place += f", column {column}" + ("" if row is None else f" = {value!r}")
+    return f"{place}: {problem}"
