@@ -1,0 +1,23 @@
+"""The day's hours and the bids of the paper's table II."""
+
+import numpy as np
+import pandapower as pp
+
+from hydromarket.networks.figures import numbered, read
+from hydromarket.tables.create import create_bids, create_periods
+
+
+def add_demand(net: pp.pandapowerNet, shares: np.ndarray) -> None:
+    """Add the hourly periods, and let each load bid its share of every block."""
+    table = read("paper_bids")
+    p_mw = numbered(table, "p_mw")
+    hours, blocks = p_mw.shape
+    create_periods(net, duration_h=np.ones(hours))
+    create_bids(
+        net,
+        et="load",
+        element=np.repeat(net.load.index, p_mw.size),
+        period=np.tile(np.repeat(np.arange(hours), blocks), len(shares)),
+        p_mw=np.outer(shares, p_mw).round(3).ravel(),
+        price_per_mwh=np.tile(numbered(table, "price_per_mwh").ravel(), len(shares)),
+    )
