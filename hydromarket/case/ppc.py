@@ -1,0 +1,120 @@
+"""pandapower's own DC model of a net. The only file that touches pandapower's private parts."""
+
+import copy
+import warnings
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from pandapower import pandapowerNet
+from pandapower.auxiliary import _init_rundcpp_options
+from pandapower.build_branch import _branches_with_oos_buses, _build_branch_ppc, _switch_branches
+from pandapower.build_bus import (
+    _build_bus_dc_ppc,
+    _build_bus_ppc,
+    _calc_pq_elements_and_add_on_ppc,
+    _calc_shunts_and_add_on_ppc,
+)
+from pandapower.pd2ppc import _init_ppc, _select_is_elements_numba
+from pandapower.pypower import idx_brch, idx_bus
+
+from hydromarket.arrays import Flags, Floats, Ints
+from hydromarket.errors import InputError
+from hydromarket.tables.schema import MARKET_TABLES
+
+# The market reads the power of these itself, since it varies.
+_TRADING_TABLES = ("load", "sgen", "gen", "ext_grid", "storage", "dcline")
+
+
+@dataclass(frozen=True)
+class DcModel:
+    """Nodes and branches, in per unit on `base_mva`. Buses joined by a switch share a node."""
+
+    base_mva: float
+    bus_node: Ints
+    node_in_service: Flags
+    node_demand_mw: Floats  # of shunts, wards and motors
+    branches: (
+        pd.DataFrame
+    )  # table, element, winding, from/to_node, r, x, tap, shift_rad, in_service
+
+
+def dc_model(net: pandapowerNet) -> DcModel:
+    """Run the steps of `rundcpp` that need no slack, on a copy."""
+    work = _passive_copy(net)
+    try:
+        with warnings.catch_warnings(), np.errstate(all="ignore"):
+            warnings.simplefilter("ignore")
+            ppc = _convert(work)
+    except Exception as error:  # pandapower raises all kinds, even UserWarning
+        raise InputError(f"pandapower cannot build the grid's DC model: {error!r}") from error
+    bus = ppc["bus"].real
+    return DcModel(
+        base_mva=float(work.sn_mva),
+        bus_node=work._pd2ppc_lookups["bus"][work.bus.index.to_numpy()].astype(np.int64),
+        node_in_service=bus[:, idx_bus.BUS_TYPE] != idx_bus.NONE,
+        node_demand_mw=bus[:, idx_bus.PD] + bus[:, idx_bus.GS],
+        branches=_branches(work, ppc["branch"].real),
+    )
+
+
+def _passive_copy(net: pandapowerNet) -> pandapowerNet:
+    work = copy.copy(net)
+    for name, content in net.items():
+        if name in _TRADING_TABLES or name in MARKET_TABLES or name.startswith("res_"):
+            work[name] = content.iloc[:0].copy() if isinstance(content, pd.DataFrame) else None
+        elif isinstance(content, pd.DataFrame):
+            work[name] = content.copy()
+    work["_pd2ppc_lookups"] = {"bus": None, "bus_dc": None, "gen": None, "branch": None, "aux": {}}
+    work["user_pf_options"] = {}
+    return work
+
+
+def _convert(work: pandapowerNet) -> dict:
+    _init_rundcpp_options(
+        work,
+        trafo_model="t",
+        trafo_loading="current",
+        recycle=None,
+        check_connectivity=False,
+        switch_rx_ratio=2,
+        trafo3w_losses="hv",
+    )
+    work["_is_elements"] = _select_is_elements_numba(work)
+    ppc = _init_ppc(work, mode="dc")
+    _build_bus_ppc(work, ppc)
+    _build_bus_dc_ppc(work, ppc)
+    _build_branch_ppc(work, ppc)
+    _calc_pq_elements_and_add_on_ppc(work, ppc)
+    _calc_shunts_and_add_on_ppc(work, ppc)
+    _switch_branches(work, ppc)
+    _branches_with_oos_buses(work, ppc)
+    return ppc
+
+
+def _branches(work: pandapowerNet, branch: Floats) -> pd.DataFrame:
+    table = np.full(len(branch), "", object)
+    element, winding = np.zeros((2, len(branch)), np.int64)
+    for name, (first, stop) in (work._pd2ppc_lookups["branch"] or {}).items():
+        index = (
+            work[name].index[work._impedance_bb_switches] if name == "switch" else work[name].index
+        )
+        table[first:stop] = name
+        # A three-winding transformer is three branches to a star point: all hv, then mv, then lv.
+        winding[first:stop], position = np.divmod(np.arange(stop - first), len(index))
+        element[first:stop] = index[position]
+    tap = branch[:, idx_brch.TAP]
+    return pd.DataFrame(
+        {
+            "table": table,
+            "element": element,
+            "winding": winding,
+            "from_node": branch[:, idx_brch.F_BUS].astype(np.int64),
+            "to_node": branch[:, idx_brch.T_BUS].astype(np.int64),
+            "r": branch[:, idx_brch.BR_R],
+            "x": branch[:, idx_brch.BR_X],
+            "tap": np.where(tap == 0, 1, tap),
+            "shift_rad": np.radians(branch[:, idx_brch.SHIFT]),
+            "in_service": branch[:, idx_brch.BR_STATUS] > 0,
+        }
+    )

@@ -1,0 +1,48 @@
+"""Islands, loops and angles of the grid."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy.sparse as sp
+from scipy.sparse.csgraph import breadth_first_order, connected_components
+
+from hydromarket.arrays import Ints
+from hydromarket.case.frozen import Frozen
+
+
+@dataclass(frozen=True)
+class Topology(Frozen):
+    """A spanning forest, with what follows from it."""
+
+    reference: Ints  # by node: the node of its island from which angles are measured
+    paths: sp.csr_array  # node by branch: angle above the reference = paths @ angle drops
+    loops: sp.csr_array  # loop by branch: loops @ angle drops = 0
+
+
+def find_topology(n_nodes: int, from_node: Ints, to_node: Ints, preferred: Ints) -> Topology:
+    """Each island's reference is its first `preferred` node, or else its first node."""
+    graph = sp.csr_array((np.ones(len(from_node)), (from_node, to_node)), (n_nodes, n_nodes))
+    island = connected_components(graph, directed=False)[1]
+    candidates = np.concatenate([preferred, np.arange(n_nodes)])
+    roots = candidates[np.unique(island[candidates], return_index=True)[1]]
+    paths = _paths(n_nodes, from_node, to_node, roots)
+    loops = sp.eye_array(len(from_node), format="csr") - paths[from_node] + paths[to_node]
+    loops.eliminate_zeros()
+    return Topology(roots[island], paths, loops[np.diff(loops.indptr) > 0])
+
+
+def _paths(n_nodes: int, from_node: Ints, to_node: Ints, roots: Ints) -> sp.csr_array:
+    # One search from an extra node above all the roots covers every island.
+    ends = (np.append(from_node, np.full(len(roots), n_nodes)), np.append(to_node, roots))
+    graph = sp.csr_array((np.ones(len(ends[0])), ends), (n_nodes + 1, n_nodes + 1))
+    parent = breadth_first_order(graph, n_nodes, directed=False)[1][:n_nodes]
+    downward, upward = parent[to_node] == from_node, parent[from_node] == to_node
+    branches = np.flatnonzero(downward | upward)
+    child, first = np.unique(np.where(downward, to_node, from_node)[branches], return_index=True)
+    signs = np.where(downward[branches[first]], -1.0, 1.0)
+    step = sp.csr_array((signs, (child, branches[first])), (n_nodes, len(from_node)))
+    ancestor = sp.csr_array((np.ones(len(child)), (child, parent[child])), (n_nodes, n_nodes))
+    paths = step
+    while ancestor.nnz:  # each pass doubles the length of the paths
+        paths, ancestor = paths + ancestor @ paths, ancestor @ ancestor
+    return paths

@@ -1,0 +1,212 @@
+"""Stations and loads: who sells or buys how much, where, and at what price."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from hydromarket.arrays import Flags, Floats, Ints
+from hydromarket.case.costs import Costs
+from hydromarket.case.frozen import Frozen
+from hydromarket.case.grid import Grid
+from hydromarket.errors import warn
+from hydromarket.tables.blocks import blocks_by_period
+from hydromarket.tables.faults import Faults
+from hydromarket.tables.schema import STATION_TABLES
+from hydromarket.tables.sheets import Sheets
+
+# Stands in for a missing limit. A schedule that reaches it is refused as unbounded.
+UNLIMITED_MW = 1e6
+NO_ROW = np.iinfo(np.int64).min
+
+
+@dataclass(frozen=True)
+class Blocks(Frozen):
+    """An entry for each block and period. A block covers `start_mw` to `start_mw + size_mw`."""
+
+    period: Ints
+    owner: Ints
+    start_mw: Floats
+    size_mw: Floats
+    price_per_mwh: Floats
+    row: Ints  # index in the offer or bid table; NO_ROW for a block of a pandapower cost
+
+    def filled_mw(self, p_mw: Floats) -> Floats:
+        """How much of each block a power, by period and owner, takes up."""
+        return np.clip(p_mw[self.period, self.owner] - self.start_mw, 0, self.size_mw)
+
+
+@dataclass(frozen=True)
+class Traders(Frozen):
+    """Every station, or every load. One that is out of service has limits of zero."""
+
+    et: np.ndarray
+    element: Ints
+    node: Ints
+    fixed: Flags  # at its set point, rather than cleared
+    available: Flags  # by period
+    min_p_mw: Floats  # by period, while on
+    max_p_mw: Floats  # by period, while on
+    base_per_h: Floats  # by period: cost, or for a load worth, while on and before any block
+    blocks: Blocks
+
+    def __len__(self) -> int:
+        return len(self.element)
+
+    def positions(self, et: np.ndarray | pd.Series, element: np.ndarray | pd.Series) -> Ints:
+        return _positions(self.et, self.element, et, element)
+
+    def money_per_h(self, p_mw: Floats, on: Flags) -> Floats:
+        """By period and trader: the offered cost, or for a load the worth, of this power."""
+        money = self.base_per_h.copy()
+        by_block = self.blocks.filled_mw(p_mw) * self.blocks.price_per_mwh
+        np.add.at(money, (self.blocks.period, self.blocks.owner), by_block)
+        return money * on
+
+
+def read_stations(sheets: Sheets, grid: Grid, costs: Costs, faults: Faults) -> Traders:
+    return _Reader(sheets, grid, STATION_TABLES, "offer").read(costs, faults)
+
+
+def read_loads(sheets: Sheets, grid: Grid, costs: Costs, faults: Faults) -> Traders:
+    return _Reader(sheets, grid, ("load",), "bid").read(costs, faults)
+
+
+def _positions(
+    known_et: np.ndarray, known: Ints, et: np.ndarray | pd.Series, element: np.ndarray | pd.Series
+) -> Ints:
+    wanted = pd.MultiIndex.from_arrays([np.asarray(et, object), np.asarray(element, np.int64)])
+    return pd.MultiIndex.from_arrays([known_et, known]).get_indexer(wanted)
+
+
+class _Reader:
+    """Gathers one side of the market from its element tables, its block table and the costs."""
+
+    def __init__(
+        self, sheets: Sheets, grid: Grid, tables: tuple[str, ...], block_table: str
+    ) -> None:
+        self.sheets, self.tables, self.block_table = sheets, tables, block_table
+        self.et = np.concatenate([np.full(len(sheets[et]), et, object) for et in tables])
+        self.element = np.concatenate([sheets[et].index.to_numpy() for et in tables])
+        self.node = np.concatenate([grid.nodes(sheets, et) for et in tables])
+        self.available = (self._series("in_service") > 0) & (self.node >= 0)
+        self.min_p_mw, self.max_p_mw = self._series("min_p_mw"), self._series("max_p_mw")
+        self.base_per_h = np.zeros(self.available.shape)
+
+    def read(self, costs: Costs, faults: Faults) -> Traders:
+        own_blocks = self._own_blocks()
+        rows = self.sheets[self.block_table]
+        has_blocks = np.isin(
+            np.arange(len(self.et)), _positions(self.et, self.element, rows.et, rows.element)
+        )
+        has_cost = ~has_blocks & np.array(
+            [key in costs for key in zip(self.et, self.element, strict=True)], bool
+        )
+        held = has_cost & (self._series("controllable")[0] == 0)
+        fixed = ~has_blocks & (~has_cost | held)
+        self._warn_of_idlers(held, fixed)
+        self._limit_to_blocks(has_blocks, own_blocks)
+        self._fix(fixed, faults)
+        exports = self.et == "ext_grid"
+        self.min_p_mw = np.where(
+            np.isinf(self.min_p_mw) & ~exports, np.minimum(0, self.max_p_mw), self.min_p_mw
+        )
+        self.min_p_mw, self.max_p_mw = (
+            np.clip(limit, -UNLIMITED_MW, UNLIMITED_MW) * self.available
+            for limit in (self.min_p_mw, self.max_p_mw)
+        )
+        parts = [
+            own_blocks,
+            *(self._cost_blocks(costs, owner) for owner in np.flatnonzero(has_cost)),
+        ]
+        blocks = Blocks(
+            *(
+                np.concatenate(column)
+                for column in zip(*(vars(part).values() for part in parts), strict=True)
+            )
+        )
+        return Traders(
+            self.et,
+            self.element,
+            np.maximum(self.node, 0),
+            fixed,
+            self.available,
+            self.min_p_mw,
+            self.max_p_mw,
+            self.base_per_h * self.available,
+            blocks,
+        )
+
+    def _series(self, column: str) -> Floats:
+        """A column of all the tables side by side; NaN for a table that has no such column."""
+        sheets = self.sheets
+        return np.hstack(
+            [
+                sheets.series(et, column)
+                if column in sheets[et]
+                else np.full((sheets.n_periods, len(sheets[et])), np.nan)
+                for et in self.tables
+            ]
+        )
+
+    def _own_blocks(self) -> Blocks:
+        rows = blocks_by_period(self.sheets, self.block_table)
+        before_mw = rows.groupby(["et", "element", "period"]).p_mw.cumsum() - rows.p_mw
+        return Blocks(
+            rows.period.to_numpy(),
+            _positions(self.et, self.element, rows.et, rows.element),
+            before_mw.to_numpy(),
+            rows.p_mw.to_numpy(),
+            rows.price_per_mwh.to_numpy(),
+            rows.row.to_numpy(),
+        )
+
+    def _limit_to_blocks(self, chosen: Flags, blocks: Blocks) -> None:
+        total_mw = np.zeros(self.available.shape)
+        np.add.at(total_mw, (blocks.period, blocks.owner), blocks.size_mw)
+        if (
+            self.block_table == "bid"
+        ):  # a load with bids takes what is accepted, and no more is asked
+            self.min_p_mw[:, chosen], self.max_p_mw[:, chosen] = 0, np.inf
+        self.min_p_mw[:, chosen] = np.maximum(self.min_p_mw, 0)[:, chosen]
+        # Blocks that fall short of the minimum by a rounding error still reach it.
+        total_mw = np.where(np.isclose(total_mw, self.min_p_mw, 1e-12, 0), self.min_p_mw, total_mw)
+        self.max_p_mw[:, chosen] = np.minimum(self.max_p_mw, total_mw)[:, chosen]
+
+    def _fix(self, fixed: Flags, faults: Faults) -> None:
+        p_mw = np.where(self.et == "ext_grid", 0, self._series("p_mw") * self._series("scaling"))
+        for owner in np.flatnonzero(fixed & (np.isnan(p_mw) & self.available).any(axis=0)):
+            problem = (
+                f"is required of an element without a cost or {self.block_table}; give a value"
+            )
+            faults.add(self.et[owner], self.element[owner], "p_mw", np.nan, problem)
+        self.min_p_mw[:, fixed] = self.max_p_mw[:, fixed] = np.nan_to_num(p_mw[:, fixed])
+
+    def _warn_of_idlers(self, held: Flags, fixed: Flags) -> None:
+        live = self.available.any(axis=0)
+        if names := self._names(live & fixed & (self.et == "ext_grid")):
+            warn(f"{names}: with neither an offer nor a cost, an external grid exchanges nothing")
+        if names := self._names(live & held):
+            warn(
+                f"{names}: fixed at p_mw despite a cost, as in rundcopp, since controllable is False"
+            )
+
+    def _names(self, chosen: Flags) -> str:
+        names = [self.sheets.label(self.et[i], self.element[i]) for i in np.flatnonzero(chosen)[:5]]
+        return ", ".join(names) + (f" and {chosen.sum() - 5} more" if chosen.sum() > 5 else "")
+
+    def _cost_blocks(self, costs: Costs, owner: int) -> Blocks:
+        key = (self.et[owner], self.element[owner])
+        curve = costs.curve(key, self.min_p_mw[:, owner], self.max_p_mw[:, owner])
+        sign = -1 if self.block_table == "bid" else 1  # a load's cost is a negative worth
+        self.base_per_h[:, owner] = sign * curve.cost_per_h[:, 0]
+        size_mw = np.diff(curve.p_mw)
+        period, block = np.nonzero(size_mw > 0)
+        return Blocks(
+            period,
+            np.full(len(period), owner),
+            curve.p_mw[period, block],
+            size_mw[period, block],
+            sign * curve.price_per_mwh[period, block],
+            np.full(len(period), NO_ROW),
+        )
