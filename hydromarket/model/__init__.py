@@ -1,0 +1,1 @@
+"""From the case's arrays to a CVXPY problem: a file for each family of constraints."""

@@ -1,0 +1,77 @@
+"""Switching stations on and off: equations (21), (25)-(28) and (58)-(63)."""
+
+from dataclasses import dataclass
+
+import cvxpy as cp
+import numpy as np
+import scipy.sparse as sp
+
+from hydromarket.arrays import Floats, ranges
+from hydromarket.case.case import Case
+from hydromarket.case.units import TIME_TOLERANCE_H
+from hydromarket.model.formulation import Formulation, mapped, previous, times
+
+
+@dataclass(frozen=True)
+class Switching:
+    """By period and unit. `start` and `stop` are whole wherever `on` is."""
+
+    on: cp.Variable
+    start: cp.Variable
+    stop: cp.Expression
+
+
+def add_commitment(form: Formulation, case: Case) -> Switching:
+    switching = start_stop_logic(form, case)
+    forced_states(form, case, switching)
+    minimum_times(form, case, switching)
+    startup_limit(form, case, switching)
+    units = case.units
+    form.costs.append(cp.sum(times(units.startup_price, switching.start)))
+    form.costs.append(cp.sum(times(case.hours * units.no_load_price_per_h, switching.on)))
+    return switching
+
+
+def start_stop_logic(form: Formulation, case: Case) -> Switching:
+    """(25), (27), (28)."""
+    units = case.units
+    on = form.variable("on", 0, ~units.unavailable, whole=True)
+    may_start = np.ones(on.shape)
+    may_start[0] = units.initial_on == 0
+    start = form.variable("start", 0, may_start)
+    stop = start - on + previous(on, units.initial_on)
+    form.at_most("start_stop_logic", -stop)
+    return Switching(on, start, stop)
+
+
+def forced_states(form: Formulation, case: Case, switching: Switching) -> None:
+    """(58), (61), and must-run."""
+    form.at_most("must_run", -switching.on, -1, where=case.units.must_run)
+    form.at_most("held_on", -switching.on, -1, where=case.units.held_on)
+    form.at_most("held_off", switching.on, 0, where=case.units.held_off)
+
+
+def minimum_times(form: Formulation, case: Case, switching: Switching) -> None:
+    """(26), (59)-(60), (62)-(63), as sums over a window, which is their convex hull."""
+    on, units = switching.on, case.units
+    started = mapped(_windows(case.duration_h, units.min_up_h), switching.start, on.shape)
+    stopped = mapped(_windows(case.duration_h, units.min_down_h), switching.stop, on.shape)
+    form.at_most("min_up", started - on, lazy=True)
+    form.at_most("min_down", stopped + on, 1, lazy=True)
+
+
+def startup_limit(form: Formulation, case: Case, switching: Switching) -> None:
+    """(21)."""
+    form.at_most("max_startups", cp.sum(switching.start, axis=0), case.units.max_startups)
+
+
+def _windows(duration_h: Floats, length_h: Floats) -> sp.csr_array:
+    """Sums each period with those that began less than a unit's `length_h` before it."""
+    begin_h = np.cumsum(duration_h) - duration_h
+    n_units = len(length_h)
+    period, unit = (axis.ravel() for axis in np.indices((len(begin_h), n_units)))
+    first = np.searchsorted(begin_h, begin_h[period] - length_h[unit] + TIME_TOLERANCE_H)
+    row, earlier = ranges(np.minimum(first, period), period + 1)
+    return sp.csr_array(
+        (np.ones(len(row)), (row, earlier * n_units + unit[row])), (len(period),) * 2
+    )

@@ -1,0 +1,121 @@
+"""The volumes and releases that each reservoir can reach in each period.
+
+The narrower these ranges, the less a relaxation can gain by running a plant at one head while
+storing its water at another. They cut off no feasible schedule.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy.sparse as sp
+
+from hydromarket.arrays import Floats, lagged, sum_columns
+from hydromarket.case.case import Case
+from hydromarket.case.reservoirs import HM3_PER_M3_PER_S_H
+
+_MOST_PASSES = 200
+# A range that follows from the inflows must never bind, or it would take the water's value.
+_MARGIN = 1e-3
+
+
+@dataclass(frozen=True)
+class Envelope:
+    """Each array holds the lower ends, then the upper, by period and reservoir."""
+
+    mean_volume_hm3: Floats
+    release_m3_per_s: Floats
+    spill_m3_per_s: Floats
+
+
+def reachable(case: Case) -> Envelope:
+    """Propagate the limits through the water balance until nothing moves."""
+    lakes = case.reservoirs
+    volume_limits = np.array([lakes.min_volume_hm3, lakes.max_volume_hm3])
+    volume_limits[0, -1] = np.clip(lakes.min_final_volume_hm3, *volume_limits[:, -1])
+    most_release = np.minimum(
+        lakes.max_release_m3_per_s, lakes.max_spill_m3_per_s + _most_discharge(case)
+    )
+    least_release = np.maximum(lakes.min_release_m3_per_s, lakes.min_spill_m3_per_s)
+    release_limits = np.array([least_release, np.maximum(most_release, least_release)])
+    volume, release = volume_limits, release_limits
+    for _ in range(_MOST_PASSES):
+        before = np.array([volume, release])
+        volume, release = _within_balance(case, volume, _within_ramps(case, release))
+        if np.allclose(before, [volume, release], 0, 1e-4) or (volume[0] > volume[1] + 1e-6).any():
+            break
+    volume = _with_margin(volume, volume_limits, _MARGIN * np.ptp(volume_limits, axis=0))
+    release = _with_margin(release, release_limits, _MARGIN * (np.abs(release) + 10))
+    spill = np.array([lakes.min_spill_m3_per_s, np.minimum(lakes.max_spill_m3_per_s, release[1])])
+    return Envelope(_mean(case, volume), release, spill)
+
+
+def unrestricted(case: Case) -> Envelope:
+    """Ranges that rule out nothing, for a formulation that may break limits."""
+    lakes = case.reservoirs
+    inflow = np.abs(lakes.inflow_m3_per_s) + lakes.in_transit_m3_per_s + lakes.min_release_m3_per_s
+    held = np.maximum(
+        lakes.max_volume_hm3.max(axis=0), lakes.initial_volume_hm3
+    ) - lakes.min_volume_hm3.min(axis=0)
+    everything = (inflow + lakes.min_spill_m3_per_s + _most_discharge(case)).max(axis=0).sum()
+    everything += held.sum() / (HM3_PER_M3_PER_S_H * case.duration_h.min())
+    most_release = np.minimum(lakes.max_release_m3_per_s, everything)
+    release = np.array([np.zeros_like(most_release), most_release + 1])
+    return Envelope(
+        _mean(case, np.array([lakes.min_volume_hm3, lakes.max_volume_hm3])), release, release
+    )
+
+
+def _with_margin(ends: Floats, limits: Floats, margin: Floats) -> Floats:
+    # Crossed ends mean rounding or an infeasible case, which is for the solver to tell.
+    return np.clip(np.sort(ends, axis=0) + np.array([-1, 1])[:, None, None] * margin, *limits)
+
+
+def _mean(case: Case, volume_hm3: Floats) -> Floats:
+    return np.array(
+        [(end + lagged(end, case.reservoirs.initial_volume_hm3)) / 2 for end in volume_hm3]
+    )
+
+
+def _most_discharge(case: Case) -> Floats:
+    cells = case.plants.cells
+    by_plant = np.zeros(len(case.plants))
+    np.maximum.at(by_plant, cells.plant, cells.discharge_m3_per_s.max(axis=1, initial=0))
+    return sum_columns(by_plant[None], case.plants.reservoir, len(case.reservoirs))
+
+
+def _within_ramps(case: Case, release: Floats) -> Floats:
+    lakes = case.reservoirs
+    step = np.minimum(case.hours * lakes.release_ramp_m3_per_s_per_h, 1e7)
+    reach = np.cumsum(step, axis=0)
+    lower = np.fmax(release[0], lakes.initial_release_m3_per_s - reach)
+    upper = np.fmin(release[1], lakes.initial_release_m3_per_s + reach)
+    return np.array([-_capped(-lower, reach, -reach), _capped(upper, reach, -reach)])
+
+
+def _capped(upper: Floats, most_gain: Floats, least_gain: Floats) -> Floats:
+    """Tighten upper ends, given cumulative bounds on the change from period to period."""
+    forward = most_gain + np.minimum.accumulate(upper - most_gain)
+    backward = least_gain + np.minimum.accumulate((upper - least_gain)[::-1])[::-1]
+    return np.minimum(forward, backward)
+
+
+def _within_balance(case: Case, volume: Floats, release: Floats) -> tuple[Floats, Floats]:
+    lakes, hm3 = case.reservoirs, HM3_PER_M3_PER_S_H * case.hours
+    local = lakes.inflow_m3_per_s + lakes.in_transit_m3_per_s
+    inflow = local + np.array(
+        [(lakes.routing @ end.ravel()).reshape(end.shape) for end in np.minimum(release, 1e7)]
+    )
+    initial = lakes.initial_volume_hm3
+    before = np.array([lagged(end, initial) for end in volume])
+    release = np.array(
+        [
+            np.maximum(release[0], inflow[0] + (before[0] - volume[1]) / hm3),
+            np.minimum(release[1], inflow[1] + (before[1] - volume[0]) / hm3),
+        ]
+    )
+    least_gain, most_gain = np.cumsum(hm3 * (inflow - release[::-1]), axis=1)
+    lower = np.maximum(volume[0], initial + least_gain)
+    upper = np.minimum(volume[1], initial + most_gain)
+    return np.array(
+        [-_capped(-lower, -least_gain, -most_gain), _capped(upper, most_gain, least_gain)]
+    ), release

@@ -1,0 +1,129 @@
+"""The production surface: equations (5), (7), (17) and (35)-(44).
+
+Each plant works at a weighted mean of the vertices of its states (see states.py), and binaries
+keep the weights within one state. Relaxed, this is the convex hull of a plant's period.
+"""
+
+from dataclasses import dataclass
+
+import cvxpy as cp
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hydromarket.arrays import lagged, summing
+from hydromarket.case.case import Case
+from hydromarket.case.reservoirs import HM3_PER_M3_PER_S_H
+from hydromarket.model.commitment import Switching
+from hydromarket.model.envelope import Envelope
+from hydromarket.model.formulation import Formulation, add_columns, mapped, previous, take, times
+from hydromarket.model.states import Vertices, plant_states
+from hydromarket.model.water import Water
+
+
+@dataclass(frozen=True)
+class Production:
+    vertices: Vertices
+    weight: cp.Variable  # by vertex
+    shape: tuple[int, int]  # periods, plants
+
+    def mean(self, by_vertex: ArrayLike) -> cp.Expression:
+        """By period and plant: the weighted mean of a quantity given at the vertices."""
+        matrix = summing(self.vertices.slot, self.shape[0] * self.shape[1], by_vertex)
+        return mapped(matrix, self.weight, self.shape)
+
+
+def add_production(
+    form: Formulation,
+    case: Case,
+    envelope: Envelope,
+    water: Water,
+    station_mw: cp.Expression,
+    switching: Switching,
+) -> Production:
+    vertices = plant_states(case, envelope)
+    weight = form.variable("weight", np.zeros(len(vertices.slot)), 1)
+    production = Production(vertices, weight, (case.n_periods, len(case.plants)))
+    interpolation(form, case, production, station_mw, switching)
+    net_head(form, case, production, water)
+    one_cell(form, production)
+    if form.tight:
+        spill_around_switching(form, case, envelope, production, switching)
+    return production
+
+
+def interpolation(
+    form: Formulation,
+    case: Case,
+    production: Production,
+    station_mw: cp.Expression,
+    switching: Switching,
+) -> None:
+    """(37), (41)."""
+    vertices, on = production.vertices, take(switching.on, case.plant_unit)
+    form.equal("plant_on", production.mean(vertices.on), on)
+    form.equal("plant_off", production.mean(~vertices.on), 1 - on)
+    form.equal("plant_output", production.mean(vertices.p_mw), take(station_mw, case.plant_station))
+
+
+def net_head(form: Formulation, case: Case, production: Production, water: Water) -> None:
+    """(17), (35)-(36), (38)-(39): the vertices' release and level are the reservoir's."""
+    plants, vertices = case.plants, production.vertices
+    m_per_stored = plants.head_m_per_hm3 * plants.by_head * HM3_PER_M3_PER_S_H
+    level_m = times(m_per_stored, take(water.mean_stored, plants.reservoir))
+    form.equal("plant_level", production.mean(vertices.level_m), level_m)
+    release_m3_per_s = take(water.release_m3_per_s, plants.reservoir)
+    form.equal("plant_release", production.mean(vertices.release_m3_per_s), release_m3_per_s)
+
+
+def one_cell(form: Formulation, production: Production) -> None:
+    """(29), (43)-(44)."""
+    vertices = production.vertices
+    running = np.flatnonzero(vertices.on)
+    states, state = np.unique(vertices.state[running], return_inverse=True)
+    if len(states):
+        cell = form.variable("cell", np.zeros(len(states)), 1, whole=True)
+        form.equal("one_cell", summing(state, len(states)) @ take(production.weight, running), cell)
+
+
+def spill_around_switching(
+    form: Formulation, case: Case, envelope: Envelope, production: Production, switching: Switching
+) -> None:
+    """Implied by (8): a plant starts or stops only if the spill beside it bridges the ramp."""
+    vertices, reservoir = production.vertices, case.plants.reservoir
+    least_on = np.full(production.shape, np.inf)
+    np.minimum.at(
+        least_on.ravel(), vertices.slot[vertices.on], vertices.release_m3_per_s[vertices.on]
+    )
+    least_on[np.isinf(least_on)] = 0
+    least = envelope.release_m3_per_s[0][:, reservoir]
+    step = (case.hours * case.reservoirs.release_ramp_m3_per_s_per_h)[:, reservoir]
+    on, start, stop = (
+        take(each, case.plant_unit) for each in (switching.on, switching.start, switching.stop)
+    )
+    # The release while off, above the least that there must be anyway.
+    extra = production.mean(vertices.release_m3_per_s * ~vertices.on) - times(least, 1 - on)
+    later = (np.arange(case.n_periods) > 0)[:, None]
+    before_start = least_on - step - lagged(least, 0)
+    after_stop = lagged(least_on, 0) - step - least
+    form.at_most(
+        "spill_before_start",
+        times(before_start, start) - previous(extra),
+        where=later & (before_start > 0),
+        lazy=True,
+    )
+    form.at_most(
+        "spill_after_stop",
+        times(after_stop, stop) - extra,
+        where=later & (after_stop > 0),
+        lazy=True,
+    )
+
+
+def spill_m3_per_s(case: Case, water: Water, production: Production | None) -> cp.Expression:
+    """(5), (40)."""
+    if production is None:
+        return water.release_m3_per_s
+    discharge = production.mean(production.vertices.discharge_m3_per_s)
+    return water.release_m3_per_s - add_columns(
+        discharge, case.plants.reservoir, len(case.reservoirs)
+    )

@@ -1,0 +1,88 @@
+"""How fast a station's output may change: equations (55)-(57)."""
+
+import cvxpy as cp
+import numpy as np
+
+from hydromarket.arrays import lagged
+from hydromarket.case.case import Case
+from hydromarket.model.commitment import Switching
+from hydromarket.model.formulation import Formulation, following, previous, take, times
+
+
+def add_ramps(
+    form: Formulation, case: Case, station_mw: cp.Expression, switching: Switching
+) -> None:
+    p_mw = take(station_mw, case.units.station)
+    start_stop_ramps(form, case, p_mw, switching)
+    running_ramps(form, case, p_mw, switching)
+    initial_ramps(form, case, p_mw, switching)
+
+
+def start_stop_ramps(
+    form: Formulation, case: Case, p_mw: cp.Expression, switching: Switching
+) -> None:
+    """(55), and (56) in the period of a start."""
+    units = case.units
+    most_mw = case.stations.max_p_mw[:, units.station]
+    excess_mw = p_mw - times(most_mw, switching.on)
+    start_cut_mw = np.maximum(most_mw - units.startup_ramp_mw, 0)
+    stop_cut_mw = np.maximum(most_mw - units.shutdown_ramp_mw, 0)
+    starting_mw = times(start_cut_mw, switching.start)
+    stopping_mw = times(stop_cut_mw, following(switching.stop))
+    # A unit that cannot stop right after its start takes both cuts in one, tighter, row.
+    stays_on = (units.min_up_h > case.hours + 1e-6) & form.tight
+    both_mw = starting_mw + times(stays_on, stopping_mw)
+    form.at_most("startup_ramp", excess_mw + both_mw, where=start_cut_mw > 0, lazy=True)
+    form.at_most("shutdown_ramp", excess_mw + stopping_mw, where=stop_cut_mw > 0, lazy=True)
+
+
+def running_ramps(form: Formulation, case: Case, p_mw: cp.Expression, switching: Switching) -> None:
+    """(56)-(57), with each of staying on, starting and stopping at its own extreme."""
+    units = case.units
+    least_mw, most_mw = (
+        limit[:, units.station] for limit in (case.stations.min_p_mw, case.stations.max_p_mw)
+    )
+    rise_mw = p_mw - previous(p_mw)
+    staying = switching.on - switching.start
+    later = (np.arange(case.n_periods) > 0)[:, None]
+    up_mw, down_mw = case.hours * units.ramp_up_mw_per_h, case.hours * units.ramp_down_mw_per_h
+    most_rise_mw = (
+        times(up_mw, staying)
+        + times(
+            np.minimum(units.startup_ramp_mw, most_mw) if form.tight else most_mw, switching.start
+        )
+        - times(lagged(least_mw, 0), switching.stop)
+    )
+    most_fall_mw = (
+        times(down_mw, staying)
+        + times(
+            lagged(np.minimum(units.shutdown_ramp_mw, most_mw) if form.tight else most_mw, 0),
+            switching.stop,
+        )
+        - times(least_mw, switching.start)
+    )
+    form.at_most("ramp_up", rise_mw - most_rise_mw, where=later & np.isfinite(up_mw), lazy=True)
+    form.at_most(
+        "ramp_down", -rise_mw - most_fall_mw, where=later & np.isfinite(down_mw), lazy=True
+    )
+
+
+def initial_ramps(form: Formulation, case: Case, p_mw: cp.Expression, switching: Switching) -> None:
+    """(56)-(57) between `initial_p_mw` and the first period."""
+    units, before_mw = case.units, case.units.initial_p_mw
+    first = (np.arange(case.n_periods) == 0)[:, None]
+    tied = first & ~np.isnan(before_mw) & (units.initial_on != 0)
+    # With a free first state there is no stop, so the ramp down holds even for being off.
+    held = times(units.initial_on == 1, switching.on) + np.broadcast_to(
+        units.initial_on != 1, p_mw.shape
+    ).astype(float)
+    highest_mw = before_mw + case.hours * units.ramp_up_mw_per_h
+    lowest_mw = before_mw - case.hours * units.ramp_down_mw_per_h
+    form.at_most(
+        "initial_ramp_up", p_mw - times(highest_mw, held), where=tied & np.isfinite(highest_mw)
+    )
+    form.at_most(
+        "initial_ramp_down", times(lowest_mw, held) - p_mw, where=tied & np.isfinite(lowest_mw)
+    )
+    too_high = tied & (units.initial_on == 1) & (before_mw > units.shutdown_ramp_mw + 1e-6)
+    form.at_most("initial_shutdown_ramp", switching.stop, where=too_high)

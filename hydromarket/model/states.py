@@ -1,0 +1,115 @@
+"""The states of each plant in each period, as polytopes: off, or on in one cell of its curve."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hydromarket.arrays import Flags, Floats, Ints
+from hydromarket.case.case import Case
+from hydromarket.model.envelope import Envelope
+from hydromarket.model.polytopes import Polytopes, prisms
+
+OFF = -1
+_LEVEL, _RELEASE, _DISCHARGE, _OUTPUT = range(4)
+
+
+@dataclass(frozen=True)
+class Vertices:
+    """An entry for each vertex of each state that can be reached, sorted by state."""
+
+    slot: Ints  # period * number of plants + plant
+    cell: Ints  # or OFF
+    level_m: Floats  # what the mean volume adds to the head, above what the initial volume adds
+    release_m3_per_s: Floats
+    discharge_m3_per_s: Floats
+    p_mw: Floats
+
+    @property
+    def on(self) -> Flags:
+        return self.cell != OFF
+
+    @property
+    def state(self) -> Ints:
+        """Numbers the states from zero."""
+        return np.cumsum(np.append(0, (np.diff(self.slot) != 0) | (np.diff(self.cell) != 0)))
+
+    def position(self, case: Case) -> Floats:
+        """The head, less a constant, and the discharge: where in the curve a vertex lies."""
+        plant = self.slot % len(case.plants)
+        drop_m = (case.plants.head_m_per_m3_per_s * case.plants.by_head)[
+            plant
+        ] * self.release_m3_per_s
+        return np.column_stack([self.level_m - drop_m, self.discharge_m3_per_s])
+
+
+def plant_states(case: Case, envelope: Envelope) -> Vertices:
+    plants = case.plants
+    initial_hm3 = case.reservoirs.initial_volume_hm3
+    level = np.sort(
+        plants.head_m_per_hm3
+        * plants.by_head
+        * (envelope.mean_volume_hm3 - initial_hm3)[:, :, plants.reservoir],
+        axis=0,
+    )
+    release, spill = (
+        ends[:, :, plants.reservoir]
+        for ends in (envelope.release_m3_per_s, envelope.spill_m3_per_s)
+    )
+    # What passes the plant by is the spill and, on a shared reservoir, the others' discharge.
+    shared = np.bincount(plants.reservoir)[plants.reservoir] > 1
+    bypass = np.array([spill[0], np.where(shared, release[1], spill[1])])
+    output = np.array([case.stations.min_p_mw, case.stations.max_p_mw])[:, :, case.plant_station]
+    level, release, bypass, output = (
+        ends.reshape(2, -1) for ends in (level, release, bypass, output)
+    )
+
+    period, cell = (axis.ravel() for axis in np.indices((case.n_periods, len(plants.cells.plant))))
+    slot = period * len(plants) + plants.cells.plant[cell]
+    running = prisms(*(_cell_corners(case, cell, end[slot]) for end in bypass))
+    for coordinate, ends in ((_OUTPUT, output), (_LEVEL, level), (_RELEASE, release)):
+        running = _between(running, coordinate, ends[:, slot])
+    idle = _between(prisms(*(_idle_corners(level, end) for end in bypass)), _RELEASE, release)
+
+    if not len(idle.owner) + len(
+        running.owner
+    ):  # infeasible; one stray vertex lets the solver say so
+        idle = prisms(*np.full((2, 1, 1, 4), -1.0))
+    slots = np.concatenate([idle.owner, slot[running.owner]])
+    cells = np.concatenate([np.full(len(idle.owner), OFF), cell[running.owner]])
+    order = np.lexsort([cells, slots])
+    points = np.vstack([idle.points, running.points])[order]
+    return Vertices(slots[order], cells[order], *np.where(np.abs(points) < 1e-10, 0, points).T)
+
+
+def _cell_corners(case: Case, cell: Ints, bypass_m3_per_s: Floats) -> Floats:
+    """(38)-(41) at each corner, with the level that (17) then requires."""
+    plants, cells = case.plants, case.plants.cells
+    plant = cells.plant[cell, None]
+    release = cells.discharge_m3_per_s[cell] + bypass_m3_per_s[:, None]
+    initial_hm3 = case.reservoirs.initial_volume_hm3[plants.reservoir]
+    initial_head_m = plants.head_intercept_m + plants.head_m_per_hm3 * initial_hm3
+    level_m = (
+        cells.head_m[cell] + plants.head_m_per_m3_per_s[plant] * release - initial_head_m[plant]
+    )
+    return np.stack(
+        [
+            level_m * plants.by_head[plant],
+            release,
+            cells.discharge_m3_per_s[cell],
+            cells.p_mw[cell],
+        ],
+        axis=-1,
+    )
+
+
+def _idle_corners(level_m: Floats, bypass_m3_per_s: Floats) -> Floats:
+    """Off, the head is free."""
+    corners = np.zeros((level_m.shape[1], 2, 4))
+    corners[:, :, _LEVEL], corners[:, :, _RELEASE] = level_m.T, bypass_m3_per_s[:, None]
+    return corners
+
+
+def _between(polytopes: Polytopes, coordinate: int, ends: Floats) -> Polytopes:
+    for sign, end in zip((-1, 1), ends, strict=True):
+        polytopes = polytopes.cut(sign * (polytopes.points[:, coordinate] - end[polytopes.owner]))
+    return polytopes
