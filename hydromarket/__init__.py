@@ -1,3 +1,87 @@
 """Day-ahead auctions of hydrothermal systems on pandapower nets."""
 
+from hydromarket import networks
+from hydromarket.auction import Model, build, clear
+from hydromarket.bridge.ac import check_ac
+from hydromarket.bridge.dispatch import apply
+from hydromarket.bridge.relink import relink
+from hydromarket.bridge.toolbox import drop_elements, merge_nets, reindex_elements, select_subnet
+from hydromarket.errors import InfeasibleError, InputError, MarketError, MarketWarning, SolverError
+from hydromarket.results.access import get_result
+from hydromarket.results.clearing import Clearing
+from hydromarket.tables.create import (
+    create_bid,
+    create_bids,
+    create_cascade_link,
+    create_cascade_links,
+    create_commitment,
+    create_commitments,
+    create_forebay_curve,
+    create_forebay_curves,
+    create_hydro_curve,
+    create_hydro_curves,
+    create_hydro_plant,
+    create_hydro_plants,
+    create_hydro_reservoir,
+    create_hydro_reservoirs,
+    create_offer,
+    create_offers,
+    create_tailrace_curve,
+    create_tailrace_curves,
+)
+from hydromarket.tables.periods import create_period, create_periods
+from hydromarket.tables.profiles import (
+    create_market_profile,
+    create_market_profiles,
+    profiles_from_controllers,
+    profiles_from_frame,
+)
+from hydromarket.verify.schedule import verify
+
 __version__ = "0.1.0"
+
+__all__ = [
+    "Clearing",
+    "InfeasibleError",
+    "InputError",
+    "MarketError",
+    "MarketWarning",
+    "Model",
+    "SolverError",
+    "apply",
+    "build",
+    "check_ac",
+    "clear",
+    "create_bid",
+    "create_bids",
+    "create_cascade_link",
+    "create_cascade_links",
+    "create_commitment",
+    "create_commitments",
+    "create_forebay_curve",
+    "create_forebay_curves",
+    "create_hydro_curve",
+    "create_hydro_curves",
+    "create_hydro_plant",
+    "create_hydro_plants",
+    "create_hydro_reservoir",
+    "create_hydro_reservoirs",
+    "create_market_profile",
+    "create_market_profiles",
+    "create_offer",
+    "create_offers",
+    "create_period",
+    "create_periods",
+    "create_tailrace_curve",
+    "create_tailrace_curves",
+    "drop_elements",
+    "get_result",
+    "merge_nets",
+    "networks",
+    "profiles_from_controllers",
+    "profiles_from_frame",
+    "reindex_elements",
+    "relink",
+    "select_subnet",
+    "verify",
+]

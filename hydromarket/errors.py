@@ -2,6 +2,8 @@
 
 import inspect
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import pandas as pd
@@ -36,6 +38,14 @@ class SolverError(MarketError):
 
 class MarketWarning(UserWarning):
     """The market was cleared, but maybe not as the user meant."""
+
+
+@contextmanager
+def without_warnings() -> Iterator[None]:
+    """For reading a net again that has already been warned about."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", MarketWarning)
+        yield
 
 
 def warn(message: str) -> None:

@@ -57,6 +57,19 @@ class Grid(Frozen):
         """The node of each row of a table; -1 at a bus out of service."""
         return self.bus_node[sheets.positions("bus", sheets[table][column])]
 
+    def node_owners(self, sheets: Sheets, network: bool) -> tuple[np.ndarray, np.ndarray]:
+        """The table and index by which each node goes: its first bus, or the branch it lies in."""
+        tables, elements = np.full(self.n_nodes, "system", object), np.full(self.n_nodes, None)
+        if network:
+            for node in (self.branches.from_node, self.branches.to_node):
+                tables[node], elements[node] = self.branches.table, self.branches.element
+            live = np.flatnonzero(self.bus_node >= 0)[::-1]
+            tables[self.bus_node[live]], elements[self.bus_node[live]] = (
+                "bus",
+                sheets["bus"].index[live],
+            )
+        return tables, elements
+
 
 def read_grid(net: pandapowerNet, sheets: Sheets, options: Options, faults: Faults) -> Grid:
     model = dc_model(net)

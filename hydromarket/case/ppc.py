@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 from pandapower import pandapowerNet
-from pandapower.auxiliary import _init_rundcpp_options
+from pandapower.auxiliary import _add_pf_options, _add_ppc_options
 from pandapower.build_branch import _branches_with_oos_buses, _build_branch_ppc, _switch_branches
 from pandapower.build_bus import (
     _build_bus_dc_ppc,
@@ -71,14 +71,23 @@ def _passive_copy(net: pandapowerNet) -> pandapowerNet:
 
 
 def _convert(work: pandapowerNet) -> dict:
-    _init_rundcpp_options(
+    work["_options"] = {}
+    _add_ppc_options(
         work,
+        calculate_voltage_angles=True,
         trafo_model="t",
-        trafo_loading="current",
-        recycle=None,
         check_connectivity=False,
+        mode="dc",
         switch_rx_ratio=2,
+        init_vm_pu="flat",
+        init_va_degree="flat",
+        enforce_p_lims=False,
+        enforce_q_lims=False,
+        recycle=None,
         trafo3w_losses="hv",
+    )
+    _add_pf_options(
+        work, None, "current", numba=False, ac=False, algorithm=None, max_iteration=None
     )
     work["_is_elements"] = _select_is_elements_numba(work)
     ppc = _init_ppc(work, mode="dc")

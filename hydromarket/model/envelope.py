@@ -7,7 +7,6 @@ storing its water at another. They cut off no feasible schedule.
 from dataclasses import dataclass
 
 import numpy as np
-import scipy.sparse as sp
 
 from hydromarket.arrays import Floats, lagged, sum_columns
 from hydromarket.case.case import Case

@@ -1,6 +1,6 @@
 """Puts the families of constraints together: the paper's (45)-(53)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import cvxpy as cp
 import numpy as np
@@ -17,6 +17,18 @@ from hydromarket.model.trading import add_bids, add_offers
 from hydromarket.model.water import add_water, spill_limits
 
 
+@dataclass
+class Additions:
+    """The user's own."""
+
+    constraints: list[cp.Constraint] = field(default_factory=list)
+    costs: list[cp.Expression] = field(default_factory=list)
+
+    @property
+    def named(self) -> dict[str, cp.Constraint]:
+        return {f"added_{number}": each for number, each in enumerate(self.constraints)}
+
+
 @dataclass(frozen=True)
 class Market:
     """The formulation, and the parts of it that the solver and the results need by name."""
@@ -27,6 +39,15 @@ class Market:
     spill_m3_per_s: cp.Expression | None
     production: Production | None
     losses: Losses | None
+
+    def extended(self, additions: Additions) -> "Market":
+        constraints = self.form.constraints | additions.named
+        return replace(
+            self,
+            form=replace(
+                self.form, constraints=constraints, costs=self.form.costs + additions.costs
+            ),
+        )
 
     @property
     def worth(self) -> cp.Expression:

@@ -4,7 +4,8 @@ import numpy as np
 import pandapower as pp
 
 from hydromarket.networks.figures import numbered, read
-from hydromarket.tables.create import create_bids, create_periods
+from hydromarket.tables.create import create_bids
+from hydromarket.tables.periods import create_periods
 
 
 def add_demand(net: pp.pandapowerNet, shares: np.ndarray) -> None:

@@ -19,7 +19,6 @@ from hydromarket.tables import schema
 from hydromarket.tables.append import append
 from hydromarket.tables.column import Table
 from hydromarket.tables.keys import frame_of, numbers
-from hydromarket.tables.periods import create_periods as create_periods
 from hydromarket.tables.signatures import arguments, documented, plural
 
 _POLYNOMIAL_SAMPLES = 17

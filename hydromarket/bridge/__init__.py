@@ -1,0 +1,1 @@
+"""Between the market and the rest of pandapower: its power flow and its toolbox."""

@@ -1,0 +1,1 @@
+"""Says why a market has no schedule, in the terms of its tables."""

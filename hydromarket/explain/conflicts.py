@@ -1,0 +1,119 @@
+"""Finds the least breach of limits that would make a market feasible, and words it."""
+
+import numpy as np
+import pandas as pd
+
+from hydromarket.errors import CONFLICT_COLUMNS, InfeasibleError, SolverError
+from hydromarket.explain.elastic import elastic
+from hydromarket.explain.findings import in_the_way, missed
+from hydromarket.model.market import Additions, Market, formulate
+from hydromarket.results.solution import Solution
+from hydromarket.solve.clock import Clock
+from hydromarket.solve.compile import compile_market
+from hydromarket.solve.honest import lifted
+from hydromarket.solve.progress import ProgressLine
+from hydromarket.solve.runner import run_search
+from hydromarket.tables.sheets import Sheets
+
+_GAP = 1e-4
+_MOST_LINES = 8
+
+
+def explain(market: Market, additions: Additions, sheets: Sheets, clock: Clock) -> InfeasibleError:
+    # Added constraints are written in the tight model's variables, so with them it has to serve.
+    if additions.constraints:
+        market = market.extended(Additions(additions.constraints))
+    else:
+        market = formulate(market.case, tight=False)
+    compiled = compile_market(market)
+    program, slacks = elastic(market, compiled)
+    try:
+        record = run_search(
+            program,
+            _GAP,
+            Clock(clock.limit_s - clock.elapsed_s),
+            "HIGHS",
+            ProgressLine(False),
+            patience=3,
+        )
+    except SolverError:
+        return InfeasibleError(
+            "the market has no feasible schedule, and the solver failed to find out why"
+        )
+    relaxed = record.relaxed
+    caveat = ""
+    if record.incumbent and record.is_done:
+        point = record.incumbent.point
+    elif relaxed and relaxed.objective > 1e-6 and not lifted(program.curves, relaxed.values).any():
+        point, caveat = (
+            relaxed,
+            "These sizes let stations be partly on; the real ones may be larger.",
+        )
+    elif record.incumbent:
+        point, caveat = record.incumbent.point, "A smaller breach of the limits may do."
+    elif record.is_infeasible:
+        return InfeasibleError(
+            "the market has no feasible schedule; clear it without the added constraints to learn more"
+        )
+    else:
+        return InfeasibleError(
+            "the market has no feasible schedule; raise time_limit_s to learn why"
+        )
+    solution = Solution(market, compiled, point)
+    findings = [*missed(solution, sheets, slacks), *in_the_way(solution, sheets)]
+    table = pd.DataFrame(findings, columns=CONFLICT_COLUMNS).astype(
+        {"element": "Int64", "period": "Int64", "size": float}
+    )
+    table = table.drop_duplicates(["table", "element", "limit", "period"], ignore_index=True)
+    table["text"] = [
+        f"{_name(sheets, row.table, row.element)} {row.text}" for row in table.itertuples()
+    ]
+    return InfeasibleError(_message(table, sheets, caveat), table)
+
+
+def _name(sheets: Sheets, table: str, element: int) -> str:
+    if pd.isna(element):
+        return f"the {table}" + ("'s" if table == "grid" else "")
+    return f"{table} {element}" if table == "added constraint" else sheets.label(table, element)
+
+
+def _message(table: pd.DataFrame, sheets: Sheets, caveat: str) -> str:
+    misses, others = table[table["size"].notna()], table[table["size"].isna()]
+    parts = ["the market has no feasible schedule:", *_lines(misses, sheets)]
+    if len(others):
+        parts += ["Limits in the way:", *_lines(others, sheets)]
+    if (misses.limit == "shortage").any():
+        parts.append("Pass unserved_price_per_mwh to clear the market with the shortage.")
+    return "\n".join([*parts, caveat]).strip()
+
+
+def _lines(findings: pd.DataFrame, sheets: Sheets) -> list[str]:
+    """A line for each limit of each element, with its worst period."""
+    groups = [
+        group
+        for _, group in findings.groupby(["table", "element", "limit"], sort=False, dropna=False)
+    ]
+    lines = []
+    for group in groups[:_MOST_LINES]:
+        worst = group.loc[group["size"].fillna(0).idxmax()]
+        if pd.isna(worst.period):
+            when = ""
+        elif pd.isna(worst["size"]) or len(group) == 1:
+            when = f" in {_periods(group.period, sheets)}"
+        else:
+            when = f" in {_periods(pd.Series([worst.period]), sheets)}, the worst of {_periods(group.period, sheets)}"
+        lines.append(f"  {worst.text}{when}")
+    if len(groups) > _MOST_LINES:
+        lines.append(f"  and {len(groups) - _MOST_LINES} more: see the error's `conflicts` table")
+    return lines
+
+
+def _periods(periods: pd.Series, sheets: Sheets) -> str:
+    numbers = np.unique(periods.to_numpy(int))
+    if len(numbers) == 1:
+        start = sheets["period"].start.get(numbers[0])
+        return f"period {numbers[0]}" + (f" ({start})" if start else "")
+    runs = np.split(numbers, np.flatnonzero(np.diff(numbers) > 1) + 1)
+    return "periods " + ", ".join(
+        f"{run[0]}-{run[-1]}" if len(run) > 1 else f"{run[0]}" for run in runs
+    )

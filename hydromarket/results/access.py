@@ -1,0 +1,73 @@
+"""Reads and removes the results in a net."""
+
+import pandas as pd
+from pandapower import pandapowerNet
+
+from hydromarket.case.case import Case, read_case
+from hydromarket.case.options import Options
+from hydromarket.errors import InputError, without_warnings
+from hydromarket.results.schema import RESULT_COLUMNS, SUMMARY
+from hydromarket.tables.faults import choose_from
+from hydromarket.tables.keys import frame_of
+from hydromarket.tables.periods import period_index
+from hydromarket.tables.sheets import Sheets
+
+
+def get_result(net: pandapowerNet, table: str, column: str) -> pd.DataFrame:
+    """One result with a row for each period and a column for each element.
+
+    The rows are indexed by the periods' starts where they have them.
+    """
+    summary(net)
+    table = str(table).removeprefix(f"{SUMMARY}_")
+    if table not in RESULT_COLUMNS:
+        raise InputError(f"table = {table!r} {choose_from(table, RESULT_COLUMNS)}")
+    if column not in RESULT_COLUMNS[table]:
+        raise InputError(f"column = {column!r} {choose_from(column, RESULT_COLUMNS[table])}")
+    index = period_index(net)
+    return (
+        wide(net, table, column)
+        .reindex(range(len(index)))
+        .set_axis(index)
+        .rename_axis(columns=table)
+    )
+
+
+def wide(net: pandapowerNet, table: str, column: str) -> pd.DataFrame:
+    """By period number and element; empty if the table or the column is missing."""
+    frame = frame_of(net, f"{SUMMARY}_{table}")
+    if frame.empty or column not in frame:
+        return pd.DataFrame()
+    once = frame.drop_duplicates(["period", "element"])
+    return once.pivot(index="period", columns="element", values=column)
+
+
+def summary(net: pandapowerNet) -> pd.Series:
+    frame = frame_of(net, SUMMARY)
+    if frame.empty:
+        raise InputError("the net has no market results; call hm.clear(net) first")
+    return frame.iloc[0]
+
+
+def cleared_case(net: pandapowerNet) -> tuple[Case, Sheets]:
+    """The net as it stands, read with the options that it was cleared with."""
+    options = _options_used(summary(net))
+    with without_warnings():
+        return read_case(net, options)
+
+
+def _options_used(row: pd.Series) -> Options:
+    return Options(
+        network=bool(row.network),
+        losses=bool(row.losses),
+        hydraulics=bool(row.hydraulics),
+        loss_segments=None if pd.isna(row.loss_segments) else int(row.loss_segments),
+        unserved_price_per_mwh=None
+        if pd.isna(row.unserved_price_per_mwh)
+        else float(row.unserved_price_per_mwh),
+    )
+
+
+def drop_results(net: pandapowerNet) -> None:
+    for name in (SUMMARY, *(f"{SUMMARY}_{table}" for table in RESULT_COLUMNS)):
+        net.pop(name, None)

@@ -1,0 +1,27 @@
+"""Builds long result tables from arrays by period and element."""
+
+import numpy as np
+import pandas as pd
+
+from hydromarket.arrays import Floats, Ints
+from hydromarket.results.schema import RESULT_COLUMNS
+
+
+def long_table(table: str, elements: pd.Index | Ints, **columns: np.ndarray) -> pd.DataFrame:
+    """Without columns it is the table with no rows."""
+    n_periods = len(next(iter(columns.values()), ()))
+    data = {
+        "period": np.repeat(np.arange(n_periods), len(elements)),
+        "element": np.tile(np.asarray(elements, np.int64), n_periods),
+    }
+    for name in RESULT_COLUMNS[table]:
+        values = columns[name].ravel() if columns else np.empty(0)
+        data[name] = values if values.dtype == bool else values + 0.0  # no negative zeros
+    return pd.DataFrame(data)
+
+
+def spread(values: Floats, modelled: Ints, everyone: pd.Index, fill: float = 0.0) -> Floats:
+    """Widen an array by period and modelled element to all the elements of their table."""
+    full = np.full((len(values), len(everyone)), fill)
+    full[:, everyone.get_indexer(modelled)] = values
+    return full

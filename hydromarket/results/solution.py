@@ -1,0 +1,39 @@
+"""A solved market, read by the names of its variables and constraints."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hydromarket.arrays import Floats
+from hydromarket.case.case import Case
+from hydromarket.model.market import Market
+from hydromarket.solve.compile import Compiled
+from hydromarket.solve.program import Point
+
+
+@dataclass(frozen=True)
+class Solution:
+    market: Market
+    compiled: Compiled
+    point: Point
+
+    @property
+    def case(self) -> Case:
+        return self.market.case
+
+    def values(self, name: str, n_elements: int = 0) -> Floats:
+        """A variable's values, within its bounds; zeros if the market has no use for it."""
+        if name not in self.compiled.columns:
+            return np.zeros((self.case.n_periods, n_elements))
+        columns, program = self.compiled.columns[name], self.compiled.program
+        return np.clip(
+            _denoised(self.point.values[columns]), program.lower[columns], program.upper[columns]
+        )
+
+    def duals(self, name: str) -> Floats:
+        """The cost of one more unit on a constraint's right-hand side."""
+        return _denoised(self.point.row_duals[self.compiled.rows[name]])
+
+
+def _denoised(values: Floats) -> Floats:
+    return np.round(values, 9)

@@ -1,0 +1,54 @@
+"""Puts a solution's tables on the net."""
+
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from pandapower import pandapowerNet
+
+from hydromarket.case.traders import UNLIMITED_MW
+from hydromarket.results.clearing import Clearing
+from hydromarket.results.grid import grid_tables
+from hydromarket.results.hydro import hydro_tables
+from hydromarket.results.schema import SUMMARY
+from hydromarket.results.solution import Solution
+from hydromarket.results.trade import trade_tables
+from hydromarket.tables.faults import Faults
+from hydromarket.tables.sheets import Sheets
+
+
+def result_tables(solution: Solution, sheets: Sheets) -> dict[str, pd.DataFrame]:
+    tables = (
+        trade_tables(solution, sheets)
+        | grid_tables(solution, sheets)
+        | hydro_tables(solution, sheets)
+    )
+    _refuse_unbounded(tables)
+    return tables
+
+
+def store(
+    net: pandapowerNet,
+    tables: dict[str, pd.DataFrame],
+    clearing: Clearing,
+    settings: dict[str, Any],
+) -> None:
+    """In one step, so that an interrupt leaves all of the results or none."""
+    row = asdict(clearing) | {
+        name: np.nan if value is None else value for name, value in settings.items()
+    }
+    net.update(
+        {f"{SUMMARY}_{name}": table for name, table in tables.items()}
+        | {SUMMARY: pd.DataFrame([row])}
+    )
+
+
+def _refuse_unbounded(tables: dict[str, pd.DataFrame]) -> None:
+    faults = Faults()
+    for table in ("gen", "sgen", "ext_grid", "load"):
+        at_cap = tables[table][(tables[table].p_mw.abs() - UNLIMITED_MW).abs() < 1e-3]
+        for element, p_mw in at_cap.groupby("element").p_mw.first().items():
+            problem = f"reaches {p_mw:,.0f} MW, so the market is unbounded; give it a real limit"
+            faults.add(table, element, "max_p_mw" if p_mw > 0 else "min_p_mw", np.nan, problem)
+    faults.raise_any()

@@ -1,0 +1,151 @@
+"""Compiles the CVXPY model to a Program, and finds its named parts again in the matrices."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import cvxpy as cp
+import numpy as np
+import scipy.sparse as sp
+from cvxpy.reductions.solution import Solution
+
+from hydromarket.arrays import Floats, Ints
+from hydromarket.errors import InputError
+from hydromarket.model.market import Market
+from hydromarket.pieces import Parabolas
+from hydromarket.solve.program import Choices, Curves, Program, Rows
+
+# The tie-break would rather spill than invent a loss, even where a MW takes much water.
+_LOSS_WEIGHT = 1e3
+_NONE = np.empty(0, np.int64)
+
+
+@dataclass(frozen=True)
+class Compiled:
+    program: Program
+    columns: dict[str, Ints]  # by variable, in its shape
+    rows: dict[str, Ints]  # by constraint, in its shape
+    _problem: cp.Problem
+    _inverse: list[tuple[Any, Any]]
+    _flat_id: int
+
+    def assign(self, values: Floats) -> None:
+        """Give the CVXPY variables, the user's too, their values."""
+        solution = Solution(cp.OPTIMAL, 0.0, {self._flat_id: values}, {}, {})
+        for reduction, data in reversed(self._inverse):
+            solution = reduction.invert(solution, data)
+        for variable in self._problem.variables():
+            variable.save_value(solution.primal_vars[variable.id])
+
+
+def compile_market(market: Market) -> Compiled:
+    form = market.form
+    # Stated as constraints only to learn their coefficients.
+    nothing = form.variables["nothing"][0]
+    measures = [market.worth + nothing <= 0, market.spilled + nothing <= 0]
+    problem = cp.Problem(cp.Minimize(-market.welfare), [*form.constraints.values(), *measures])
+    try:
+        data, chain, inverse = problem.get_problem_data(
+            cp.HIGHS,
+            canon_backend=cp.SCIPY_CANON_BACKEND,
+            ignore_dpp=True,
+            solver_opts={"use_quad_obj": False},
+        )
+    except (cp.SolverError, cp.DCPError) as error:
+        raise InputError(
+            "added costs and constraints must be linear, or convex and piecewise linear (abs, maximum, pos)"
+        ) from error
+    stuffed = data[cp.settings.PARAM_PROB]
+    sizes = [constraint.size for constraint in stuffed.constraints]
+    first_row = dict(
+        zip((c.id for c in stuffed.constraints), np.cumsum(sizes) - sizes, strict=True)
+    )
+    columns = {name: _places(stuffed.var_id_to_col[v.id], v) for name, v in form.variables.items()}
+    rows = {name: _places(first_row[c.id], c) for name, c in form.constraints.items()}
+    offset = float(inverse[-1][cp.settings.OFFSET])
+    program = _program(
+        market, data, offset, columns, rows, [first_row[measure.id] for measure in measures]
+    )
+    steps = list(zip(chain.reductions[:-1], inverse[:-1], strict=True))
+    return Compiled(program, columns, rows, problem, steps, stuffed.x.id)
+
+
+def _places(first: int, part: cp.Variable | cp.Constraint) -> Ints:
+    return (first + np.arange(part.size)).reshape(part.shape, order="F")
+
+
+def _program(
+    market: Market,
+    data: dict,
+    offset: float,
+    columns: dict[str, Ints],
+    rows: dict[str, Ints],
+    measure_rows: list[int],
+) -> Program:
+    matrix, upper = sp.csr_array(data["A"]), data["b"].copy()
+    (worth, spilled), worth_offset = matrix[measure_rows].toarray(), -upper[measure_rows[0]]
+    for row in measure_rows:
+        matrix.data[matrix.indptr[row] : matrix.indptr[row + 1]], upper[row] = 0, 1
+    matrix.eliminate_zeros()
+    lazy = np.zeros(len(upper), bool)
+    lazy[np.concatenate([measure_rows, *(rows[name] for name in market.form.lazy)])] = True
+    curves = _curves(market, columns)
+    spilled[curves.y] = _LOSS_WEIGHT
+    family, size = _branching_hints(market, columns, len(worth))
+    return Program(
+        cost=data["c"],
+        offset=offset,
+        rows=Rows(
+            matrix, np.where(np.arange(len(upper)) < data["dims"].zero, upper, -np.inf), upper
+        ),
+        lazy=lazy,
+        curves=curves,
+        choices=_choices(market, columns, rows),
+        family=family,
+        size=size,
+        worth=worth,
+        worth_offset=worth_offset,
+        tie_break=spilled,
+        **_bounds(data),
+    )
+
+
+def _bounds(data: dict) -> dict[str, Any]:
+    lower, upper = data["lower_bounds"].copy(), data["upper_bounds"].copy()
+    binary, integer = data["bool_vars_idx"], np.zeros(len(lower), bool)
+    lower[binary], upper[binary] = np.maximum(lower[binary], 0), np.minimum(upper[binary], 1)
+    integer[binary + data["int_vars_idx"]] = True
+    lower[integer], upper[integer] = np.ceil(lower[integer]), np.floor(upper[integer])
+    return {"lower": lower, "upper": upper, "integer": integer}
+
+
+def _curves(market: Market, columns: dict[str, Ints]) -> Curves:
+    if (losses := market.losses) is None:
+        nothing = np.empty(0)
+        return Curves(_NONE, _NONE, Parabolas(nothing, nothing, nothing > 0, _NONE), nothing)
+    flows = columns["flow_mw"][:, losses.branch].ravel()
+    return Curves(flows, columns["loss_mw"].ravel(), losses.curves, losses.most_flow_mw)
+
+
+def _choices(market: Market, columns: dict[str, Ints], rows: dict[str, Ints]) -> Choices:
+    if market.production is None or "cell" not in columns:
+        return Choices(_NONE, _NONE, np.empty((0, 1)), _NONE, _NONE, _NONE)
+    vertices = market.production.vertices
+    _, first, option = np.unique(
+        vertices.state[vertices.on], return_index=True, return_inverse=True
+    )
+    group = np.unique(vertices.slot[vertices.on][first], return_inverse=True)[1]
+    position = vertices.position(market.case)[vertices.on]
+    return Choices(
+        columns["weight"][vertices.on], option, position, group, columns["cell"], rows["one_cell"]
+    )
+
+
+def _branching_hints(
+    market: Market, columns: dict[str, Ints], n_columns: int
+) -> tuple[Ints, Floats]:
+    family, size = np.zeros(n_columns, np.int64), np.ones(n_columns)
+    if "on" in columns:
+        case = market.case
+        family[columns["on"]] = 1 + np.arange(len(case.units))
+        size[columns["on"]] += np.abs(case.stations.min_p_mw[:, case.units.station])
+    return family, size

@@ -1,0 +1,85 @@
+"""Turns a relaxed solution whose branching columns are whole into a feasible one, with duals."""
+
+import numpy as np
+
+from hydromarket.arrays import Flags, Floats
+from hydromarket.solve.choices import Chooser
+from hydromarket.solve.honest import lifted, repaired
+from hydromarket.solve.record import Incumbent, Record
+from hydromarket.solve.relaxation import Basis, Box, Relaxation, Vertex
+
+_MOST_CROSSINGS = 6
+
+
+class Completer:
+    """Offers what it finds to the record."""
+
+    def __init__(self, relaxation: Relaxation, record: Record) -> None:
+        self._relaxation, self._record = relaxation, record
+        self._program = relaxation.program
+        self._columns = self._program.branching_columns
+        self.chooser = Chooser(self._program.choices)
+
+    def complete(self, values: Floats, basis: Basis | None) -> None:
+        """Fix the branching columns at these values and choose an option in every group."""
+        lower, upper = self._program.lower.copy(), self._program.upper.copy()
+        lower[self._columns] = upper[self._columns] = np.round(values[self._columns])
+        box, chooser = Box(lower, upper), self.chooser
+        chosen = chooser.nearest(values)
+        cutoff = self._record.objective + self._record.allowance
+        vertex = self._relaxation.solve(chooser.confined(box, chosen), basis, cutoff)
+        if vertex is None and self._record.incumbent is None and chooser.mixed(values).any():
+            chosen, vertex = self._choose_gradually(box, basis)
+        if vertex is not None:
+            self._polish(box, chosen, vertex)
+
+    def _choose_gradually(self, box: Box, basis: Basis | None) -> tuple[Flags, Vertex | None]:
+        """For when the options nearest to the relaxation do not fit together."""
+        chooser, relaxation = self.chooser, self._relaxation
+        group = self._program.choices.group
+        allowed = np.ones(len(group), bool)
+        vertex, share = relaxation.solve(box, basis), 0.5
+        while vertex is not None and (mixed := np.unique(group[chooser.mixed(vertex.values)])).size:
+            batch = np.isin(group, mixed[: int(np.ceil(share * len(mixed)))])
+            nearest = chooser.nearest(vertex.values, allowed)
+            trial = allowed & (nearest | ~batch)
+            following = relaxation.solve(chooser.confined(box, trial), vertex.basis)
+            if following is None and len(np.unique(group[batch])) > 1:
+                share /= 2
+                continue
+            if following is None:
+                trial = allowed & ~(nearest & batch)
+                following = relaxation.solve(chooser.confined(box, trial), vertex.basis)
+            allowed, vertex, share = trial, following, min(2 * share, 0.5)
+        if vertex is None:
+            return allowed, None
+        chosen = chooser.nearest(vertex.values, allowed)
+        return chosen, relaxation.solve(chooser.confined(box, chosen), vertex.basis)
+
+    def _polish(self, box: Box, chosen: Flags, vertex: Vertex) -> None:
+        relaxation, record = self._relaxation, self._record
+        for _ in range(_MOST_CROSSINGS):
+            if vertex.objective < record.objective:
+                self._accept(self.chooser.confined(box, chosen))
+            if record.is_done or not len(chosen):
+                return
+            crossed = self.chooser.improved(chosen, relaxation.priced(vertex))
+            if (crossed == chosen).all():
+                return
+            following = relaxation.solve(self.chooser.confined(box, crossed))
+            if (
+                following is None
+                or following.objective > vertex.objective - 1e-3 * record.allowance
+            ):
+                return
+            chosen, vertex = crossed, following
+
+    def _accept(self, box: Box) -> None:
+        vertex = self._relaxation.solve(box, exact=True)
+        if vertex is None or vertex.objective >= self._record.objective:
+            return
+        incumbent: Incumbent | None = Incumbent(self._relaxation.priced(vertex), self._program, box)
+        if incumbent and lifted(self._program.curves, vertex.values).any():
+            incumbent = repaired(incumbent, self._relaxation.clock)
+        if incumbent:
+            self._record.offer(incumbent)

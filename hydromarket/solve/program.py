@@ -1,0 +1,161 @@
+"""A mixed-integer linear program as matrices, with hints about its structure."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import scipy.sparse as sp
+
+from hydromarket.arrays import Flags, Floats, Ints, ranges
+from hydromarket.pieces import Parabolas
+
+
+@dataclass(frozen=True)
+class Rows:
+    """`lower <= matrix @ x <= upper`, where `lower` is either `upper` or minus infinity."""
+
+    matrix: sp.csr_array
+    lower: Floats
+    upper: Floats
+
+    def __len__(self) -> int:
+        return len(self.upper)
+
+    def __getitem__(self, chosen: np.ndarray) -> "Rows":
+        return Rows(self.matrix[chosen], self.lower[chosen], self.upper[chosen])
+
+    def __add__(self, other: "Rows") -> "Rows":
+        """Both sets of rows, as wide as the wider."""
+        width = max(self.matrix.shape[1], other.matrix.shape[1])
+        matrix = sp.vstack([self.widened(width).matrix, other.widened(width).matrix], "csr")
+        return Rows(matrix, np.append(self.lower, other.lower), np.append(self.upper, other.upper))
+
+    @property
+    def is_equality(self) -> Flags:
+        return self.lower == self.upper
+
+    def widened(self, width: int) -> "Rows":
+        parts = (self.matrix.data, self.matrix.indices, self.matrix.indptr)
+        return replace(self, matrix=sp.csr_array(parts, (len(self), width)))
+
+
+def inequalities(matrix: sp.sparray, upper: Floats) -> Rows:
+    return Rows(sp.csr_array(matrix), np.full(len(upper), -np.inf), upper)
+
+
+@dataclass(frozen=True)
+class Curves:
+    """Pairs of columns that must satisfy `y = parabola(x)`, with `|x| <= most_x`.
+
+    The rows hold none of this. `y >=` each piece is added as needed; `y <=` is not convex.
+    """
+
+    x: Ints
+    y: Ints
+    parabolas: Parabolas
+    most_x: Floats
+
+    def __len__(self) -> int:
+        return len(self.x)
+
+    def __getitem__(self, chosen: np.ndarray) -> "Curves":
+        return Curves(self.x[chosen], self.y[chosen], self.parabolas[chosen], self.most_x[chosen])
+
+    def excess(self, values: Floats) -> Floats:
+        """How far each y lies above its curve."""
+        return values[self.y] - self.parabolas(values[self.x])
+
+    def around(self, values: Floats, reach: int) -> tuple[Ints, Ints]:
+        """(curve, piece) for the piece of each x and `reach` pieces to either side."""
+        piece, last = self.parabolas.piece(values[self.x]), self.parabolas.n_pieces - 1
+        return ranges(np.maximum(piece - reach, -last - 1), np.minimum(piece + reach, last) + 1)
+
+    def cuts(self, curve: Ints, piece: Ints, width: int) -> Rows:
+        """`y >=` these pieces."""
+        slope, intercept = self.parabolas[curve].line(piece)
+        data = np.column_stack([slope, -np.ones(len(curve))]).ravel()
+        columns = np.column_stack([self.x[curve], self.y[curve]]).ravel()
+        matrix = sp.csr_array((data, columns, 2 * np.arange(len(curve) + 1)), (len(curve), width))
+        return inequalities(matrix, -intercept)
+
+
+@dataclass(frozen=True)
+class Choices:
+    """Groups of weights, of which only those of one option in each group may be positive.
+
+    The `binaries` and their `rows` say so to a mixed-integer solver. Relaxations leave them out,
+    and an option is chosen by bounding the other options' weights.
+    """
+
+    weights: Ints  # columns
+    option: Ints  # by weight
+    position: Floats  # by weight and coordinate; options of a group are boxes that touch
+    group: Ints  # by option
+    binaries: Ints  # by option
+    rows: Ints
+
+
+@dataclass(frozen=True)
+class Program:
+    """Minimise `cost @ x + offset`."""
+
+    cost: Floats
+    offset: float
+    lower: Floats
+    upper: Floats
+    integer: Flags
+    rows: Rows
+    lazy: Flags  # by row: unlikely to bind
+    curves: Curves
+    choices: Choices
+    # By column: whole columns of one family branch alike, and those of great size matter most.
+    family: Ints
+    size: Floats
+    worth: Floats  # objective + `worth @ x + worth_offset` is the expense that the gap refers to
+    worth_offset: float
+    tie_break: Floats  # a second objective, among the solutions that the first leaves open
+
+    @property
+    def n_columns(self) -> int:
+        return len(self.cost)
+
+    @property
+    def relaxed_rows(self) -> Flags:
+        kept = np.ones(len(self.rows), bool)
+        kept[self.choices.rows] = False
+        return kept
+
+    @property
+    def branching_columns(self) -> Ints:
+        return np.setdiff1d(np.flatnonzero(self.integer), self.choices.binaries)
+
+    def with_rows(self, rows: Rows) -> "Program":
+        return replace(
+            self, rows=self.rows + rows, lazy=np.append(self.lazy, np.zeros(len(rows), bool))
+        )
+
+    def with_columns(self, cost: Floats, upper: Floats, integer: Flags) -> "Program":
+        """Further columns, from zero to `upper`, that appear in no row yet."""
+        nothing = np.zeros(len(cost))
+        return replace(
+            self,
+            cost=np.append(self.cost, cost),
+            lower=np.append(self.lower, nothing),
+            upper=np.append(self.upper, upper),
+            integer=np.append(self.integer, integer),
+            rows=self.rows.widened(self.n_columns + len(cost)),
+            family=np.append(self.family, np.zeros(len(cost), np.int64)),
+            size=np.append(self.size, nothing + 1),
+            worth=np.append(self.worth, nothing),
+            tie_break=np.append(self.tie_break, nothing),
+        )
+
+
+@dataclass(frozen=True)
+class Point:
+    """The optimum of a linear program. Duals are the objective's change per unit of a bound."""
+
+    objective: float
+    values: Floats
+    row_duals: Floats  # of the program's rows
+    column_duals: Floats
+    cuts: tuple[Ints, Ints]  # (curve, piece) of the cuts with a dual

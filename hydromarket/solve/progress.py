@@ -1,0 +1,38 @@
+"""A line that shows how the search stands."""
+
+import sys
+
+import numpy as np
+
+from hydromarket.solve.clock import Clock
+from hydromarket.solve.record import Record
+
+
+class ProgressLine:
+    """Rewrites itself in place; by default only on a terminal or in a notebook."""
+
+    def __init__(self, wanted: bool | None) -> None:
+        in_notebook = type(sys.stdout).__module__.startswith("ipykernel")
+        self._stream = sys.stdout if in_notebook else sys.stderr  # notebooks paint stderr red
+        on_terminal = self._stream is not None and self._stream.isatty()
+        self._shown = (in_notebook or on_terminal) if wanted is None else wanted
+        self._width = 0
+
+    def show(self, record: Record, clock: Clock) -> None:
+        if self._shown:
+            line = (
+                f"{record.stage:<9}  welfare {_figure(-record.objective, ',.0f')}  "
+                f"bound {_figure(-record.bound, ',.0f')}  gap {_figure(record.gap, '.3%')}  "
+                f"{clock.elapsed_s:.1f} s"
+            )
+            self._width = max(self._width, len(line))
+            print(f"\r{line:<{self._width}}", end="", file=self._stream, flush=True)
+
+    def close(self) -> None:
+        if self._width:
+            print(file=self._stream, flush=True)
+            self._width = 0
+
+
+def _figure(value: float, style: str) -> str:
+    return format(value, style) if np.isfinite(value) else "-"

@@ -1,0 +1,249 @@
+"""The linear relaxation, kept warm in HiGHS, with lazy rows and curve pieces added when violated."""
+
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, replace
+
+import highspy
+import numpy as np
+import scipy.sparse as sp
+
+from hydromarket.arrays import Floats, Ints, summing
+from hydromarket.errors import InputError, SolverError
+from hydromarket.solve.clock import Clock
+from hydromarket.solve.highs import Status, add_rows, new_highs
+from hydromarket.solve.interior import binding_duals, rough_values
+from hydromarket.solve.program import Point, Program, Rows
+
+_TOLERANCE = 1e-7
+# A node's bound is valid with any subset of the pieces, so it need not chase small violations.
+_ROUGH_SHARE, _ROUGH_TOLERANCE = 2e-3, 1e-3
+_INTERIOR_FROM_ROWS = 3000  # smaller programs are solved sooner without the head start
+_PIECES_PER_CURVE = 4096
+_DEVEX = 1  # HiGHS's default pricing recomputes its weights after each new row, at great cost
+_ANSWERS = (Status.kOptimal, Status.kInfeasible, Status.kObjectiveBound, Status.kUnbounded)
+
+
+@dataclass(frozen=True)
+class Basis:
+    statuses: highspy.HighsBasis
+    n_rows: int
+
+
+@dataclass(frozen=True)
+class Vertex:
+    """A solution without its duals, and the basis from which to go on."""
+
+    objective: float
+    values: Floats
+    basis: Basis
+
+
+@dataclass(frozen=True)
+class Box:
+    """Bounds for every column."""
+
+    lower: Floats
+    upper: Floats
+
+
+class Relaxation:
+    """Solves the program without integrality, within one box of bounds or two side by side."""
+
+    def __init__(
+        self, program: Program, clock: Clock, near: Floats | None = None, presolve: bool = False
+    ) -> None:
+        """`near` is a guess of the solution, from which the first pieces are chosen.
+
+        `presolve` replaces the head start where most columns are fixed.
+        """
+        self._presolve = presolve
+        self.program, self.clock = program, clock
+        self.box = Box(program.lower, program.upper)
+        self.iterations = 0
+        self._waiting = program.relaxed_rows  # rows not yet given to HiGHS
+        self._origin = np.empty(
+            0, np.int64
+        )  # by HiGHS row: the program's row, or -1 - a cut's code
+        self._added: list[Rows] = []
+        self._solvers: list[highspy.Highs] = []
+        self._boxes: list[Box] = []
+        self._start(near)
+
+    def solve(
+        self, box: Box, basis: Basis | None = None, cutoff: float = np.inf, exact: bool = False
+    ) -> Vertex | None:
+        """None if nothing in the box is feasible and below the cutoff."""
+        return self.solve_each([box], basis, cutoff, exact)[0]
+
+    def solve_each(
+        self, boxes: list[Box], basis: Basis | None, cutoff: float, exact: bool = False
+    ) -> list[Vertex | None]:
+        """The solvers run in step and share their new rows, so timing cannot change a result."""
+        for lane, box in enumerate(boxes):
+            self._prepare(lane, box, basis, cutoff)
+        results: list[Vertex | None] = [None] * len(boxes)
+        lanes = list(range(len(boxes)))
+        while lanes:
+            for lane, vertex in zip(lanes, self._run_each(lanes), strict=True):
+                results[lane] = vertex
+            violated = {
+                lane: self._violated(vertex.values, exact)
+                for lane in lanes
+                if (vertex := results[lane])
+            }
+            lanes = [lane for lane, origins in violated.items() if len(origins)]
+            if lanes:
+                self._add(np.unique(np.concatenate(list(violated.values()))))
+        return results
+
+    def priced(self, vertex: Vertex) -> Point:
+        """The solution that `solve` has just returned, with its duals."""
+        solution = self._solvers[0].getSolution()
+        duals = np.array(solution.row_dual)
+        duals[: len(self._shift)] += self._shift
+        own = self._origin >= 0
+        row_duals = np.zeros(len(self.program.rows))
+        row_duals[self._origin[own]] = duals[own]
+        column_duals = np.array(solution.col_dual)[: self.program.n_columns]
+        cuts = _decode(self._origin[~own & (np.abs(duals) > _TOLERANCE)])
+        return Point(vertex.objective, vertex.values, row_duals, column_duals, cuts)
+
+    @property
+    def cuts(self) -> tuple[Ints, Ints]:
+        """(curve, piece) of every cut added so far."""
+        return _decode(self._origin[self._origin < 0])
+
+    def _start(self, near: Floats | None) -> None:
+        """Choose the first rows, and shift the costs by an estimate of their duals."""
+        program = self.program
+        own = np.flatnonzero(self._waiting)
+        large = (~program.lazy[own]).sum() + len(
+            program.curves
+        ) > _INTERIOR_FROM_ROWS and not self._presolve
+        if large and near is None and len(program.curves):
+            near = rough_values(program, program.rows[own], self.clock)
+        origin = own if near is None else np.append(own, _encode(*program.curves.around(near, 2)))
+        duals = binding_duals(program, self._rows(origin), self.clock) if large else None
+        duals = np.zeros(len(origin)) if duals is None else duals
+        wanted = np.append(~program.lazy[own], np.zeros(len(origin) - len(own), bool)) | (
+            duals != 0
+        )
+        if near is not None:
+            wanted |= np.isin(origin, _encode(*program.curves.around(near, 1)))
+        self._shift = duals[wanted]
+        rows = self._rows(origin[wanted])
+        # Only an equality's dual can be moved into the costs, so binding inequalities get a slack.
+        slacked = np.flatnonzero(~rows.is_equality & (self._shift != 0))
+        matrix = sp.hstack([rows.matrix, summing(slacked, len(rows))], "csr")
+        self._cost = np.append(program.cost, np.zeros(len(slacked))) - matrix.T @ self._shift
+        self._offset = program.offset + self._shift @ rows.upper
+        self._record(
+            origin[wanted],
+            Rows(matrix, np.where(self._shift != 0, rows.upper, rows.lower), rows.upper),
+        )
+
+    def _rows(self, origin: Ints) -> Rows:
+        """The program's rows among these, and then the cuts."""
+        cuts = self.program.curves.cuts(*_decode(origin[origin < 0]), self.program.n_columns)
+        return self.program.rows[origin[origin >= 0]] + cuts
+
+    def _add(self, origin: Ints) -> None:
+        origin = np.append(origin[origin >= 0], origin[origin < 0])
+        self._record(origin, self._rows(origin))
+
+    def _record(self, origin: Ints, rows: Rows) -> None:
+        self._waiting[origin[origin >= 0]] = False
+        self._origin = np.append(self._origin, origin)
+        self._added.append(rows)
+        for highs in self._solvers:
+            add_rows(highs, rows)
+
+    def _violated(self, values: Floats, exact: bool) -> Ints:
+        rows, curves = self.program.rows, self.program.curves
+        own = np.flatnonzero(self._waiting & (rows.matrix @ values - rows.upper > _TOLERANCE))
+        allowed = _TOLERANCE if exact else _ROUGH_TOLERANCE + _ROUGH_SHARE * values[curves.y]
+        below = np.flatnonzero(curves.excess(values) < -allowed)
+        curve, piece = curves[below].around(values, 1)
+        return np.append(own, np.setdiff1d(_encode(below[curve], piece), self._origin))
+
+    def _prepare(self, lane: int, box: Box, basis: Basis | None, cutoff: float) -> None:
+        if lane == len(self._solvers):
+            self._new_solver()
+        highs, before = self._solvers[lane], self._boxes[lane]
+        changed = np.flatnonzero((box.lower != before.lower) | (box.upper != before.upper))
+        highs.changeColsBounds(len(changed), changed, box.lower[changed], box.upper[changed])
+        self._boxes[lane] = Box(box.lower.copy(), box.upper.copy())
+        highs.setOptionValue("objective_bound", cutoff)
+        if basis is not None:
+            highs.setBasis(_extended(basis, len(self._origin)))
+
+    def _new_solver(self) -> None:
+        slacks = np.zeros(len(self._cost) - self.program.n_columns)
+        lower, upper = np.append(self.box.lower, slacks), np.append(self.box.upper, slacks + np.inf)
+        highs = new_highs(self._cost, self._offset, lower, upper, self.clock)
+        highs.setOptionValue("simplex_dual_edge_weight_strategy", _DEVEX)
+        highs.setOptionValue("presolve", "on" if self._presolve else "off")
+        for rows in self._added:
+            add_rows(highs, rows)
+        self._solvers.append(highs)
+        self._boxes.append(self.box)
+
+    def _run_each(self, lanes: list[int]) -> list[Vertex | None]:
+        solvers = [self._solvers[lane] for lane in lanes]
+        with ThreadPoolExecutor(1) as pool:
+            others = [pool.submit(self._run, highs) for highs in solvers[1:]]
+            results = [self._run(solvers[0]), *(other.result() for other in others)]
+        self.iterations += sum(highs.getInfo().simplex_iteration_count for highs in solvers)
+        return results
+
+    def _run(self, highs: highspy.Highs) -> Vertex | None:
+        self.clock.check()
+        highs.run()
+        for presolve in ("off", "on"):  # numerical trouble: start afresh, then by another road
+            if highs.getModelStatus() not in _ANSWERS:
+                self.clock.check()
+                highs.clearSolver()
+                highs.setOptionValue("presolve", presolve)
+                highs.run()
+                highs.setOptionValue("presolve", "off")
+        status = highs.getModelStatus()
+        if status == Status.kUnbounded:
+            raise InputError(
+                "the welfare has no upper limit; bound the variables of the added costs"
+            )
+        if status not in _ANSWERS:
+            self.clock.check()
+            raise SolverError(f"HiGHS ended with {highs.modelStatusToString(status)!r}")
+        if status != Status.kOptimal:
+            return None
+        values = np.array(highs.getSolution().col_value)[: self.program.n_columns]
+        return Vertex(highs.getObjectiveValue(), values, Basis(highs.getBasis(), len(self._origin)))
+
+
+def solve_alone(
+    program: Program, box: Box, clock: Clock, near: Floats, presolve: bool = False
+) -> Point | None:
+    """One exact solution of a program that will not be solved again."""
+    relaxation = Relaxation(
+        replace(program, lower=box.lower, upper=box.upper), clock, near, presolve
+    )
+    vertex = relaxation.solve(box, exact=True)
+    return None if vertex is None else relaxation.priced(vertex)
+
+
+def _extended(basis: Basis, n_rows: int) -> highspy.HighsBasis:
+    """Rows added since the basis was taken start out slack."""
+    statuses = basis.statuses
+    if basis.n_rows < n_rows:
+        rows = statuses.row_status
+        statuses.row_status = rows + [highspy.HighsBasisStatus.kBasic] * (n_rows - len(rows))
+    return statuses
+
+
+def _encode(curve: Ints, piece: Ints) -> Ints:
+    return -1 - (curve * _PIECES_PER_CURVE + piece + _PIECES_PER_CURVE // 2)
+
+
+def _decode(code: Ints) -> tuple[Ints, Ints]:
+    curve, piece = np.divmod(-1 - code, _PIECES_PER_CURVE)
+    return curve, piece - _PIECES_PER_CURVE // 2

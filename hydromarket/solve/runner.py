@@ -1,0 +1,42 @@
+"""Runs the search in a thread, so that the caller's stays free for Ctrl-C and the deadline."""
+
+from concurrent.futures import ThreadPoolExecutor, wait
+
+from hydromarket.solve.clock import Clock
+from hydromarket.solve.program import Program
+from hydromarket.solve.progress import ProgressLine
+from hydromarket.solve.record import Record
+from hydromarket.solve.search import search
+
+_TICK_S = 0.2
+_GRACE = 1.03  # of the time limit; a solver that has not stopped by then is left to stop alone
+
+
+def run_search(
+    program: Program,
+    mip_gap: float,
+    clock: Clock,
+    solver: str,
+    progress: ProgressLine,
+    patience: float | None = None,
+) -> Record:
+    """With `patience`, a first solution cuts the time limit to that many times what it took."""
+    record = Record(program, mip_gap)
+    pool = ThreadPoolExecutor(1, "hydromarket")
+    try:
+        work = pool.submit(search, program, record, clock, solver)
+        while not work.done() and (left_s := _GRACE * clock.limit_s - clock.elapsed_s) > 0:
+            if patience and record.incumbent:
+                clock.limit_s, patience = min(clock.limit_s, patience * (clock.elapsed_s + 1)), None
+            progress.show(record, clock)
+            wait([work], min(_TICK_S, left_s))
+        if work.done():
+            work.result()
+        final = record.snapshot()
+        final.stage = "done" if final.is_done else "stopped"
+        progress.show(final, clock)
+        return final
+    finally:
+        clock.cancelled = True
+        pool.shutdown(wait=False)
+        progress.close()

@@ -1,0 +1,49 @@
+"""The search from the first relaxation to the wanted gap."""
+
+import numpy as np
+
+from hydromarket.solve.clock import Clock, Stopped
+from hydromarket.solve.completion import Completer
+from hydromarket.solve.exact import close_gap
+from hydromarket.solve.program import Program
+from hydromarket.solve.record import Record
+from hydromarket.solve.relaxation import Relaxation
+from hydromarket.solve.tidy import tidied
+from hydromarket.solve.tree import Tree
+
+
+def search(program: Program, record: Record, clock: Clock, solver: str) -> None:
+    """Fill the record until it is done or the time is up."""
+    try:
+        _improve(program, record, clock, solver)
+    except Stopped:
+        pass
+    clock.reserve_s = 0
+    if record.incumbent and program.tie_break.any():
+        record.stage = "finishing"
+        try:
+            record.offer(tidied(record.incumbent, clock))
+        except Stopped:
+            pass
+
+
+def _improve(program: Program, record: Record, clock: Clock, solver: str) -> None:
+    relaxation = Relaxation(program, clock)
+    root = relaxation.solve(relaxation.box, exact=True)
+    record.prove(root.objective if root else np.inf)
+    if root is None:
+        return
+    record.relaxed = relaxation.priced(root)
+    record.scale_by(root.objective, root.values)
+    completer = Completer(relaxation, record)
+    tree = Tree(relaxation, record, completer, root)
+    record.stage = "diving"
+    tree.dive()
+    if record.incumbent:
+        clock.reserve_s = min(0.1 * clock.elapsed_s, 0.03 * clock.limit_s)
+    if solver == "HIGHS":
+        record.stage = "branching"
+        tree.grow()
+    if not record.is_done:
+        record.stage = solver
+        close_gap(relaxation, record, completer, solver)

@@ -1,0 +1,97 @@
+"""Reads the result tables and collects violations."""
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from pandapower import pandapowerNet
+
+from hydromarket.arrays import Floats, Ints, sum_columns
+from hydromarket.results.access import cleared_case, wide
+
+VIOLATION_COLUMNS = ["constraint", "table", "element", "period", "size", "unit"]
+
+
+class Audit:
+    """What each family of checks reads from and reports to."""
+
+    def __init__(self, net: pandapowerNet, tolerance: float) -> None:
+        self.net, self.tolerance = net, tolerance
+        self.case, self.sheets = cleared_case(net)
+        self.injection_mw = np.zeros((self.case.n_periods, self.case.grid.n_nodes))
+        self.cost = self.worth = 0.0
+        self._found: list[tuple] = []
+
+    def read(
+        self, table: str | np.ndarray, column: str, elements: ArrayLike, needed: ArrayLike = True
+    ) -> Floats:
+        """A result by period and element. One that is missing is a violation, and reads as NaN."""
+        elements = np.asarray(elements)
+        tables = np.broadcast_to(np.asarray(table, object), elements.shape)
+        values = np.full((self.case.n_periods, len(elements)), np.nan)
+        for name in pd.unique(tables):
+            found = wide(self.net, name, column).reindex(
+                range(len(values)), columns=elements[tables == name]
+            )
+            values[:, tables == name] = found.astype(float)
+        missing = ~np.isfinite(values) & np.asarray(needed, bool)
+        self.at_most(f"missing {column}", tables, elements, missing.astype(float), 0, "values")
+        return values
+
+    def at_most(
+        self,
+        constraint: str,
+        table: str | np.ndarray,
+        elements: ArrayLike,
+        value: ArrayLike,
+        limit: ArrayLike,
+        unit: str,
+    ) -> None:
+        """Values are by period and element, or by element alone. NaN passes."""
+        with np.errstate(invalid="ignore"):
+            excess = np.subtract(value, limit, dtype=float)
+        elements = np.asarray(elements)
+        tables = np.broadcast_to(np.asarray(table, object), elements.shape)
+        for *period, i in np.argwhere(excess > self.tolerance):
+            self._found.append(
+                (
+                    constraint,
+                    tables[i],
+                    elements[i],
+                    period[0] if period else None,
+                    excess[*period, i],
+                    unit,
+                )
+            )
+
+    def at_least(
+        self,
+        constraint: str,
+        table: str | np.ndarray,
+        elements: ArrayLike,
+        value: ArrayLike,
+        limit: ArrayLike,
+        unit: str,
+    ) -> None:
+        self.at_most(constraint, table, elements, limit, value, unit)
+
+    def equal(
+        self,
+        constraint: str,
+        table: str | np.ndarray,
+        elements: ArrayLike,
+        value: ArrayLike,
+        expected: ArrayLike,
+        unit: str,
+    ) -> None:
+        self.at_most(
+            constraint, table, elements, np.abs(np.subtract(value, expected, dtype=float)), 0, unit
+        )
+
+    def inject(self, p_mw: Floats, node: Ints) -> None:
+        self.injection_mw += sum_columns(p_mw, node, self.case.grid.n_nodes)
+
+    def violations(self) -> pd.DataFrame:
+        frame = pd.DataFrame(self._found, columns=VIOLATION_COLUMNS).drop_duplicates(
+            ignore_index=True
+        )
+        return frame.astype({"element": "Int64", "period": "Int64", "size": float})

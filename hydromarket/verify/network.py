@@ -1,0 +1,80 @@
+"""Flows, losses, ratings and the balance: (22)-(23), (54), (64)-(72)."""
+
+import numpy as np
+
+from hydromarket.arrays import Floats
+from hydromarket.results.schema import END_COLUMNS, WINDINGS
+from hydromarket.verify.audit import Audit
+
+
+def check_branches(audit: Audit) -> None:
+    branches = audit.case.grid.branches
+    if not len(branches):
+        return
+    who = (branches.table, branches.element)
+    from_mw, to_mw, reported_loss_mw = _ends_mw(audit)
+    flow_mw, loss_mw = (from_mw - to_mw) / 2, from_mw + to_mw
+    expected_mw = branches.loss(np.nan_to_num(flow_mw))
+    audit.at_most(
+        "loss",
+        *who,
+        np.maximum(np.abs(loss_mw - expected_mw), np.abs(loss_mw - reported_loss_mw)),
+        0,
+        "MW",
+    )
+    audit.at_most(
+        "rating", *who, np.maximum(np.abs(from_mw), np.abs(to_mw)), branches.rating_mw, "MW"
+    )
+    drop_rad = flow_mw * branches.rad_per_mw + branches.shift_rad
+    angle_rad = _angles_rad(audit, drop_rad)
+    misfit_rad = angle_rad[:, branches.from_node] - angle_rad[:, branches.to_node] - drop_rad
+    audit.equal(
+        "dc_flow", *who, misfit_rad / np.maximum(np.abs(branches.rad_per_mw), 1e-7), 0, "MW"
+    )
+    audit.inject(-from_mw, branches.from_node)
+    audit.inject(-to_mw, branches.to_node)
+
+
+def check_balance(audit: Audit) -> None:
+    """After every other check has added its injections."""
+    tables, elements = audit.case.grid.node_owners(audit.sheets, audit.case.options.network)
+    audit.equal(
+        "power_balance", tables, elements, audit.injection_mw, audit.case.grid.demand_mw, "MW"
+    )
+
+
+def _ends_mw(audit: Audit) -> Floats:
+    """The power into each branch's from and to end, and its reported loss."""
+    branches = audit.case.grid.branches
+    values = np.zeros((3, audit.case.n_periods, len(branches)))
+    for table, columns in END_COLUMNS.items():
+        own = branches.table == table
+        values[:, :, own] = [
+            audit.read(table, name, branches.element[own]) for name in (*columns, "pl_mw")
+        ]
+    for winding, side in enumerate(WINDINGS):
+        own = (branches.table == "trafo3w") & (branches.winding == winding)
+        outer_mw, loss_mw = (
+            audit.read("trafo3w", f"{name}_{side}_mw", branches.element[own])
+            for name in ("p", "pl")
+        )
+        ends_mw = [loss_mw - outer_mw, outer_mw] if winding else [outer_mw, loss_mw - outer_mw]
+        values[:, :, own] = [*ends_mw, loss_mw]
+    return values
+
+
+def _angles_rad(audit: Audit, drop_rad: Floats) -> Floats:
+    """By node: as reported for a bus, and from a neighbour for a node within a branch."""
+    grid, branches = audit.case.grid, audit.case.grid.branches
+    live = grid.bus_node >= 0
+    angle_rad = np.full(audit.injection_mw.shape, np.nan)
+    angle_rad[:, grid.bus_node[live]] = np.radians(
+        audit.read("bus", "va_degree", audit.sheets["bus"].index[live])
+    )
+    for known, unknown, sign in (
+        (branches.from_node, branches.to_node, -1),
+        (branches.to_node, branches.from_node, 1),
+    ) * 2:
+        step = np.isnan(angle_rad[0, unknown]) & ~np.isnan(angle_rad[0, known])
+        angle_rad[:, unknown[step]] = angle_rad[:, known[step]] + sign * drop_rad[:, step]
+    return angle_rad
