@@ -11,7 +11,7 @@ from hydromarket.case.costs import Costs
 from hydromarket.case.frozen import Frozen
 from hydromarket.case.grid import Grid, read_grid
 from hydromarket.case.options import Options
-from hydromarket.case.plants import Plants, read_plants
+from hydromarket.case.plants import Plants, check_outputs, read_plants
 from hydromarket.case.reservoirs import Reservoirs, read_reservoirs
 from hydromarket.case.traders import Traders, read_loads, read_stations
 from hydromarket.case.units import Units, read_units
@@ -82,6 +82,7 @@ def read_case(net: pandapowerNet, options: Options) -> tuple[Case, Sheets]:
     faults.raise_any()  # what follows cannot be read from faulty tables
     grid = read_grid(net, sheets, options, faults)
     stations = read_stations(sheets, grid, costs, faults)
+    check_outputs(sheets, plants, stations, faults)
     case = Case(
         options=options,
         duration_h=sheets.duration_h,

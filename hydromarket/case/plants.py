@@ -3,14 +3,16 @@
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 from hydromarket.arrays import Flags, Floats, Ints
 from hydromarket.case.frozen import Frozen
 from hydromarket.case.reservoirs import Reservoirs
+from hydromarket.case.traders import Traders
 from hydromarket.errors import warn
 from hydromarket.tables.faults import Faults
 from hydromarket.tables.sheets import Sheets
+
+_UNCOVERED_SHARE = 0.01  # of the head: what a curve may leave out without a warning
 
 
 @dataclass(frozen=True)
@@ -24,6 +26,13 @@ class Cells(Frozen):
     head_m: Floats  # by cell and corner
     discharge_m3_per_s: Floats
     p_mw: Floats
+
+    def span(self, values: Floats) -> tuple[Floats, Floats]:
+        """By plant: the least and the most of a quantity given by cell and corner."""
+        first = np.unique(self.plant, return_index=True)[1]
+        return np.minimum.reduceat(values.min(axis=1), first), np.maximum.reduceat(
+            values.max(axis=1), first
+        )
 
 
 @dataclass(frozen=True)
@@ -157,17 +166,45 @@ def _check_heads(
 ) -> None:
     """A plant runs only at heads that its curve spans."""
     reachable_m = plants.head_m(volumes_hm3[[0, 0, 1, 1]], releases[[0, 1, 0, 1]])
-    spans = pd.DataFrame(plants.cells.head_m).groupby(plants.cells.plant)
-    lowest_m, highest_m = spans.min().min(axis=1).to_numpy(), spans.max().max(axis=1).to_numpy()
+    lowest_m, highest_m = plants.cells.span(plants.cells.head_m)
     least_m, most_m = reachable_m.min(axis=0), reachable_m.max(axis=0)
+    missed = plants.by_head & ((lowest_m > most_m + 1e-9) | (highest_m < least_m - 1e-9))
     curve = sheets["hydro_curve"]
-    for i in np.flatnonzero(
-        plants.by_head & ((lowest_m > most_m + 1e-9) | (highest_m < least_m - 1e-9))
-    ):
-        row = curve.index[curve.hydro_plant == plants.element[i]][0]
-        problem = (
+    uncovered_m = np.maximum(lowest_m - least_m, most_m - highest_m)
+    for i in np.flatnonzero(plants.by_head & (uncovered_m > _UNCOVERED_SHARE * highest_m) | missed):
+        mismatch = (
             f"the heads of {sheets.label('hydro_plant', plants.element[i])} span {lowest_m[i]:g} to "
-            f"{highest_m[i]:g} m, but its elevations give {least_m[i]:.2f} to {most_m[i]:.2f} m, so "
-            "it could never run; extend the curve or correct the elevations"
+            f"{highest_m[i]:g} m, but its elevations give {least_m[i]:.2f} to {most_m[i]:.2f} m"
         )
-        faults.add("hydro_curve", row, "head_m", curve.head_m[row], problem)
+        if missed[i]:
+            row = curve.index[curve.hydro_plant == plants.element[i]][0]
+            problem = (
+                f"{mismatch}, so it could never run; extend the curve or correct the elevations"
+            )
+            faults.add("hydro_curve", row, "head_m", curve.head_m[row], problem)
+        else:
+            warn(f"{mismatch}; it will be off at heads beyond its curve")
+
+
+def check_outputs(sheets: Sheets, plants: Plants, stations: Traders, faults: Faults) -> None:
+    """A plant runs only at outputs that both its curve and its gen allow."""
+    station = stations.positions(np.full(len(plants), "gen"), plants.gen)
+    lowest_mw, highest_mw = plants.cells.span(plants.cells.p_mw)
+    least_mw, most_mw = stations.min_p_mw[:, station], stations.max_p_mw[:, station]
+    wanted = most_mw > 0
+    for column, limit_mw, outside in (
+        ("min_p_mw", least_mw, least_mw > highest_mw + 1e-9),
+        ("max_p_mw", most_mw, most_mw < lowest_mw - 1e-9),
+    ):
+        for i in np.flatnonzero(wanted.any(axis=0) & (outside | ~wanted).all(axis=0)):
+            problem = (
+                f"the curve of {sheets.label('hydro_plant', plants.element[i])} spans {lowest_mw[i]:g} "
+                f"to {highest_mw[i]:g} MW, so it could never run; correct the limit, the offer or the curve"
+            )
+            faults.add("gen", plants.gen[i], column, limit_mw[:, i].max(), problem)
+    idle = (
+        stations.fixed[station] & stations.available[:, station].any(axis=0) & ~wanted.any(axis=0)
+    )
+    if idle.any():
+        names = ", ".join(sheets.label("hydro_plant", plant) for plant in plants.element[idle])
+        warn(f"{names}: with neither an offer nor a cost nor a p_mw, a plant never runs")

@@ -77,8 +77,7 @@ def _mean(case: Case, volume_hm3: Floats) -> Floats:
 
 def _most_discharge(case: Case) -> Floats:
     cells = case.plants.cells
-    by_plant = np.zeros(len(case.plants))
-    np.maximum.at(by_plant, cells.plant, cells.discharge_m3_per_s.max(axis=1, initial=0))
+    by_plant = cells.span(cells.discharge_m3_per_s)[1]
     return sum_columns(by_plant[None], case.plants.reservoir, len(case.reservoirs))
 
 

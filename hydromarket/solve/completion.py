@@ -5,7 +5,8 @@ import numpy as np
 from hydromarket.arrays import Flags, Floats
 from hydromarket.solve.choices import Chooser
 from hydromarket.solve.honest import lifted, repaired
-from hydromarket.solve.record import Incumbent, Record
+from hydromarket.solve.incumbent import solve_fixed
+from hydromarket.solve.record import Record
 from hydromarket.solve.relaxation import Basis, Box, Relaxation, Vertex
 
 _MOST_CROSSINGS = 6
@@ -75,11 +76,10 @@ class Completer:
             chosen, vertex = crossed, following
 
     def _accept(self, box: Box) -> None:
-        vertex = self._relaxation.solve(box, exact=True)
-        if vertex is None or vertex.objective >= self._record.objective:
+        incumbent = solve_fixed(self._relaxation, box)
+        if incumbent is None or incumbent.point.objective >= self._record.objective:
             return
-        incumbent: Incumbent | None = Incumbent(self._relaxation.priced(vertex), self._program, box)
-        if incumbent and lifted(self._program.curves, vertex.values).any():
-            incumbent = repaired(incumbent, self._relaxation.clock)
+        if lifted(self._program.curves, incumbent.point.values).any():
+            incumbent = repaired(incumbent)
         if incumbent:
             self._record.offer(incumbent)

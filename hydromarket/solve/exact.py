@@ -50,5 +50,7 @@ def _start(record: Record, completer: Completer, ceilings: Ceilings) -> Floats |
     if record.incumbent is None:
         return None
     values = record.incumbent.point.values.copy()
-    values[record.incumbent.program.choices.binaries] = np.round(completer.chooser.shares(values))
+    values[record.incumbent.relaxation.program.choices.binaries] = np.round(
+        completer.chooser.shares(values)
+    )
     return np.append(values, ceilings.values_at(values))

@@ -9,11 +9,9 @@ import numpy as np
 import scipy.sparse as sp
 
 from hydromarket.arrays import Flags, Floats, Ints
-from hydromarket.solve.clock import Clock
 from hydromarket.solve.program import Curves, Program, Rows, inequalities
-from hydromarket.solve.record import Incumbent
-from hydromarket.solve.relaxation import Box, solve_alone
-from hydromarket.solve.tidy import tidied
+from hydromarket.solve.incumbent import Incumbent, solve_fixed
+from hydromarket.solve.relaxation import Box, Relaxation
 
 _TOLERANCE = 1e-6
 _FREE_ROUNDS, _MOST_ROUNDS = 6, 40
@@ -23,20 +21,25 @@ def lifted(curves: Curves, values: Floats) -> Flags:
     return curves.excess(values) > _TOLERANCE
 
 
-def repaired(incumbent: Incumbent, clock: Clock) -> Incumbent | None:
+def on_curves(curves: Curves, values: Floats) -> bool:
+    return bool((np.abs(curves.excess(values)) <= _TOLERANCE).all())
+
+
+def repaired(incumbent: Incumbent) -> Incumbent | None:
     """A solution with the same binaries in which every y is on its curve, if one is found.
 
     Lifted curves are replaced by the line of the piece that x is on, until x stays there. If it
     keeps moving, it is given less and less room.
     """
-    program, curves = incumbent.program, incumbent.program.curves
+    program, clock = incumbent.relaxation.program, incumbent.relaxation.clock
+    curves, box = program.curves, incumbent.box
     pinned = np.zeros(len(curves), bool)
     candidate = incumbent
     for round_ in range(_MOST_ROUNDS):
         if lifted(curves[~pinned], candidate.point.values).any():
-            candidate = tidied(candidate, clock)
+            candidate = candidate.tidied()
         values = candidate.point.values
-        if (np.abs(curves.excess(values)) <= _TOLERANCE).all():
+        if on_curves(curves, values):
             return candidate
         pinned |= lifted(curves, values) | tempted(program, candidate.point.row_duals)
         piece = curves[pinned].parabolas.piece(values[curves.x[pinned]])
@@ -45,12 +48,12 @@ def repaired(incumbent: Incumbent, clock: Clock) -> Incumbent | None:
             Rows(lines.matrix, lines.upper, lines.upper)
         )
         reach = max(_FREE_ROUNDS + 2 - round_, 0) if round_ >= _FREE_ROUNDS else None
-        for box in (_near_pieces(incumbent.box, curves[pinned], piece, reach), incumbent.box):
-            if point := solve_alone(linear, box, clock, values):
-                break
-        else:
+        relaxation = Relaxation(replace(linear, lower=box.lower, upper=box.upper), clock, values)
+        narrow = _near_pieces(box, curves[pinned], piece, reach)
+        following = solve_fixed(relaxation, narrow) or solve_fixed(relaxation, box)
+        if following is None:
             return None
-        candidate = Incumbent(point, linear, box)
+        candidate = following
     return None
 
 

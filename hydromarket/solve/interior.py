@@ -42,6 +42,9 @@ def _solve(
     order = np.argsort(~rows.is_equality, kind="stable")
     bounds = _bound_rows(program, free)
     conic = rows[order] + bounds + _cone_rows(smooth, program.n_columns)
+    # Clarabel balances the matrix but not the bounds; without this it stalls on large rivers.
+    span = (program.upper - program.lower)[free]
+    scale = np.sqrt(np.where(np.isfinite(span), span, 1))
     n_equalities = int(rows.is_equality.sum())
     cones = [
         clarabel.ZeroConeT(n_equalities),
@@ -49,8 +52,8 @@ def _solve(
     ]
     solver = clarabel.DefaultSolver(
         sp.csc_matrix((free.sum(), free.sum())),
-        program.cost[free],
-        sp.csc_matrix(conic.matrix)[:, free],
+        program.cost[free] * scale,
+        sp.csc_matrix(conic.matrix[:, free] @ sp.diags_array(scale)),
         conic.upper - conic.matrix @ constant,
         cones + [clarabel.SecondOrderConeT(3)] * len(smooth),
         _settings(tolerance),
@@ -58,7 +61,7 @@ def _solve(
     solver.set_termination_callback(lambda _: clock.is_up)
     solution = solver.solve()
     clock.check()
-    constant[free] = solution.x
+    constant[free] = solution.x * scale
     duals = np.empty(len(rows))
     duals[order] = -np.array(solution.z)[: len(rows)]
     sound = (
@@ -73,7 +76,7 @@ def _settings(tolerance: float) -> clarabel.DefaultSettings:
     settings.direct_solve_method = "qdldl"  # one thread, so the same input gives the same duals
     settings.iterative_refinement_enable = False
     settings.tol_gap_rel = settings.tol_feas = tolerance
-    settings.max_iter = 80
+    settings.max_iter = 100
     return settings
 
 

@@ -158,4 +158,3 @@ class Point:
     values: Floats
     row_duals: Floats  # of the program's rows
     column_duals: Floats
-    cuts: tuple[Ints, Ints]  # (curve, piece) of the cuts with a dual

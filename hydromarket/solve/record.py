@@ -1,24 +1,14 @@
 """What the search has achieved so far. Another thread may read it at any time."""
 
 import copy
-from dataclasses import dataclass
 
 import numpy as np
 
 from hydromarket.solve.program import Point, Program
-from hydromarket.solve.relaxation import Box
+from hydromarket.solve.incumbent import Incumbent
 
 # Below this the bound and the schedule differ by no more than the solver's own rounding.
 _NO_GAP = 1e-8
-
-
-@dataclass(frozen=True)
-class Incumbent:
-    """A feasible solution, as the optimum of the linear program left with its binaries fixed."""
-
-    point: Point
-    program: Program  # the one that was solved: it may hold curves to their pieces
-    box: Box
 
 
 class Record:

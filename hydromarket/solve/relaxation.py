@@ -1,7 +1,8 @@
 """The linear relaxation, kept warm in HiGHS, with lazy rows and curve pieces added when violated."""
 
+import copy
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import highspy
 import numpy as np
@@ -15,11 +16,13 @@ from hydromarket.solve.interior import binding_duals, rough_values
 from hydromarket.solve.program import Point, Program, Rows
 
 _TOLERANCE = 1e-7
-# A node's bound is valid with any subset of the pieces, so it need not chase small violations.
-_ROUGH_SHARE, _ROUGH_TOLERANCE = 2e-3, 1e-3
+# How far below its curve a y may stay, as a share of it. A bound is valid with any subset of the
+# pieces, so only a solution that is kept needs them all.
+EXACT, FINE, COARSE = 0.0, 2e-3, 2e-2
 _INTERIOR_FROM_ROWS = 3000  # smaller programs are solved sooner without the head start
 _PIECES_PER_CURVE = 4096
 _DEVEX = 1  # HiGHS's default pricing recomputes its weights after each new row, at great cost
+_PRIMAL_IF_FEASIBLE = 0
 _ANSWERS = (Status.kOptimal, Status.kInfeasible, Status.kObjectiveBound, Status.kUnbounded)
 
 
@@ -49,17 +52,10 @@ class Box:
 class Relaxation:
     """Solves the program without integrality, within one box of bounds or two side by side."""
 
-    def __init__(
-        self, program: Program, clock: Clock, near: Floats | None = None, presolve: bool = False
-    ) -> None:
-        """`near` is a guess of the solution, from which the first pieces are chosen.
-
-        `presolve` replaces the head start where most columns are fixed.
-        """
-        self._presolve = presolve
+    def __init__(self, program: Program, clock: Clock, near: Floats | None = None) -> None:
+        """`near` is a guess of the solution, from which the first pieces are chosen."""
         self.program, self.clock = program, clock
         self.box = Box(program.lower, program.upper)
-        self.iterations = 0
         self._waiting = program.relaxed_rows  # rows not yet given to HiGHS
         self._origin = np.empty(
             0, np.int64
@@ -70,13 +66,13 @@ class Relaxation:
         self._start(near)
 
     def solve(
-        self, box: Box, basis: Basis | None = None, cutoff: float = np.inf, exact: bool = False
+        self, box: Box, basis: Basis | None = None, cutoff: float = np.inf, accuracy: float = FINE
     ) -> Vertex | None:
         """None if nothing in the box is feasible and below the cutoff."""
-        return self.solve_each([box], basis, cutoff, exact)[0]
+        return self.solve_each([box], basis, cutoff, accuracy)[0]
 
     def solve_each(
-        self, boxes: list[Box], basis: Basis | None, cutoff: float, exact: bool = False
+        self, boxes: list[Box], basis: Basis | None, cutoff: float, accuracy: float = FINE
     ) -> list[Vertex | None]:
         """The solvers run in step and share their new rows, so timing cannot change a result."""
         for lane, box in enumerate(boxes):
@@ -87,7 +83,7 @@ class Relaxation:
             for lane, vertex in zip(lanes, self._run_each(lanes), strict=True):
                 results[lane] = vertex
             violated = {
-                lane: self._violated(vertex.values, exact)
+                lane: self._violated(vertex.values, accuracy)
                 for lane in lanes
                 if (vertex := results[lane])
             }
@@ -105,8 +101,33 @@ class Relaxation:
         row_duals = np.zeros(len(self.program.rows))
         row_duals[self._origin[own]] = duals[own]
         column_duals = np.array(solution.col_dual)[: self.program.n_columns]
-        cuts = _decode(self._origin[~own & (np.abs(duals) > _TOLERANCE)])
-        return Point(vertex.objective, vertex.values, row_duals, column_duals, cuts)
+        return Point(vertex.objective, vertex.values, row_duals, column_duals)
+
+    def break_tie(self, box: Box, basis: Basis) -> Floats | None:
+        """Of the optimal solutions in a box, the one that the program's tie-break prefers.
+
+        Whatever has a dual is held where it is, so the objective and the duals stay as they are.
+        """
+        twin = copy.copy(self)
+        twin._waiting, twin._added, twin._solvers, twin._boxes = (
+            self._waiting.copy(),
+            [*self._added],
+            [],
+            [],
+        )
+        if twin.solve(box, basis, accuracy=EXACT) is None:
+            return None
+        highs = twin._solvers[0]
+        solution = highs.getSolution()
+        held = np.flatnonzero(np.abs(solution.col_dual) > _TOLERANCE)
+        highs.changeColsBounds(len(held), held, *[np.array(solution.col_value)[held]] * 2)
+        binding = np.flatnonzero(np.abs(solution.row_dual) > _TOLERANCE)
+        highs.changeRowsBounds(len(binding), binding, *[np.array(solution.row_value)[binding]] * 2)
+        cost = np.append(self.program.tie_break, np.zeros(len(self._cost) - self.program.n_columns))
+        highs.changeColsCost(len(cost), np.arange(len(cost)), cost)
+        highs.setOptionValue("simplex_strategy", _PRIMAL_IF_FEASIBLE)
+        vertex = twin.solve(box, accuracy=EXACT)
+        return None if vertex is None else vertex.values
 
     @property
     def cuts(self) -> tuple[Ints, Ints]:
@@ -117,9 +138,7 @@ class Relaxation:
         """Choose the first rows, and shift the costs by an estimate of their duals."""
         program = self.program
         own = np.flatnonzero(self._waiting)
-        large = (~program.lazy[own]).sum() + len(
-            program.curves
-        ) > _INTERIOR_FROM_ROWS and not self._presolve
+        large = (~program.lazy[own]).sum() + len(program.curves) > _INTERIOR_FROM_ROWS
         if large and near is None and len(program.curves):
             near = rough_values(program, program.rows[own], self.clock)
         origin = own if near is None else np.append(own, _encode(*program.curves.around(near, 2)))
@@ -158,10 +177,10 @@ class Relaxation:
         for highs in self._solvers:
             add_rows(highs, rows)
 
-    def _violated(self, values: Floats, exact: bool) -> Ints:
+    def _violated(self, values: Floats, accuracy: float) -> Ints:
         rows, curves = self.program.rows, self.program.curves
         own = np.flatnonzero(self._waiting & (rows.matrix @ values - rows.upper > _TOLERANCE))
-        allowed = _TOLERANCE if exact else _ROUGH_TOLERANCE + _ROUGH_SHARE * values[curves.y]
+        allowed = _TOLERANCE + accuracy * (values[curves.y] + 0.5)
         below = np.flatnonzero(curves.excess(values) < -allowed)
         curve, piece = curves[below].around(values, 1)
         return np.append(own, np.setdiff1d(_encode(below[curve], piece), self._origin))
@@ -182,7 +201,7 @@ class Relaxation:
         lower, upper = np.append(self.box.lower, slacks), np.append(self.box.upper, slacks + np.inf)
         highs = new_highs(self._cost, self._offset, lower, upper, self.clock)
         highs.setOptionValue("simplex_dual_edge_weight_strategy", _DEVEX)
-        highs.setOptionValue("presolve", "on" if self._presolve else "off")
+        highs.setOptionValue("presolve", "off")
         for rows in self._added:
             add_rows(highs, rows)
         self._solvers.append(highs)
@@ -193,7 +212,6 @@ class Relaxation:
         with ThreadPoolExecutor(1) as pool:
             others = [pool.submit(self._run, highs) for highs in solvers[1:]]
             results = [self._run(solvers[0]), *(other.result() for other in others)]
-        self.iterations += sum(highs.getInfo().simplex_iteration_count for highs in solvers)
         return results
 
     def _run(self, highs: highspy.Highs) -> Vertex | None:
@@ -218,17 +236,6 @@ class Relaxation:
             return None
         values = np.array(highs.getSolution().col_value)[: self.program.n_columns]
         return Vertex(highs.getObjectiveValue(), values, Basis(highs.getBasis(), len(self._origin)))
-
-
-def solve_alone(
-    program: Program, box: Box, clock: Clock, near: Floats, presolve: bool = False
-) -> Point | None:
-    """One exact solution of a program that will not be solved again."""
-    relaxation = Relaxation(
-        replace(program, lower=box.lower, upper=box.upper), clock, near, presolve
-    )
-    vertex = relaxation.solve(box, exact=True)
-    return None if vertex is None else relaxation.priced(vertex)
 
 
 def _extended(basis: Basis, n_rows: int) -> highspy.HighsBasis:

@@ -1,35 +1,35 @@
 """The search from the first relaxation to the wanted gap."""
 
+from contextlib import suppress
+
 import numpy as np
 
 from hydromarket.solve.clock import Clock, Stopped
 from hydromarket.solve.completion import Completer
 from hydromarket.solve.exact import close_gap
+from hydromarket.solve.honest import on_curves
 from hydromarket.solve.program import Program
 from hydromarket.solve.record import Record
-from hydromarket.solve.relaxation import Relaxation
-from hydromarket.solve.tidy import tidied
+from hydromarket.solve.relaxation import EXACT, Relaxation
 from hydromarket.solve.tree import Tree
 
 
 def search(program: Program, record: Record, clock: Clock, solver: str) -> None:
     """Fill the record until it is done or the time is up."""
-    try:
+    with suppress(Stopped):
         _improve(program, record, clock, solver)
-    except Stopped:
-        pass
     clock.reserve_s = 0
     if record.incumbent and program.tie_break.any():
         record.stage = "finishing"
-        try:
-            record.offer(tidied(record.incumbent, clock))
-        except Stopped:
-            pass
+        with suppress(Stopped):
+            tidied = record.incumbent.tidied()
+            if on_curves(program.curves, tidied.point.values):
+                record.offer(tidied)
 
 
 def _improve(program: Program, record: Record, clock: Clock, solver: str) -> None:
     relaxation = Relaxation(program, clock)
-    root = relaxation.solve(relaxation.box, exact=True)
+    root = relaxation.solve(relaxation.box, accuracy=EXACT)
     record.prove(root.objective if root else np.inf)
     if root is None:
         return
@@ -40,7 +40,7 @@ def _improve(program: Program, record: Record, clock: Clock, solver: str) -> Non
     record.stage = "diving"
     tree.dive()
     if record.incumbent:
-        clock.reserve_s = min(0.1 * clock.elapsed_s, 0.03 * clock.limit_s)
+        clock.reserve_s = min(0.2 * clock.elapsed_s, 0.03 * clock.limit_s)
     if solver == "HIGHS":
         record.stage = "branching"
         tree.grow()

@@ -5,7 +5,6 @@ schedules. The relaxation is so tight that a few dozen warm solves do better.
 """
 
 import heapq
-import os
 from dataclasses import dataclass, field
 from itertools import count
 
@@ -14,13 +13,14 @@ import numpy as np
 from hydromarket.arrays import Floats, Ints
 from hydromarket.solve.completion import Completer
 from hydromarket.solve.record import Record
-from hydromarket.solve.relaxation import Basis, Box, Relaxation, Vertex
+from hydromarket.solve.relaxation import COARSE, Basis, Box, Relaxation, Vertex
 from hydromarket.solve.rounding import Rounder, fractional
 
 _FIRST_REVIEW = 64  # branchings before the first look at whether the tree still makes headway
 _LEAST_HEADWAY = 0.05  # of the excess gap, each time the tree doubles
 _MOST_BRANCHINGS = 4096
 _BRANCHINGS_PER_PLUNGE = 30
+_DIVE_SHARE = 2 / 3
 
 
 @dataclass(order=True)
@@ -46,7 +46,6 @@ class Tree:
         self._rounder = Rounder(program)
         self._columns = self._rounder.columns
         self._costs = Pseudocosts(program.family[self._columns], program.size[self._columns])
-        self._family = program.family[self._columns]
         self._serial = count()
         self._leaf_bound = np.inf  # of nodes whose gap no branching column can close
         self._root = self._node(root, program.lower[self._columns], program.upper[self._columns])
@@ -54,12 +53,18 @@ class Tree:
         self._branchings = 0
 
     def dive(self) -> None:
-        """A first solution, soon: round several columns at a time, those surest of their value."""
+        """A first solution in few solves: round the columns surest of their value, many at a time.
+
+        Those that are whole already are held, so that no doubt can move on to them.
+        """
         node: Node | None = self._root
         while node is not None and len(undecided := fractional(node.values)):
             doubt = np.abs(node.values - np.round(node.values))[undecided]
-            ranked = undecided[np.argsort(doubt, kind="stable")]
-            node = self._round(node, ranked[: -(-len(ranked) // int(os.environ.get("DIV", 3)))])
+            batch = undecided[np.argsort(doubt, kind="stable")][
+                : int(np.ceil(_DIVE_SHARE * len(doubt)))
+            ]
+            held = np.append(batch, np.flatnonzero(node.values % 1 == 0))
+            node = self._rounded(node, held) or self._round_some(node, batch)
         if node is not None:
             self._complete(node)
 
@@ -89,17 +94,19 @@ class Tree:
                     return
                 review_at, last_excess = 2 * self._branchings, excess
 
-    def _round(self, node: Node, chosen: Ints) -> Node | None:
-        """Round these columns; if that fails, fewer; and a single one the other way."""
-        target = np.round(node.values)
-        while True:
-            lower, upper = node.lower.copy(), node.upper.copy()
-            lower[chosen] = upper[chosen] = target[chosen]
-            if vertex := self._relaxation.solve(self._box(lower, upper), node.basis):
-                return self._node(vertex, lower, upper)
-            if len(chosen) == 1:
-                return min(self._children(node, chosen[0]), default=None)
+    def _round_some(self, node: Node, chosen: Ints) -> Node | None:
+        """Round these columns; if that fails, fewer; and a single one whichever way is better."""
+        while len(chosen) > 1:
+            if following := self._rounded(node, chosen):
+                return following
             chosen = chosen[: len(chosen) // 2]
+        return min(self._children(node, chosen[0]), default=None)
+
+    def _rounded(self, node: Node, chosen: Ints) -> Node | None:
+        lower, upper = node.lower.copy(), node.upper.copy()
+        lower[chosen] = upper[chosen] = np.round(node.values[chosen])
+        vertex = self._relaxation.solve(self._box(lower, upper), node.basis, accuracy=COARSE)
+        return vertex and self._node(vertex, lower, upper)
 
     def _descend(self, node: Node, to_leaf: bool) -> None:
         while node.objective < self._record.objective:
@@ -138,7 +145,7 @@ class Tree:
 
     def _complete(self, node: Node) -> None:
         box = self._box(node.values, node.values)
-        if vertex := self._relaxation.solve(box, node.basis):
+        if vertex := self._relaxation.solve(box, node.basis, accuracy=COARSE):
             self._completer.complete(vertex.values, vertex.basis)
 
     def _node(self, vertex: Vertex, lower: Floats, upper: Floats) -> Node:

@@ -1,0 +1,32 @@
+"""A solution with its binaries fixed, as the optimum of the linear program that is left."""
+
+from dataclasses import dataclass, replace
+
+from hydromarket.solve.program import Point
+from hydromarket.solve.relaxation import EXACT, Basis, Box, Relaxation
+
+
+@dataclass(frozen=True)
+class Incumbent:
+    point: Point
+    relaxation: Relaxation  # the one that was solved: it may hold curves to their pieces
+    box: Box
+    basis: Basis
+
+    def tidied(self) -> "Incumbent":
+        """The equally good solution that the tie-break prefers."""
+        tie_break = self.relaxation.program.tie_break
+        values = self.relaxation.break_tie(self.box, self.basis)
+        if values is None or tie_break @ values > tie_break @ self.point.values - 1e-6:
+            return self
+        return replace(self, point=replace(self.point, values=values))
+
+
+def solve_fixed(relaxation: Relaxation, box: Box) -> Incumbent | None:
+    """With every piece that matters, and with duals."""
+    vertex = relaxation.solve(box, accuracy=EXACT)
+    return (
+        None
+        if vertex is None
+        else Incumbent(relaxation.priced(vertex), relaxation, box, vertex.basis)
+    )

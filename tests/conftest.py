@@ -1,0 +1,25 @@
+import logging
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    max_examples=12,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+logging.getLogger("pandapower").setLevel(logging.ERROR)
+
+
+@pytest.fixture
+def shared():
+    """The folder of reference cases beside the repository, if there is one."""
+    folder = Path(__file__).parents[2] / "shared"
+    if not folder.is_dir():
+        pytest.skip("the reference cases are not beside the repository")
+    return folder

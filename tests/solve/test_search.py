@@ -1,0 +1,106 @@
+"""Limits, interrupts, repeatability, progress and other solvers."""
+
+import _thread
+import copy
+import io
+import sys
+import threading
+
+import cvxpy as cp
+import pytest
+
+import hydromarket as hm
+from hydromarket.solve import backends, relaxation, search
+from hydromarket.solve.clock import Clock
+from oracle.literal import solve_literal
+from oracle.random_markets import random_market
+from tests.markets import cleared, triangle
+
+
+def test_the_same_input_gives_the_same_result():
+    one = hm.networks.cascade10("c")
+    other = copy.deepcopy(one)
+    for net in (one, other):
+        cleared(net, mip_gap=6e-4)
+    assert all(one[name].equals(other[name]) for name in one if name.startswith("res_market_"))
+
+
+def test_a_time_limit_returns_the_best_schedule_with_prices(monkeypatch):
+    grow = search.Tree.grow
+
+    def run_out_of_time(tree):
+        monkeypatch.setattr(Clock, "left_s", 0.0)
+        grow(tree)
+
+    monkeypatch.setattr(search.Tree, "grow", run_out_of_time)
+    net = hm.networks.cascade10()
+    with pytest.warns(hm.MarketWarning, match="gap"):
+        clearing = hm.clear(net, mip_gap=0)
+    assert clearing.status == "time_limit"
+    assert clearing.bound > clearing.welfare
+    assert hm.verify(net).empty
+    assert net.res_market_bus.price_per_mwh.between(20, 35).all()
+
+
+def test_no_time_for_a_schedule_is_an_error():
+    with pytest.raises(hm.SolverError, match="time_limit_s"):
+        hm.clear(hm.networks.cascade10(), time_limit_s=1e-3)
+
+
+def test_ctrl_c_stops_the_solver_and_leaves_the_net_sound(monkeypatch):
+    net = hm.networks.cascade10()
+    cleared(net, mip_gap=0.01)
+    grow = search.Tree.grow
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(search.Tree, "grow", lambda tree: (_thread.interrupt_main(), grow(tree)))
+        hm.clear(net, mip_gap=0)
+    for thread in threading.enumerate():
+        if thread.name.startswith("hydromarket"):
+            thread.join(30)
+            assert not thread.is_alive()
+    assert "res_market" not in net
+    cleared(net, mip_gap=0.01)
+
+
+@pytest.mark.parametrize(
+    ("terminal", "progress", "shown"),
+    [(False, None, False), (True, None, True), (False, True, True), (True, False, False)],
+)
+def test_progress(monkeypatch, capfd, terminal, progress, shown):
+    stream = io.StringIO()
+    stream.isatty = lambda: terminal
+    monkeypatch.setattr(sys, "stderr", stream)
+    hm.clear(triangle(), progress=progress)
+    assert (
+        ("welfare -7,600  bound -7,600  gap 0.000%" in stream.getvalue())
+        if shown
+        else not stream.getvalue()
+    )
+    assert capfd.readouterr() == ("", "")
+
+
+@pytest.mark.parametrize("solver", ["SCIP", "scipy"])
+@pytest.mark.parametrize("seed", [1, 2, 10])
+def test_another_solver_reaches_the_optimum(monkeypatch, solver, seed):
+    net = random_market(seed)
+    expected = solve_literal(net).welfare
+    used, solve = [], cp.Problem.solve
+    monkeypatch.setattr(
+        cp.Problem,
+        "solve",
+        lambda problem, **options: (used.append(options["solver"]), solve(problem, **options)),
+    )
+    monkeypatch.setattr(backends, "_run_highs", None)
+    assert cleared(net, loss_segments=10, solver=solver).welfare == pytest.approx(
+        expected, rel=1e-6
+    )
+    assert set(used) == {solver.upper()}
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_interior_point_head_start_changes_no_answer(monkeypatch, seed):
+    net = random_market(seed)
+    monkeypatch.setattr(relaxation, "_INTERIOR_FROM_ROWS", 0)
+    assert cleared(net, loss_segments=10).welfare == pytest.approx(
+        solve_literal(net).welfare, rel=1e-7
+    )
