@@ -26,7 +26,9 @@ class Chooser:
     def shares(self, values: Floats) -> Floats:
         """By option: its weights' sum."""
         choices = self._choices
-        return np.bincount(choices.option, values[choices.weights], len(choices.group))
+        return np.bincount(choices.option, values[choices.weights], len(choices.group)).astype(
+            float
+        )
 
     def nearest(self, values: Floats, allowed: Flags | bool = True) -> Flags:
         """The allowed option that holds each group's mean position; of several, the heaviest."""
@@ -50,6 +52,12 @@ class Chooser:
         """By option: whether its group spreads its weights over several options."""
         used = self.shares(values) > 1e-9
         return np.bincount(self._choices.group, used, self._n_groups)[self._choices.group] > 1
+
+    def most_torn(self, values: Floats) -> int | None:
+        """Of the options that are second in their group, the one with the largest share."""
+        shares = self.shares(values)
+        shares[self._best(-shares)] = 0
+        return int(shares.argmax()) if shares.max(initial=0) > 1e-9 else None
 
     def confined(self, box: Box, allowed: Flags) -> Box:
         upper = box.upper.copy()

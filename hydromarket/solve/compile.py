@@ -52,7 +52,8 @@ def compile_market(market: Market) -> Compiled:
         )
     except (cp.SolverError, cp.DCPError) as error:
         raise InputError(
-            "added costs and constraints must be linear, or convex and piecewise linear (abs, maximum, pos)"
+            "added costs and constraints must be linear, or convex and piecewise linear (abs, "
+            "maximum, pos)"
         ) from error
     stuffed = data[cp.settings.PARAM_PROB]
     sizes = [constraint.size for constraint in stuffed.constraints]

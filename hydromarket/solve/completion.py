@@ -32,7 +32,7 @@ class Completer:
         if vertex is None and self._record.incumbent is None and chooser.mixed(values).any():
             chosen, vertex = self._choose_gradually(box, basis)
         if vertex is not None:
-            self._polish(box, chosen, vertex)
+            self._polish(box, chosen, vertex, values)
 
     def _choose_gradually(self, box: Box, basis: Basis | None) -> tuple[Flags, Vertex | None]:
         """For when the options nearest to the relaxation do not fit together."""
@@ -57,11 +57,11 @@ class Completer:
         chosen = chooser.nearest(vertex.values, allowed)
         return chosen, relaxation.solve(chooser.confined(box, chosen), vertex.basis)
 
-    def _polish(self, box: Box, chosen: Flags, vertex: Vertex) -> None:
+    def _polish(self, box: Box, chosen: Flags, vertex: Vertex, near: Floats) -> None:
         relaxation, record = self._relaxation, self._record
         for _ in range(_MOST_CROSSINGS):
             if vertex.objective < record.objective:
-                self._accept(self.chooser.confined(box, chosen))
+                self._accept(self.chooser.confined(box, chosen), near)
             if record.is_done or not len(chosen):
                 return
             crossed = self.chooser.improved(chosen, relaxation.priced(vertex))
@@ -75,11 +75,11 @@ class Completer:
                 return
             chosen, vertex = crossed, following
 
-    def _accept(self, box: Box) -> None:
+    def _accept(self, box: Box, near: Floats) -> None:
         incumbent = solve_fixed(self._relaxation, box)
         if incumbent is None or incumbent.point.objective >= self._record.objective:
             return
         if lifted(self._program.curves, incumbent.point.values).any():
-            incumbent = repaired(incumbent)
+            incumbent = repaired(incumbent, near)
         if incumbent:
             self._record.offer(incumbent)

@@ -9,8 +9,8 @@ import numpy as np
 import scipy.sparse as sp
 
 from hydromarket.arrays import Flags, Floats, Ints
-from hydromarket.solve.program import Curves, Program, Rows, inequalities
 from hydromarket.solve.incumbent import Incumbent, solve_fixed
+from hydromarket.solve.program import Curves, Program, Rows, inequalities
 from hydromarket.solve.relaxation import Box, Relaxation
 
 _TOLERANCE = 1e-6
@@ -25,35 +25,39 @@ def on_curves(curves: Curves, values: Floats) -> bool:
     return bool((np.abs(curves.excess(values)) <= _TOLERANCE).all())
 
 
-def repaired(incumbent: Incumbent) -> Incumbent | None:
+def repaired(incumbent: Incumbent, near: Floats) -> Incumbent | None:
     """A solution with the same binaries in which every y is on its curve, if one is found.
 
-    Lifted curves are replaced by the line of the piece that x is on, until x stays there. If it
-    keeps moving, it is given less and less room.
+    Lifted curves are replaced by the line of the piece that x is on, starting from `near`, until
+    x stays there. If it keeps moving, it is held to its piece.
     """
     program, clock = incumbent.relaxation.program, incumbent.relaxation.clock
-    curves, box = program.curves, incumbent.box
+    curves = program.curves
     pinned = np.zeros(len(curves), bool)
-    candidate = incumbent
+    candidate, values = incumbent, near
     for round_ in range(_MOST_ROUNDS):
         if lifted(curves[~pinned], candidate.point.values).any():
             candidate = candidate.tidied()
-        values = candidate.point.values
-        if on_curves(curves, values):
+        if on_curves(curves, candidate.point.values):
             return candidate
-        pinned |= lifted(curves, values) | tempted(program, candidate.point.row_duals)
+        pinned |= lifted(curves, candidate.point.values) | tempted(
+            program, candidate.point.row_duals
+        )
         piece = curves[pinned].parabolas.piece(values[curves.x[pinned]])
         lines = curves[pinned].cuts(np.arange(len(piece)), piece, program.n_columns)
-        linear = replace(program, curves=curves[~pinned]).with_rows(
-            Rows(lines.matrix, lines.upper, lines.upper)
+        lower = incumbent.box.lower.copy()
+        lower[curves.y[pinned]] = -np.inf  # far from its piece a line falls below zero
+        wide = Box(lower, incumbent.box.upper)
+        linear = replace(program, curves=curves[~pinned], lower=wide.lower, upper=wide.upper)
+        relaxation = Relaxation(
+            linear.with_rows(Rows(lines.matrix, lines.upper, lines.upper)), clock, values
         )
-        reach = max(_FREE_ROUNDS + 2 - round_, 0) if round_ >= _FREE_ROUNDS else None
-        relaxation = Relaxation(replace(linear, lower=box.lower, upper=box.upper), clock, values)
-        narrow = _near_pieces(box, curves[pinned], piece, reach)
-        following = solve_fixed(relaxation, narrow) or solve_fixed(relaxation, box)
+        stay = round_ >= _FREE_ROUNDS or on_curves(curves, values)
+        narrow = _on_pieces(wide, curves[pinned], piece) if stay else wide
+        following = solve_fixed(relaxation, narrow) or solve_fixed(relaxation, wide)
         if following is None:
             return None
-        candidate = following
+        candidate, values = following, following.point.values
     return None
 
 
@@ -63,13 +67,11 @@ def tempted(program: Program, row_duals: Floats) -> Flags:
     return reduced_cost[program.curves.y] < -_TOLERANCE
 
 
-def _near_pieces(box: Box, curves: Curves, piece: Ints, reach: int | None) -> Box:
-    if reach is None:
-        return box
+def _on_pieces(box: Box, curves: Curves, piece: Ints) -> Box:
     lower, upper = box.lower.copy(), box.upper.copy()
     limits = box.lower[curves.x], box.upper[curves.x]
-    lower[curves.x] = np.clip(curves.parabolas.breakpoint(piece - reach), *limits)
-    upper[curves.x] = np.clip(curves.parabolas.breakpoint(piece + reach + 1), *limits)
+    lower[curves.x] = np.clip(curves.parabolas.breakpoint(piece), *limits)
+    upper[curves.x] = np.clip(curves.parabolas.breakpoint(piece + 1), *limits)
     return Box(lower, upper)
 
 

@@ -1,4 +1,4 @@
-"""The linear relaxation, kept warm in HiGHS, with lazy rows and curve pieces added when violated."""
+"""The linear relaxation, kept warm in HiGHS, with rows and curve pieces added when violated."""
 
 import copy
 from concurrent.futures import ThreadPoolExecutor
@@ -211,8 +211,7 @@ class Relaxation:
         solvers = [self._solvers[lane] for lane in lanes]
         with ThreadPoolExecutor(1) as pool:
             others = [pool.submit(self._run, highs) for highs in solvers[1:]]
-            results = [self._run(solvers[0]), *(other.result() for other in others)]
-        return results
+            return [self._run(solvers[0]), *(other.result() for other in others)]
 
     def _run(self, highs: highspy.Highs) -> Vertex | None:
         self.clock.check()

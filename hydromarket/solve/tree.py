@@ -5,15 +5,16 @@ schedules. The relaxation is so tight that a few dozen warm solves do better.
 """
 
 import heapq
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import count
 
 import numpy as np
 
-from hydromarket.arrays import Floats, Ints
+from hydromarket.arrays import Flags, Floats, Ints
 from hydromarket.solve.completion import Completer
+from hydromarket.solve.pseudocosts import Pseudocosts
 from hydromarket.solve.record import Record
-from hydromarket.solve.relaxation import COARSE, Basis, Box, Relaxation, Vertex
+from hydromarket.solve.relaxation import COARSE, EXACT, FINE, Basis, Box, Relaxation, Vertex
 from hydromarket.solve.rounding import Rounder, fractional
 
 _FIRST_REVIEW = 64  # branchings before the first look at whether the tree still makes headway
@@ -21,17 +22,27 @@ _LEAST_HEADWAY = 0.05  # of the excess gap, each time the tree doubles
 _MOST_BRANCHINGS = 4096
 _BRANCHINGS_PER_PLUNGE = 30
 _DIVE_SHARE = 2 / 3
+_FINE_FROM_GAP = 5e-5  # a smaller gap cannot spare what missing pieces take off the bound
+
+
+@dataclass(frozen=True)
+class Region:
+    """What a node allows: bounds on the branching columns, and a flag for each option."""
+
+    lower: Floats
+    upper: Floats
+    allowed: Flags
 
 
 @dataclass(order=True)
 class Node:
-    """A solved relaxation. Its arrays cover the branching columns alone."""
+    """A solved relaxation."""
 
     objective: float
     serial: int
-    lower: Floats = field(compare=False)
-    upper: Floats = field(compare=False)
-    values: Floats = field(compare=False)
+    region: Region = field(compare=False)
+    values: Floats = field(compare=False)  # of the branching columns
+    split: int | None = field(compare=False)  # an option that shares its group with another
     basis: Basis = field(compare=False)
 
 
@@ -47,8 +58,12 @@ class Tree:
         self._columns = self._rounder.columns
         self._costs = Pseudocosts(program.family[self._columns], program.size[self._columns])
         self._serial = count()
-        self._leaf_bound = np.inf  # of nodes whose gap no branching column can close
-        self._root = self._node(root, program.lower[self._columns], program.upper[self._columns])
+        self._leaf_bound = np.inf  # of nodes whose gap no branching can close
+        self._accuracy = FINE if record.wanted_gap >= _FINE_FROM_GAP else EXACT
+        everything = np.ones(len(program.choices.group), bool)
+        self._root = self._node(
+            root, Region(program.lower[self._columns], program.upper[self._columns], everything)
+        )
         self._open = [self._root]
         self._branchings = 0
 
@@ -71,7 +86,9 @@ class Tree:
     def grow(self) -> None:
         """Branch on the best bound, with a plunge now and then, for as long as that pays."""
         record = self._record
-        review_at, last_excess, plunge_at = _FIRST_REVIEW, np.inf, 0
+        review_at, last_excess = _FIRST_REVIEW, np.inf
+        # Near the wanted gap, raising the bound is the shorter way.
+        plunge_at = 2 * _BRANCHINGS_PER_PLUNGE if record.gap < 1.3 * record.wanted_gap else 0
         while self._open and not record.is_done and self._open[0].objective < self._leaf_bound:
             before = self._branchings
             self._descend(heapq.heappop(self._open), to_leaf=before >= plunge_at)
@@ -100,90 +117,78 @@ class Tree:
             if following := self._rounded(node, chosen):
                 return following
             chosen = chosen[: len(chosen) // 2]
-        return min(self._children(node, chosen[0]), default=None)
+        return min(self._branch_on_column(node, chosen[0]), default=None)
 
     def _rounded(self, node: Node, chosen: Ints) -> Node | None:
-        lower, upper = node.lower.copy(), node.upper.copy()
+        lower, upper = node.region.lower.copy(), node.region.upper.copy()
         lower[chosen] = upper[chosen] = np.round(node.values[chosen])
-        vertex = self._relaxation.solve(self._box(lower, upper), node.basis, accuracy=COARSE)
-        return vertex and self._node(vertex, lower, upper)
+        region = replace(node.region, lower=lower, upper=upper)
+        vertex = self._relaxation.solve(self._box(region), node.basis, accuracy=COARSE)
+        return self._node(vertex, region) if vertex else None
 
     def _descend(self, node: Node, to_leaf: bool) -> None:
+        """Branch once or, following the better child, until the branching columns are whole."""
         while node.objective < self._record.objective:
             undecided = fractional(node.values)
-            if not len(undecided):
-                self._leaf_bound = min(self._leaf_bound, node.objective)
-                self._complete(node)
-                return
+            if len(undecided):
+                children = self._branch_on_column(node, self._costs.best(node.values, undecided))
+            else:
+                if to_leaf or node.split is None or node.region.allowed.all():
+                    self._complete(node)
+                if node.split is None or self._record.is_done:
+                    self._leaf_bound = min(self._leaf_bound, node.objective)
+                    return
+                children, to_leaf = self._branch_on_option(node, node.split), False
             self._branchings += 1
-            children = sorted(self._children(node, self._costs.best(node.values, undecided)))
-            for child in children[to_leaf:]:
+            for child in sorted(children)[to_leaf:]:
                 heapq.heappush(self._open, child)
             if not (to_leaf and children):
                 return
-            node = children[0]
+            node = min(children)
 
-    def _children(self, node: Node, column: int) -> list[Node]:
-        """Both branches, solved side by side, less those that cannot beat the record."""
-        value = node.values[column]
-        upper, lower = node.upper.copy(), node.lower.copy()
+    def _branch_on_column(self, node: Node, column: int) -> list[Node]:
+        value, region = node.values[column], node.region
+        upper, lower = region.upper.copy(), region.lower.copy()
         upper[column], lower[column] = np.floor(value), np.ceil(value)
-        bounds = [(node.lower, upper), (lower, node.upper)]
-        cutoff = self._record.objective
-        vertices = self._relaxation.solve_each(
-            [self._box(*pair) for pair in bounds], node.basis, cutoff
-        )
-        worst = min(cutoff, node.objective + 2 * self._record.allowance + 1)
+        children = self._solve(node, [replace(region, upper=upper), replace(region, lower=lower)])
+        worst = min(self._record.objective, node.objective + 2 * self._record.allowance + 1)
         self._costs.learn(
-            column, value, [(v.objective if v else worst) - node.objective for v in vertices]
+            column,
+            value,
+            [(child.objective if child else worst) - node.objective for child in children],
+        )
+        return [child for child in children if child]
+
+    def _branch_on_option(self, node: Node, option: int) -> list[Node]:
+        group = self._relaxation.program.choices.group
+        itself = np.arange(len(group)) == option
+        banned = (itself, (group == group[option]) & ~itself)
+        regions = [replace(node.region, allowed=node.region.allowed & ~each) for each in banned]
+        return [child for child in self._solve(node, regions) if child]
+
+    def _solve(self, parent: Node, regions: list[Region]) -> list[Node | None]:
+        """Side by side; None for a region that cannot beat the record."""
+        boxes = [self._box(region) for region in regions]
+        vertices = self._relaxation.solve_each(
+            boxes, parent.basis, self._record.objective, self._accuracy
         )
         return [
-            self._node(vertex, *pair)
-            for vertex, pair in zip(vertices, bounds, strict=True)
-            if vertex
+            self._node(vertex, region) if vertex else None
+            for vertex, region in zip(vertices, regions, strict=True)
         ]
 
     def _complete(self, node: Node) -> None:
-        box = self._box(node.values, node.values)
+        box = self._box(replace(node.region, lower=node.values, upper=node.values))
         if vertex := self._relaxation.solve(box, node.basis, accuracy=COARSE):
             self._completer.complete(vertex.values, vertex.basis)
 
-    def _node(self, vertex: Vertex, lower: Floats, upper: Floats) -> Node:
-        values = np.clip(self._rounder.rounded(vertex.values), lower, upper)
-        return Node(vertex.objective, next(self._serial), lower, upper, values, vertex.basis)
+    def _node(self, vertex: Vertex, region: Region) -> Node:
+        values = np.clip(self._rounder.rounded(vertex.values), region.lower, region.upper)
+        split = self._completer.chooser.most_torn(vertex.values)
+        return Node(vertex.objective, next(self._serial), region, values, split, vertex.basis)
 
-    def _box(self, lower: Floats, upper: Floats) -> Box:
-        box = Box(self._relaxation.box.lower.copy(), self._relaxation.box.upper.copy())
-        box.lower[self._columns], box.upper[self._columns] = lower, upper
-        return box
-
-
-class Pseudocosts:
-    """What rounding each column down and up has cost so far, per unit moved."""
-
-    def __init__(self, family: Ints, size: Floats) -> None:
-        self._family, self._size = np.unique(family, return_inverse=True)[1], size
-        self._total, self._count = np.zeros((2, 2, len(family)))
-
-    def learn(self, column: int, value: float, losses: list[float]) -> None:
-        moves = np.maximum([value % 1, 1 - value % 1], 0.02)
-        self._total[:, column] += np.maximum(losses, 0) / moves
-        self._count[:, column] += 1
-
-    def best(self, values: Floats, undecided: Ints) -> int:
-        """The column whose two branches promise to raise the bound most."""
-        share = values[undecided] % 1
-        down, up = (self._estimate(side)[undecided] for side in (0, 1))
-        score = np.maximum(down * share, 1e-6) * np.maximum(up * (1 - share), 1e-6)
-        return int(undecided[score.argmax()])
-
-    def _estimate(self, side: int) -> Floats:
-        """A column's own mean, or else its family's, or else one in proportion to its size."""
-        total, seen = self._total[side], self._count[side]
-        by_size = self._size * (total.sum() + 1) / (seen @ self._size + 1)
-        family_total, family_seen = (
-            np.bincount(self._family, each)[self._family] for each in (total, seen)
-        )
-        return np.where(
-            seen > 0, total / np.maximum(seen, 1), (family_total + by_size) / (family_seen + 1)
-        )
+    def _box(self, region: Region) -> Box:
+        box = self._completer.chooser.confined(self._relaxation.box, region.allowed)
+        lower = box.lower.copy()
+        lower[self._columns], box.upper[self._columns] = region.lower, region.upper
+        return Box(lower, box.upper)
