@@ -28,6 +28,6 @@ def ranges(first: Ints, stop: Ints) -> tuple[Ints, Ints]:
     return owner, first[owner] + np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner]
 
 
-def lagged(values: Floats, initial: ArrayLike) -> Floats:
+def lagged(values: Floats | Flags, initial: ArrayLike) -> Floats:
     """Each period's predecessor, with `initial` before the first."""
     return np.vstack([np.broadcast_to(np.asarray(initial, float), values.shape[1:]), values[:-1]])

@@ -92,7 +92,8 @@ class Model:
             raise explain(self._market, self._additions, self._sheets, clock)
         if record.incumbent is None:
             raise SolverError(
-                f"no schedule was found in {clock.elapsed_s:.1f} s, nor a proof that there is none; "
+                f"no schedule was found in {clock.elapsed_s:.1f} s, nor a proof that "
+                "there is none; "
                 f"raise time_limit_s = {clock.limit_s:g}"
             )
         compiled.assign(record.incumbent.point.values)
@@ -103,7 +104,8 @@ class Model:
         store(self._net, tables, clearing, added_cost | asdict(market.case.options) | settings)
         if not record.is_done:
             warn(
-                f"the search stopped after {clearing.seconds:.1f} s at a gap of {clearing.gap:.3%}, "
+                f"the search stopped after {clearing.seconds:.1f} s at a gap of "
+                f"{clearing.gap:.3%}, "
                 f"above mip_gap = {mip_gap:g}; the best schedule found is reported"
             )
         return clearing

@@ -126,7 +126,7 @@ def _with_matching_points(*curves: Floats) -> list[Floats]:
     ]
 
 
-def _release_range(reservoirs: Reservoirs, most_discharge: Floats) -> Floats:
+def _release_range(reservoirs: Reservoirs, most_discharge: np.ndarray) -> Floats:
     """The release limits; without an upper one, full turbines and the least spill."""
     least = reservoirs.min_release_m3_per_s.min(axis=0)
     most = reservoirs.max_release_m3_per_s.max(axis=0)
@@ -173,7 +173,8 @@ def _check_heads(
     uncovered_m = np.maximum(lowest_m - least_m, most_m - highest_m)
     for i in np.flatnonzero(plants.by_head & (uncovered_m > _UNCOVERED_SHARE * highest_m) | missed):
         mismatch = (
-            f"the heads of {sheets.label('hydro_plant', plants.element[i])} span {lowest_m[i]:g} to "
+            f"the heads of {sheets.label('hydro_plant', plants.element[i])} span "
+            f"{lowest_m[i]:g} to "
             f"{highest_m[i]:g} m, but its elevations give {least_m[i]:.2f} to {most_m[i]:.2f} m"
         )
         if missed[i]:
@@ -198,8 +199,10 @@ def check_outputs(sheets: Sheets, plants: Plants, stations: Traders, faults: Fau
     ):
         for i in np.flatnonzero(wanted.any(axis=0) & (outside | ~wanted).all(axis=0)):
             problem = (
-                f"the curve of {sheets.label('hydro_plant', plants.element[i])} spans {lowest_mw[i]:g} "
-                f"to {highest_mw[i]:g} MW, so it could never run; correct the limit, the offer or the curve"
+                f"the curve of {sheets.label('hydro_plant', plants.element[i])} spans "
+                f"{lowest_mw[i]:g} "
+                f"to {highest_mw[i]:g} MW, so it could never run; correct the limit, the offer "
+                "or the curve"
             )
             faults.add("gen", plants.gen[i], column, limit_mw[:, i].max(), problem)
     idle = (

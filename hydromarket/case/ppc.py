@@ -20,10 +20,21 @@ from pandapower.pypower import idx_brch, idx_bus
 
 from hydromarket.arrays import Flags, Floats, Ints
 from hydromarket.errors import InputError
-from hydromarket.tables.schema import MARKET_TABLES
 
 # The market reads the power of these itself, since it varies.
 _TRADING_TABLES = ("load", "sgen", "gen", "ext_grid", "storage", "dcline")
+_PASSIVE_TABLES = (
+    "bus",
+    "line",
+    "trafo",
+    "trafo3w",
+    "impedance",
+    "switch",
+    "shunt",
+    "ward",
+    "xward",
+    "motor",
+)
 
 
 @dataclass(frozen=True)
@@ -60,11 +71,10 @@ def dc_model(net: pandapowerNet) -> DcModel:
 
 def _passive_copy(net: pandapowerNet) -> pandapowerNet:
     work = copy.copy(net)
-    for name, content in net.items():
-        if name in _TRADING_TABLES or name in MARKET_TABLES or name.startswith("res_"):
-            work[name] = content.iloc[:0].copy() if isinstance(content, pd.DataFrame) else None
-        elif isinstance(content, pd.DataFrame):
-            work[name] = content.copy()
+    for name in _TRADING_TABLES:
+        work[name] = net[name].iloc[:0]
+    for name in _PASSIVE_TABLES:  # pandapower fills in some of their cells
+        work[name] = net[name].copy()
     work["_pd2ppc_lookups"] = {"bus": None, "bus_dc": None, "gen": None, "branch": None, "aux": {}}
     work["user_pf_options"] = {}
     return work

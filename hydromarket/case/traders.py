@@ -117,7 +117,7 @@ class _Reader:
         )
         parts = [
             own_blocks,
-            *(self._cost_blocks(costs, owner) for owner in np.flatnonzero(has_cost)),
+            *(self._cost_blocks(costs, int(owner)) for owner in np.flatnonzero(has_cost)),
         ]
         blocks = Blocks(
             *(
@@ -151,7 +151,7 @@ class _Reader:
 
     def _own_blocks(self) -> Blocks:
         rows = blocks_by_period(self.sheets, self.block_table)
-        before_mw = rows.groupby(["et", "element", "period"]).p_mw.cumsum() - rows.p_mw
+        before_mw = rows.groupby("place").p_mw.cumsum() - rows.p_mw
         return Blocks(
             rows.period.to_numpy(),
             _positions(self.et, self.element, rows.et, rows.element),
@@ -188,7 +188,8 @@ class _Reader:
             warn(f"{names}: with neither an offer nor a cost, an external grid exchanges nothing")
         if names := self._names(live & held):
             warn(
-                f"{names}: fixed at p_mw despite a cost, as in rundcopp, since controllable is False"
+                f"{names}: fixed at p_mw despite a cost, as in rundcopp, since "
+                "controllable is False"
             )
 
     def _names(self, chosen: Flags) -> str:

@@ -83,7 +83,10 @@ def _check_always_on(sheets: Sheets, stations: Traders, switchable: Ints, faults
         period = short[:, station].argmax()
         offered = f"is above the {stations.max_p_mw[period, station]:g} MW that it offers"
         if station not in switchable:
-            problem = f"{offered} in period {period}; offer more, or let it switch off with a commitment row"
+            problem = (
+                f"{offered} in period {period}; offer more, or let it switch off with a "
+                "commitment row"
+            )
         elif short[:, station].all():
             problem = f"{offered}, so it could never run; offer more, or take it out of service"
         else:

@@ -53,7 +53,8 @@ def explain(market: Market, additions: Additions, sheets: Sheets, clock: Clock) 
         point, caveat = record.incumbent.point, "A smaller breach of the limits may do."
     elif record.is_infeasible:
         return InfeasibleError(
-            "the market has no feasible schedule; clear it without the added constraints to learn more"
+            "the market has no feasible schedule; clear it without the added constraints "
+            "to learn more"
         )
     else:
         return InfeasibleError(
@@ -101,7 +102,10 @@ def _lines(findings: pd.DataFrame, sheets: Sheets) -> list[str]:
         elif pd.isna(worst["size"]) or len(group) == 1:
             when = f" in {_periods(group.period, sheets)}"
         else:
-            when = f" in {_periods(pd.Series([worst.period]), sheets)}, the worst of {_periods(group.period, sheets)}"
+            when = (
+                f" in {_periods(pd.Series([worst.period]), sheets)}, the worst of "
+                f"{_periods(group.period, sheets)}"
+            )
         lines.append(f"  {worst.text}{when}")
     if len(groups) > _MOST_LINES:
         lines.append(f"  and {len(groups) - _MOST_LINES} more: see the error's `conflicts` table")

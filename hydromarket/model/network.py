@@ -14,7 +14,7 @@ from hydromarket.pieces import Parabolas
 
 @dataclass(frozen=True)
 class Losses:
-    """`loss_mw` must lie on the curves of `flow_mw[:, branch]`. All is by period and lossy branch."""
+    """`loss_mw` must lie on the curves of `flow_mw[:, branch]`, by period and lossy branch."""
 
     flow_mw: cp.Variable
     loss_mw: cp.Variable

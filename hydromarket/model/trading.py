@@ -31,11 +31,9 @@ def add_bids(form: Formulation, case: Case) -> cp.Expression:
     running = cp.Constant(np.ones(loads.min_p_mw.shape))
     p_mw, worth = _accept_blocks(form, "bid", case, loads, running, np.zeros(len(loads), bool))
     form.worths.append(worth)
-    if case.sheddable_mw.any():
+    if (price := case.options.unserved_price_per_mwh) is not None and case.sheddable_mw.any():
         unserved_mw = form.variable("unserved_mw", 0, case.sheddable_mw)
-        form.costs.append(
-            cp.sum(times(case.hours * case.options.unserved_price_per_mwh, unserved_mw))
-        )
+        form.costs.append(cp.sum(times(case.hours * price, unserved_mw)))
         p_mw = p_mw - unserved_mw
     form.inject(-p_mw, loads.node)
     return p_mw

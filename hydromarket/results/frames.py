@@ -10,7 +10,7 @@ from hydromarket.results.schema import RESULT_COLUMNS
 def long_table(table: str, elements: pd.Index | Ints, **columns: np.ndarray) -> pd.DataFrame:
     """Without columns it is the table with no rows."""
     n_periods = len(next(iter(columns.values()), ()))
-    data = {
+    data: dict[str, np.ndarray] = {
         "period": np.repeat(np.arange(n_periods), len(elements)),
         "element": np.tile(np.asarray(elements, np.int64), n_periods),
     }

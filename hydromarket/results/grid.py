@@ -86,7 +86,8 @@ def _two_ended(case: Case, sheets: Sheets, flow_mw: Floats, table: str) -> pd.Da
 
 def _three_ended(case: Case, sheets: Sheets, flow_mw: Floats) -> pd.DataFrame:
     branches, everyone = case.grid.branches, sheets["trafo3w"].index
-    columns, losses, loadings = {}, [], []
+    columns: dict[str, Floats] = {}
+    losses, loadings = [], []
     for winding, side in enumerate(WINDINGS):
         chosen = (branches.table == "trafo3w") & (branches.winding == winding)
         from_mw, to_mw, loss_mw, loading_percent = _branch_values(case, flow_mw, chosen, everyone)

@@ -9,22 +9,31 @@ from hydromarket.tables.sheets import Sheets
 def blocks_by_period(sheets: Sheets, table: str) -> pd.DataFrame:
     """A line for each row and period in which it holds, an element's blocks together, in order.
 
-    The columns are the table's, and `row` for its index.
+    The columns are the table's, `row` for its index and `place` for the element and period.
     """
-    rows = sheets[table].dropna(subset=["et", "element"])
-    rows = rows.assign(row=rows.index, order=np.arange(len(rows)))
-    dated = rows[rows.period.between(0, sheets.n_periods - 1)]
-    periods = pd.DataFrame({"period": np.arange(sheets.n_periods, dtype=float)})
-    standing = rows[rows.period.isna()].drop(columns="period").merge(periods, how="cross")
-    place = ["et", "element", "period"]
-    replaced = pd.MultiIndex.from_frame(standing[place]).isin(
-        pd.MultiIndex.from_frame(dated[place])
+    rows = sheets[table]
+    rows = rows[rows.et.notna() & rows.element.notna()]
+    owner = rows.groupby(["et", "element"]).ngroup().to_numpy()
+    own_period = rows.period.to_numpy()
+    dated = np.flatnonzero((own_period >= 0) & (own_period < sheets.n_periods))
+    standing = np.flatnonzero(np.isnan(own_period))
+    position = np.append(dated, np.repeat(standing, sheets.n_periods))
+    period = np.append(
+        own_period[dated], np.tile(np.arange(sheets.n_periods), len(standing))
+    ).astype(np.int64)
+    place = owner[position] * sheets.n_periods + period
+    holds = np.flatnonzero(
+        (np.arange(len(place)) < len(dated)) | ~np.isin(place, place[: len(dated)])
     )
-    parts = [part for part in (dated, standing[~replaced]) if len(part)] or [dated]
-    blocks = pd.concat(parts).sort_values([*place, "order"], ignore_index=True)
+    holds = holds[np.lexsort([position[holds], place[holds]])]
+    blocks = (
+        rows.iloc[position[holds]]
+        .reset_index(names="row")
+        .assign(period=period[holds], place=place[holds])
+    )
     for column in ("p_mw", "price_per_mwh"):
         if (profile := sheets.profiles.get((table, column))) is not None:
             values = profile.groupby(["element", "period"]).value.first()
             changed = values.reindex(pd.MultiIndex.from_frame(blocks[["row", "period"]])).to_numpy()
             blocks[column] = np.where(np.isnan(changed), blocks[column], changed)
-    return blocks.drop(columns="order").astype({"element": np.int64, "period": np.int64})
+    return blocks

@@ -1,12 +1,13 @@
 """Reads a table's cells by their declaration, noting each one that breaks it."""
 
+from functools import cache
 from numbers import Real
 
 import numpy as np
 import pandas as pd
 
 from hydromarket.tables.column import Column, Table
-from hydromarket.tables.faults import Faults, choose_from, suggestion
+from hydromarket.tables.faults import Faults, choose_from, likely_slip
 from hydromarket.tables.schema import MARKET_TABLES
 
 # A number this large is a slip, and beyond what a solver's tolerances can honour.
@@ -15,8 +16,8 @@ LARGEST_NUMBER = 1e12
 
 def read_frame(table: Table, frame: pd.DataFrame, faults: Faults) -> pd.DataFrame:
     """The declared columns alone, numbers as floats. A faulty cell reads as missing."""
-    if frame.empty:
-        frame = pd.DataFrame(index=pd.Index([], dtype=np.int64), columns=table.names, dtype=float)
+    if not len(frame):
+        return _blank(table).copy()
     frame = _soundly_labelled(table, frame, faults)
     if table.name in MARKET_TABLES:
         check_column_names(table, frame.columns, faults)
@@ -32,13 +33,17 @@ def read_frame(table: Table, frame: pd.DataFrame, faults: Faults) -> pd.DataFram
     return pd.DataFrame(columns, index=frame.index)
 
 
+@cache
+def _blank(table: Table) -> pd.DataFrame:
+    columns = {c.name: np.empty(0, object if c.kind == "text" else float) for c in table.columns}
+    return pd.DataFrame(columns, index=pd.Index([], dtype=np.int64))
+
+
 def check_column_names(table: Table, names: pd.Index, faults: Faults) -> None:
     """Users may add columns of their own, but one that looks like ours is taken for a slip."""
     keys = [column.key_name for column in table.references]
     for name in names.difference([*table.names, *keys], sort=False):
-        unitless = [known for known in table.names if known.startswith(f"{name}_")]
-        hint = suggestion(name, table.names, 0.8) or suggestion(name, unitless, 0)
-        if hint:
+        if hint := likely_slip(name, table.names):
             problem = f"is not known; {hint} A column of your own needs a name less like ours"
             faults.add(table.name, None, str(name), None, problem)
 
@@ -58,6 +63,8 @@ def read_cells(table: str, column: Column, cells: pd.Series, faults: Faults) -> 
 
 
 def _soundly_labelled(table: Table, frame: pd.DataFrame, faults: Faults) -> pd.DataFrame:
+    if frame.columns.is_unique and frame.index.is_unique and frame.index.dtype == np.int64:
+        return frame
     for name in frame.columns[frame.columns.duplicated()]:
         faults.add(table.name, None, str(name), None, "appears twice; keep one")
     frame = frame.loc[:, ~frame.columns.duplicated()]
@@ -75,7 +82,8 @@ def _soundly_labelled(table: Table, frame: pd.DataFrame, faults: Faults) -> pd.D
 
 def _read_text(table: str, column: Column, cells: pd.Series, faults: Faults) -> np.ndarray:
     given = cells.notna().to_numpy()
-    text = np.where(given, cells.astype(str).to_numpy(object), None)  # type: ignore[call-overload]
+    text = cells.astype(str).to_numpy(object, copy=True)
+    text[~given] = None
     if column.choices:
         for word in set(text[given]).difference(column.choices):
             faults.flag(table, cells, text == word, choose_from(word, column.choices))
@@ -93,18 +101,14 @@ def _read_numbers(table: str, column: Column, cells: pd.Series, faults: Faults) 
 
 
 def _range_rules(column: Column, values: np.ndarray) -> list[tuple[np.ndarray, str]]:
-    no_limit = np.isinf(column.default) & (values * np.sign(column.default or 1) > LARGEST_NUMBER)
+    towards_no_limit = np.isinf(column.default) & (np.sign(values) == np.sign(column.default))
+    too_large = (np.abs(values) > LARGEST_NUMBER) & ~towards_no_limit
     rules = [
-        (
-            (np.abs(values) > LARGEST_NUMBER) & ~no_limit,
-            f"must be finite and within {LARGEST_NUMBER:g}",
-        ),
+        (too_large, f"must be finite and within {LARGEST_NUMBER:g}"),
         (values < column.least, f"must be at least {column.least:g}"),
-        (values <= column.above, f"must be above {column.above:g}"),
+        (np.isfinite(values) & (values <= column.above), f"must be above {column.above:g}"),
         (values > column.most, f"must be at most {column.most:g}"),
     ]
-    if np.isinf(column.above):
-        del rules[2]
     if column.kind == "whole":
         rules.append((values != np.round(values), "must be a whole number"))
     if column.kind == "flag":

@@ -25,8 +25,8 @@ class Faults:
 
     def flag(self, table: str, cells: pd.Series, wrong: Any, problem: str) -> None:
         """Record a fault for each cell of a column where `wrong` holds."""
-        for row, value in cells[np.asarray(wrong, bool)].items():
-            self.add(table, row, str(cells.name), value, problem)
+        for position in np.flatnonzero(np.asarray(wrong, bool)):
+            self.add(table, cells.index[position], str(cells.name), cells.iloc[position], problem)
 
     def touch(self, *tables: str) -> bool:
         """Whether any of these tables has a fault."""
@@ -42,6 +42,16 @@ def suggestion(word: Any, known: Iterable[str], cutoff: float = 0.6) -> str:
     """'did you mean ...?' for the nearest known word, or nothing."""
     matches = get_close_matches(str(word).strip().lower(), list(known), 1, cutoff)
     return f"did you mean {matches[0]!r}?" if matches else ""
+
+
+def likely_slip(word: Any, known: Iterable[str]) -> str:
+    """A suggestion, if a name that could be the user's own is rather one of ours gone wrong.
+
+    That is: nearly the same, or without its unit, or with cost for price.
+    """
+    word, known = str(word).strip().lower().replace("cost", "price"), list(known)
+    longer = [name for name in known if name.startswith(f"{word}_")]
+    return suggestion(word, known, 0.8) or suggestion(word, longer, 0)
 
 
 def choose_from(word: Any, known: Iterable[str]) -> str:

@@ -16,12 +16,13 @@ from hydromarket.tables.column import Column, Table
 from hydromarket.tables.schema import MARKET_TABLES
 
 KEY = "market_key"
+_NOTHING = pd.DataFrame()
 
 
 def frame_of(net: pandapowerNet, table: str) -> pd.DataFrame:
     """A table of the net; a missing one is empty."""
     frame = net.get(table)
-    return frame if isinstance(frame, pd.DataFrame) else pd.DataFrame()
+    return frame if isinstance(frame, pd.DataFrame) else _NOTHING
 
 
 def numbers(frame: pd.DataFrame, column: str) -> Floats:

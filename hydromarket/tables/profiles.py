@@ -101,7 +101,8 @@ def warn_of_unread_controllers(net: pandapowerNet, profiled: Iterable[tuple[str,
     ]
     if unread:
         warn(
-            f"the time series of controller {unread} are not used; hm.profiles_from_controllers(net) adds them"
+            f"the time series of controller {unread} are not used; "
+            "hm.profiles_from_controllers(net) adds them"
         )
 
 
@@ -123,7 +124,7 @@ def _controlled(
         steps = list(periods if by_time else range(len(periods)))
     try:
         values = [
-            source.get_time_step_values(step, controller.profile_name, controller.scale_factor)
+            source.get_time_step_value(step, controller.profile_name, controller.scale_factor)
             for step in steps
         ]
     except KeyError as error:
@@ -165,11 +166,13 @@ def _period_numbers(net: pandapowerNet, labels: pd.Index) -> np.ndarray:
     starts = period_index(net)
     if not isinstance(starts, pd.DatetimeIndex) or (starts.tz is None) != (labels.tz is None):
         raise InputError(
-            "to go by time, the frame and the periods both need starts with a time zone, or both without"
+            "to go by time, the frame and the periods both need starts with a time zone, or "
+            "both without"
         )
     numbers = starts.get_indexer(labels)
     if (numbers < 0).any():
         raise InputError(
-            f"no period starts at {labels[numbers < 0][0]}; cut or resample the frame to the periods"
+            f"no period starts at {labels[numbers < 0][0]}; cut or resample the frame "
+            "to the periods"
         )
     return numbers

@@ -13,9 +13,11 @@ from hydromarket.tables.sheets import Sheets
 def check_blocks(sheets: Sheets, faults: Faults) -> None:
     """An auction takes the best block first, so that must be the row order too."""
     for table, sign, wrong_way in (("offer", 1, "below"), ("bid", -1, "above")):
+        if sheets[table].empty:
+            continue
         blocks = blocks_by_period(sheets, table)
         blocks = blocks[blocks.p_mw > 0]
-        step = blocks.groupby(["et", "element", "period"]).price_per_mwh.diff()
+        step = blocks.groupby("place").price_per_mwh.diff()
         wrong = blocks[sign * step < 0].drop_duplicates("row").set_index("row").price_per_mwh
         problem = f"is {wrong_way} the price of the block before it; reorder or reprice the blocks"
         if table == "offer":

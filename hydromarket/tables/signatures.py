@@ -9,7 +9,7 @@ from hydromarket.arrays import Ints
 from hydromarket.errors import InputError
 from hydromarket.tables.append import append
 from hydromarket.tables.column import Table
-from hydromarket.tables.faults import suggestion
+from hydromarket.tables.faults import likely_slip, suggestion
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -72,9 +72,8 @@ def _check_keywords(
     function: str, given: dict[str, Any], known: list[str], open_ended: bool
 ) -> None:
     for keyword in given.keys() - set(known):
-        unitless = [name for name in known if name.startswith(f"{keyword}_")]
-        hint = suggestion(keyword, known, 0.8 if open_ended else 0.5) or suggestion(
-            keyword, unitless, 0
+        hint = likely_slip(keyword, known) or (
+            "" if open_ended else suggestion(keyword, known, 0.5)
         )
         if hint or not open_ended:
             hint = hint or f"it takes {', '.join(known)}"

@@ -7,7 +7,7 @@ from hydromarket.verify.audit import Audit
 
 
 def check_storages(audit: Audit) -> None:
-    """One power a period, with its own efficiency, leaves no room for charging while discharging."""
+    """One power a period, at its own efficiency, rules out charging while discharging."""
     storages, hours = audit.case.storages, audit.case.hours
     who = ("storage", storages.element)
     p_mw = audit.read("storage", "p_mw", storages.element)

@@ -54,4 +54,4 @@ def _check_money(audit: Audit) -> None:
         ("bound", reported.welfare - reported.bound),
     ):
         beyond = np.inf if pd.isna(reported[name]) else excess * (excess > rounding)
-        audit.at_most(name, "market", [None], [beyond], 0, "money")
+        audit.at_most(name, "market", np.array([None]), [beyond], 0, "money")

@@ -32,9 +32,7 @@ def assert_same_as_rundcpp(net):
         assert ours.to_numpy() == near(
             net[f"res_{table}"].loc[net[table].index, columns].fillna(0)
         ), table
-    assert result(net, "bus", "va_degree")[0] == near(
-        net.res_bus.va_degree.loc[net.bus.index], 1e-5
-    )
+    assert result(net, "bus", "va_degree")[0] == near(net.res_bus.va_degree.sort_index(), 1e-5)
 
 
 def with_priced_grids(net):

@@ -77,7 +77,7 @@ def test_a_final_volume_out_of_reach():
 )
 def test_a_reservoir_that_runs_dry_or_over(limits, missed, in_the_way):
     net = grid(periods=3)
-    plant(net, hm.create_hydro_reservoir(net, 0, 2, 1, **limits))
+    hm.create_hydro_reservoir(net, 0, 2, 1, **limits)
     sizes, others, _ = conflict(net)
     assert sizes == {("hydro_reservoir", 0, missed, 2): pytest.approx(0.08)}
     assert ("hydro_reservoir", 0, in_the_way) in others

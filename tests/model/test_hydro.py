@@ -108,7 +108,7 @@ def test_plants_on_one_reservoir_share_its_water():
 
 
 def head_dependent(forebay_m, inflow_m3_per_s=50, **options):
-    """A run-of-river plant whose tailrace rises by 1 m for each 100 m3/s, and loses 20% of its head."""
+    """Run of river; the tailrace rises by 1 m for each 100 m3/s, and 20% of the head is lost."""
     net = grid()
     reservoir = hm.create_hydro_reservoir(net, 5, 5, 5, inflow_m3_per_s=inflow_m3_per_s, **options)
     index = hm.create_hydro_plant(net, station(net, 500, 0), reservoir, head_loss_percent=20)

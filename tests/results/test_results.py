@@ -95,7 +95,7 @@ def test_tables_and_results_survive_pandapowers_files(tmp_path, name):
     net = random_market(3)
     n_periods = len(net.pop("period"))
     hm.create_periods(
-        net, pd.date_range("2026-10-25 01:00", periods=n_periods, freq="h", tz="Europe/Lisbon")
+        net, pd.date_range("2026-10-25 00:00", periods=n_periods, freq="h", tz="Europe/Lisbon")
     )
     hm.create_market_profile(
         net, "hydro_reservoir", net.hydro_reservoir.index[0], "inflow_m3_per_s", 1, 70

@@ -39,7 +39,7 @@ def test_a_time_limit_returns_the_best_schedule_with_prices(monkeypatch):
     assert clearing.status == "time_limit"
     assert clearing.bound > clearing.welfare
     assert hm.verify(net).empty
-    assert net.res_market_bus.price_per_mwh.between(20, 35).all()
+    assert net.res_market_bus.price_per_mwh.between(14.86, 31.62).all()  # cheapest offer, best bid
 
 
 def test_no_time_for_a_schedule_is_an_error():

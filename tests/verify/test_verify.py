@@ -159,7 +159,7 @@ def test_the_money(column, change):
 
 
 def test_a_net_without_results_is_refused():
-    with pytest.raises(hm.InputError, match="hm.clear"):
+    with pytest.raises(hm.InputError, match=r"hm\.clear"):
         hm.verify(grid())
 
 
