@@ -59,19 +59,15 @@ def branch_losses(form: Formulation, case: Case, flow_mw: cp.Variable) -> Losses
     """Half of a branch's loss at each end, as in (64)-(65)."""
     branches = case.grid.branches
     lossy = np.flatnonzero(branches.loss.weight > 0)
-    loss_mw = form.variable("loss_mw", np.zeros((case.n_periods, len(lossy))), np.inf)
-    form.inject(-loss_mw / 2, branches.from_node[lossy])
-    form.inject(-loss_mw / 2, branches.to_node[lossy])
     curves = branches.loss[np.tile(lossy, case.n_periods)]
     # No branch can lose more than there is.
     most_mw = np.sqrt(_most_supply_mw(case)[:, None] / branches.loss.weight[lossy])
-    return Losses(
-        flow_mw,
-        loss_mw,
-        lossy,
-        curves,
-        np.minimum(branches.most_flow_mw[:, lossy], most_mw).ravel(),
-    )
+    most_mw = np.minimum(branches.most_flow_mw[:, lossy], most_mw)
+    # This ceiling is exact for a full branch, which is where prices turn negative.
+    loss_mw = form.variable("loss_mw", 0, branches.loss[lossy](most_mw))
+    form.inject(-loss_mw / 2, branches.from_node[lossy])
+    form.inject(-loss_mw / 2, branches.to_node[lossy])
+    return Losses(flow_mw, loss_mw, lossy, curves, most_mw.ravel())
 
 
 def loss_pieces(losses: Losses) -> cp.Constraint:

@@ -21,6 +21,10 @@ class Completer:
         self._columns = self._program.branching_columns
         self.chooser = Chooser(self._program.choices)
 
+    def uses(self, relaxation: Relaxation) -> bool:
+        """Whether that relaxation's bases fit here."""
+        return relaxation is self._relaxation
+
     def complete(self, values: Floats, basis: Basis | None) -> None:
         """Fix the branching columns at these values and choose an option in every group."""
         lower, upper = self._program.lower.copy(), self._program.upper.copy()
@@ -33,6 +37,14 @@ class Completer:
             chosen, vertex = self._choose_gradually(box, basis)
         if vertex is not None:
             self._polish(box, chosen, vertex, values)
+
+    def complete_near(self, values: Floats) -> None:
+        """Try the record's own binaries again, on the pieces of curve where these values lie."""
+        if incumbent := self._record.incumbent:
+            mixed = values.copy()
+            for columns in (self._columns, self._program.choices.weights):
+                mixed[columns] = incumbent.point.values[columns]
+            self.complete(mixed, None)
 
     def _choose_gradually(self, box: Box, basis: Basis | None) -> tuple[Flags, Vertex | None]:
         """For when the options nearest to the relaxation do not fit together."""

@@ -63,7 +63,8 @@ def repaired(incumbent: Incumbent, near: Floats) -> Incumbent | None:
 
 def tempted(program: Program, row_duals: Floats) -> Flags:
     """Curves whose y the objective would rather see rise: the lifting would move on to them."""
-    reduced_cost = program.cost - program.rows.matrix.T @ row_duals[: len(program.rows)]
+    n_rows = min(len(program.rows), len(row_duals))  # either may have further rows at its end
+    reduced_cost = program.cost - program.rows.matrix[:n_rows].T @ row_duals[:n_rows]
     return reduced_cost[program.curves.y] < -_TOLERANCE
 
 

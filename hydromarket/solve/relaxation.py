@@ -13,7 +13,7 @@ from hydromarket.errors import InputError, SolverError
 from hydromarket.solve.clock import Clock
 from hydromarket.solve.highs import Status, add_rows, new_highs
 from hydromarket.solve.interior import binding_duals, rough_values
-from hydromarket.solve.program import Point, Program, Rows
+from hydromarket.solve.program import Point, Program, Rows, inequalities
 
 _TOLERANCE = 1e-7
 # How far below its curve a y may stay, as a share of it. A bound is valid with any subset of the
@@ -108,13 +108,7 @@ class Relaxation:
 
         Whatever has a dual is held where it is, so the objective and the duals stay as they are.
         """
-        twin = copy.copy(self)
-        twin._waiting, twin._added, twin._solvers, twin._boxes = (
-            self._waiting.copy(),
-            [*self._added],
-            [],
-            [],
-        )
+        twin = self._twin()
         if twin.solve(box, basis, accuracy=EXACT) is None:
             return None
         highs = twin._solvers[0]
@@ -128,6 +122,42 @@ class Relaxation:
         highs.setOptionValue("simplex_strategy", _PRIMAL_IF_FEASIBLE)
         vertex = twin.solve(box, accuracy=EXACT)
         return None if vertex is None else vertex.values
+
+    def extremes(self, basis: Basis, columns: Ints, cutoff: float) -> Floats:
+        """The least and the most of each column, where the objective is within the cutoff."""
+        twin = self._twin()
+        twin.solve_each([self.box] * 2, basis, np.inf)
+        ends = np.array([self.box.lower[columns], self.box.upper[columns]])
+        everything = np.arange(len(self._cost))
+        for highs in twin._solvers:
+            if np.isfinite(cutoff):
+                limit = cutoff - self._offset + _TOLERANCE * (1 + abs(cutoff))
+                add_rows(highs, inequalities(self._cost[None], np.array([limit])))
+            highs.changeColsCost(len(everything), everything, 0 * self._cost)
+            highs.setOptionValue("simplex_strategy", _PRIMAL_IF_FEASIBLE)
+
+        def push(side: int) -> None:
+            highs = twin._solvers[side]
+            for position, column in enumerate(columns):
+                self.clock.check()
+                highs.changeColCost(column, 1 - 2 * side)
+                highs.run()
+                if highs.getModelStatus() == Status.kOptimal:
+                    ends[side, position] = (1 - 2 * side) * (
+                        highs.getObjectiveValue() - self._offset
+                    )
+                highs.changeColCost(column, 0)
+
+        with ThreadPoolExecutor(2) as pool:
+            list(pool.map(push, (0, 1)))
+        return ends
+
+    def _twin(self) -> "Relaxation":
+        """A copy with solvers of its own, to be changed at will."""
+        twin = copy.copy(self)
+        twin._waiting, twin._added = self._waiting.copy(), [*self._added]
+        twin._solvers, twin._boxes = [], []
+        return twin
 
     @property
     def cuts(self) -> tuple[Ints, Ints]:

@@ -1,5 +1,6 @@
 """Runs the search in a thread, so that the caller's stays free for Ctrl-C and the deadline."""
 
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 
 from hydromarket.solve.clock import Clock
@@ -18,16 +19,16 @@ def run_search(
     clock: Clock,
     solver: str,
     progress: ProgressLine,
-    patience: float | None = None,
+    suffices: Callable[[Record], bool] | None = None,
 ) -> Record:
-    """With `patience`, a first solution cuts the time limit to that many times what it took."""
+    """Once a record `suffices`, the search gets as long again, and a moment more, to better it."""
     record = Record(program, mip_gap)
     pool = ThreadPoolExecutor(1, "hydromarket")
     try:
         work = pool.submit(search, program, record, clock, solver)
         while not work.done() and (left_s := _GRACE * clock.limit_s - clock.elapsed_s) > 0:
-            if patience and record.incumbent:
-                clock.limit_s, patience = min(clock.limit_s, patience * (clock.elapsed_s + 1)), None
+            if suffices and suffices(record):
+                clock.limit_s, suffices = min(clock.limit_s, 2 * clock.elapsed_s + 3), None
             progress.show(record, clock)
             wait([work], min(_TICK_S, left_s))
         if work.done():

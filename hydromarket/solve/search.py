@@ -7,7 +7,8 @@ import numpy as np
 from hydromarket.solve.clock import Clock, Stopped
 from hydromarket.solve.completion import Completer
 from hydromarket.solve.exact import close_gap
-from hydromarket.solve.honest import on_curves
+from hydromarket.solve.honest import lifted, on_curves
+from hydromarket.solve.narrowing import narrowed
 from hydromarket.solve.program import Program
 from hydromarket.solve.record import Record
 from hydromarket.solve.relaxation import EXACT, Relaxation
@@ -41,9 +42,14 @@ def _improve(program: Program, record: Record, clock: Clock, solver: str) -> Non
     tree.dive()
     if record.incumbent:
         clock.reserve_s = min(0.2 * clock.elapsed_s, 0.03 * clock.limit_s)
+    tight = relaxation
+    if not record.is_done and lifted(program.curves, root.values).any():
+        record.stage = "narrowing"
+        tight, root = narrowed(relaxation, root, record, completer)
+        tree = Tree(tight, record, completer, root)
     if solver == "HIGHS":
         record.stage = "branching"
         tree.grow()
     if not record.is_done:
         record.stage = solver
-        close_gap(relaxation, record, completer, solver)
+        close_gap(tight, record, completer, solver)

@@ -180,7 +180,8 @@ class Tree:
     def _complete(self, node: Node) -> None:
         box = self._box(replace(node.region, lower=node.values, upper=node.values))
         if vertex := self._relaxation.solve(box, node.basis, accuracy=COARSE):
-            self._completer.complete(vertex.values, vertex.basis)
+            basis = vertex.basis if self._completer.uses(self._relaxation) else None
+            self._completer.complete(vertex.values, basis)
 
     def _node(self, vertex: Vertex, region: Region) -> Node:
         values = np.clip(self._rounder.rounded(vertex.values), region.lower, region.upper)
