@@ -21,6 +21,8 @@ from hydromarket.results.store import result_tables, store
 from hydromarket.solve.backends import solver_name
 from hydromarket.solve.clock import Clock
 from hydromarket.solve.compile import compile_market
+from hydromarket.solve.honest import lifted
+from hydromarket.solve.program import Program
 from hydromarket.solve.progress import ProgressLine
 from hydromarket.solve.record import Record
 from hydromarket.solve.runner import run_search
@@ -91,11 +93,7 @@ class Model:
         if record.is_infeasible:
             raise explain(self._market, self._additions, self._sheets, clock)
         if record.incumbent is None:
-            raise SolverError(
-                f"no schedule was found in {clock.elapsed_s:.1f} s, nor a proof that "
-                "there is none; "
-                f"raise time_limit_s = {clock.limit_s:g}"
-            )
+            raise _no_schedule(compiled.program, record, clock)
         compiled.assign(record.incumbent.point.values)
         tables = result_tables(Solution(market, compiled, record.incumbent.point), self._sheets)
         clearing = _summary(record, float(market.worth.value), clock)
@@ -175,6 +173,19 @@ def _settings(
     require("time_limit_s", time_limit_s, is_number(time_limit_s) and time_limit_s > 0, "above 0")
     require("progress", progress, progress in (None, True, False), "None, True or False")
     return float(mip_gap), Clock(float(time_limit_s)), solver_name(solver), ProgressLine(progress)
+
+
+def _no_schedule(program: Program, record: Record, clock: Clock) -> SolverError:
+    advice = f"raise time_limit_s = {clock.limit_s:g}"
+    if record.relaxed and lifted(program.curves, record.relaxed.values).any():
+        advice += (
+            ", or try losses=False: the relaxation leans on invented losses, so the market may "
+            "be infeasible"
+        )
+    return SolverError(
+        f"no schedule was found in {clock.elapsed_s:.1f} s, nor a proof that there is "
+        f"none; {advice}"
+    )
 
 
 def _summary(record: Record, worth: float, clock: Clock) -> Clearing:

@@ -10,12 +10,13 @@ from hydromarket.model.market import Additions, Market, formulate
 from hydromarket.results.solution import Solution
 from hydromarket.solve.clock import Clock
 from hydromarket.solve.compile import compile_market
-from hydromarket.solve.honest import lifted
+from hydromarket.solve.program import Point, Program
 from hydromarket.solve.progress import ProgressLine
+from hydromarket.solve.record import Record
 from hydromarket.solve.runner import run_search
 from hydromarket.tables.sheets import Sheets
 
-_GAP = 1e-4
+_GAP, _TRUSTED_GAP = 1e-4, 5e-2
 _MOST_LINES = 8
 
 
@@ -28,38 +29,9 @@ def explain(market: Market, additions: Additions, sheets: Sheets, clock: Clock) 
     compiled = compile_market(market)
     program, slacks = elastic(market, compiled)
     try:
-        record = run_search(
-            program,
-            _GAP,
-            Clock(clock.limit_s - clock.elapsed_s),
-            "HIGHS",
-            ProgressLine(False),
-            patience=3,
-        )
-    except SolverError:
-        return InfeasibleError(
-            "the market has no feasible schedule, and the solver failed to find out why"
-        )
-    relaxed = record.relaxed
-    caveat = ""
-    if record.incumbent and record.is_done:
-        point = record.incumbent.point
-    elif relaxed and relaxed.objective > 1e-6 and not lifted(program.curves, relaxed.values).any():
-        point, caveat = (
-            relaxed,
-            "These sizes let stations be partly on; the real ones may be larger.",
-        )
-    elif record.incumbent:
-        point, caveat = record.incumbent.point, "A smaller breach of the limits may do."
-    elif record.is_infeasible:
-        return InfeasibleError(
-            "the market has no feasible schedule; clear it without the added constraints "
-            "to learn more"
-        )
-    else:
-        return InfeasibleError(
-            "the market has no feasible schedule; raise time_limit_s to learn why"
-        )
+        point, caveat = _least_breach(program, Clock(clock.limit_s - clock.elapsed_s))
+    except SolverError as error:
+        return InfeasibleError(f"the market has no feasible schedule; {error}")
     solution = Solution(market, compiled, point)
     findings = [*missed(solution, sheets, slacks), *in_the_way(solution, sheets)]
     table = pd.DataFrame(findings, columns=CONFLICT_COLUMNS).astype(
@@ -70,6 +42,26 @@ def explain(market: Market, additions: Additions, sheets: Sheets, clock: Clock) 
         f"{_name(sheets, row.table, row.element)} {row.text}" for row in table.itertuples()
     ]
     return InfeasibleError(_message(table, sheets, caveat), table)
+
+
+def _least_breach(program: Program, clock: Clock) -> tuple[Point, str]:
+    """The best evidence that a short search finds, and how far to trust its sizes."""
+
+    def has_evidence(record: Record) -> bool:
+        return bool(record.incumbent) or record.bound > 1e-6
+
+    record = run_search(program, _GAP, clock, "HIGHS", ProgressLine(False), has_evidence)
+    if record.incumbent and record.is_done:
+        return record.incumbent.point, ""
+    if record.incumbent and record.gap < _TRUSTED_GAP:
+        return record.incumbent.point, "A slightly smaller breach of the limits may do."
+    if record.relaxed and record.relaxed.objective > 1e-6:
+        return record.relaxed, "These sizes are those of a relaxation; the real ones may be larger."
+    if record.incumbent:
+        return record.incumbent.point, "A smaller breach of the limits may do."
+    if record.is_infeasible:
+        raise SolverError("clear it without the added constraints to learn more")
+    raise SolverError("raise time_limit_s to learn why")
 
 
 def _name(sheets: Sheets, table: str, element: int) -> str:

@@ -72,7 +72,10 @@ def missed(solution: Solution, sheets: Sheets, slacks: list[Slack]) -> Iterator[
 
 def in_the_way(solution: Solution, sheets: Sheets) -> Iterator[Finding]:
     """The limits that, loosened, would make the misses smaller."""
-    case = solution.case
+    case, branches = solution.case, solution.case.grid.branches
+    congested = solution.rating_duals() > _PRESSING
+    yield from _held((branches.table, branches.element), congested, "rating", branches.rating_mw)
+    yield from _stations_in_the_way(solution)
     for name, limit in TOO_MUCH.items():
         if (
             name in solution.compiled.rows
@@ -92,15 +95,11 @@ def in_the_way(solution: Solution, sheets: Sheets) -> Iterator[Finding]:
         ("dcline_forward_mw", links, "", "max_p_mw"),
         ("dcline_backward_mw", links, "", "max_p_mw"),
     ):
-        duals = _column_duals(solution, variable)
+        duals = solution.bound_duals(variable)
         if variable == "release_m3_per_s":  # a least release of zero is no limit of the user's
             duals = np.where(case.reservoirs.min_release_m3_per_s > 0, duals, np.minimum(duals, 0))
         yield from _held(owners, (duals > _PRESSING) & bool(at_lower), at_lower)
         yield from _held(owners, duals < -_PRESSING, at_upper)
-    branches = case.grid.branches
-    congested = np.abs(_column_duals(solution, "flow_mw")) > _PRESSING
-    yield from _held((branches.table, branches.element), congested, "rating", branches.rating_mw)
-    yield from _stations_in_the_way(solution)
 
 
 def figure(value: float) -> str:
@@ -112,7 +111,9 @@ def _stations_in_the_way(solution: Solution) -> Iterator[Finding]:
     stations, units = solution.case.stations, solution.case.units
     owners, p_mw = (stations.et, stations.element), solution.values("p_mw")
     need = solution.duals("power_balance")[:, stations.node]
-    short, surplus = need > _PRESSING, need < -_PRESSING
+    # A meshed grid spreads a little of the need everywhere.
+    felt = max(_PRESSING, 0.2 * np.abs(need).max(initial=0))
+    short, surplus = need > felt, need < -felt
     on = stations.available.copy()
     on[:, units.station] = solution.values("on") > 1e-6
     limited = on & ~stations.fixed
@@ -147,15 +148,6 @@ def _held(
     for period, i in np.argwhere(pressed):
         text = f"is held by its {limit}" + ("" if mw is None else f" of {figure(mw[period, i])} MW")
         yield Finding(owners[0][i], owners[1][i], limit, period, np.nan, "", text)
-
-
-def _column_duals(solution: Solution, variable: str) -> Floats:
-    columns = solution.compiled.columns.get(variable)
-    return (
-        np.zeros((solution.case.n_periods, 0))
-        if columns is None
-        else solution.point.column_duals[columns]
-    )
 
 
 def _placed(solution: Solution, constraint: str, values: Floats) -> Floats:

@@ -34,6 +34,23 @@ class Solution:
         """The cost of one more unit on a constraint's right-hand side."""
         return _denoised(self.point.row_duals[self.compiled.rows[name]])
 
+    def bound_duals(self, name: str) -> Floats:
+        """The cost of moving a variable's binding bound up by one unit."""
+        if name not in self.compiled.columns:
+            return np.zeros((self.case.n_periods, 0))
+        return _denoised(self.point.column_duals[self.compiled.columns[name]])
+
+    def rating_duals(self) -> Floats:
+        """By period and branch: the gain from one more MW of rating."""
+        branches, flow_mw = self.case.grid.branches, self.values("flow_mw")
+        gain = -np.sign(flow_mw) * self.bound_duals("flow_mw")
+        slope = np.abs(branches.loss.line(branches.loss.piece(flow_mw))[0])
+        if losses := self.market.losses:  # the loss's ceiling rises with the rating
+            ceiling_gain = np.maximum(-self.bound_duals("loss_mw"), 0)
+            gain[:, losses.branch] += slope[:, losses.branch] * ceiling_gain
+        full = np.abs(flow_mw) >= branches.most_flow_mw - 1e-6
+        return np.where(full, np.maximum(gain, 0) / (1 + slope / 2), 0)
+
 
 def _denoised(values: Floats) -> Floats:
     return np.round(values, 9)

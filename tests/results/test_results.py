@@ -104,7 +104,9 @@ def test_tables_and_results_survive_pandapowers_files(tmp_path, name):
     pp.create_storage(net, bus, 0, 10, soc_percent=50, charge_efficiency_percent=90)
     hm.create_offer(net, "sgen", pp.create_sgen(net, bus, 0), 5, 1)
     hm.create_commitment(net, "sgen", 0, must_run=True)
-    pp.create_pwl_cost(net, pp.create_gen(net, bus, 0, max_p_mw=9), "gen", [[0, 5, 1], [5, 9, 2]])
+    if name != "net.db":  # pandapower cannot write its own pwl_cost to SQLite
+        gen = pp.create_gen(net, bus, 0, max_p_mw=9)
+        pp.create_pwl_cost(net, gen, "gen", [[0, 5, 1], [5, 9, 2]])
     welfare = cleared(net).welfare
     write, read = FORMATS[name]
     write(net, str(tmp_path / name))
