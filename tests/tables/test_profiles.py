@@ -63,6 +63,6 @@ def test_controllers_become_profiles():
         hm.clear(net)
     hm.profiles_from_controllers(net, time_steps=[1, 2, 3])
     cleared(net)
-    assert result(net, "load") == near([[12, 4], [14, 6], [16, 8]])
+    assert result(net, "load") == near([[4, 12], [6, 14], [8, 16]])  # loads 2 and 4
     hm.apply(net, 2)
     assert net.load.q_mvar[4] == 4
