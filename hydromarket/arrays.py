@@ -3,6 +3,7 @@
 import numpy as np
 import scipy.sparse as sp
 from numpy.typing import ArrayLike, NDArray
+from scipy.sparse.csgraph import connected_components
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -31,3 +32,18 @@ def ranges(first: Ints, stop: Ints) -> tuple[Ints, Ints]:
 def lagged(values: Floats | Flags, initial: ArrayLike) -> Floats:
     """Each period's predecessor, with `initial` before the first."""
     return np.vstack([np.broadcast_to(np.asarray(initial, float), values.shape[1:]), values[:-1]])
+
+
+def components(source: Ints, target: Ints, n_nodes: int, connection: str = "weak") -> Ints:
+    """By node: the number of the connected part of the graph that it lies in."""
+    graph = sp.csr_array((np.ones(len(source)), (source, target)), (n_nodes, n_nodes))
+    return connected_components(graph, connection=connection)[1]
+
+
+def in_cycle(source: Ints, target: Ints, n_nodes: int) -> Flags:
+    """By directed edge. One with an end at -1 is no edge."""
+    sound = (source >= 0) & (target >= 0)
+    if not sound.any():
+        return sound
+    loop = components(source[sound], target[sound], n_nodes, "strong")
+    return sound & (loop[source] == loop[target])

@@ -3,29 +3,22 @@
 from dataclasses import asdict
 
 import cvxpy as cp
-import numpy as np
 from numpy.typing import ArrayLike
 from pandapower import pandapowerNet
 
 from hydromarket.case.case import read_case
-from hydromarket.case.options import Options, is_number, require
-from hydromarket.errors import SolverError, warn
+from hydromarket.case.options import Options, require
 from hydromarket.explain.conflicts import explain
 from hydromarket.model.market import Additions, formulate
-from hydromarket.model.network import loss_pieces
+from hydromarket.model.network import loss_pieces, outage_limits
 from hydromarket.named import named_expression
 from hydromarket.results.access import drop_results
 from hydromarket.results.clearing import Clearing
-from hydromarket.results.solution import Solution
-from hydromarket.results.store import result_tables, store
-from hydromarket.solve.backends import solver_name
+from hydromarket.results.settlement import settle
+from hydromarket.results.store import store
 from hydromarket.solve.clock import Clock
-from hydromarket.solve.compile import compile_market
-from hydromarket.solve.honest import lifted
-from hydromarket.solve.program import Program
-from hydromarket.solve.progress import ProgressLine
-from hydromarket.solve.record import Record
-from hydromarket.solve.runner import run_search
+from hydromarket.stages.outcome import find_outcome, warn_if_stopped
+from hydromarket.stages.settings import Settings
 from hydromarket.tables.profiles import warn_of_unread_controllers
 from hydromarket.tables.references import check_format_version
 from hydromarket.tables.signatures import spellchecked
@@ -71,6 +64,8 @@ class Model:
         """The whole problem, for CVXPY's own tools. Solving it writes nothing to the net."""
         market = self._market.extended(self._additions)
         pieces = [loss_pieces(market.losses)] if market.losses else []
+        if len(market.case.outages):
+            pieces += outage_limits(market.case, market.form.variables["flow_mw"])
         return cp.Problem(cp.Maximize(market.welfare), [*market.form.constraints.values(), *pieces])
 
     @spellchecked
@@ -81,32 +76,29 @@ class Model:
         time_limit_s: float = 600,
         solver: str = "HIGHS",
         progress: bool | None = None,
+        pricing: str = "fixed",
+        lost_opportunity: bool = False,
     ) -> Clearing:
         """Clear this model as `hm.clear` would, and give every variable its value."""
         drop_results(self._net)
-        return self._clear(*_settings(mip_gap, time_limit_s, solver, progress))
+        settings = Settings(mip_gap, time_limit_s, solver, progress, pricing, lost_opportunity)
+        return self._clear(settings, Clock(settings.time_limit_s))
 
-    def _clear(self, mip_gap: float, clock: Clock, solver: str, progress: ProgressLine) -> Clearing:
-        market = self._market.extended(self._additions)
-        compiled = compile_market(market)
-        record = run_search(compiled.program, mip_gap, clock, solver, progress)
-        if record.is_infeasible:
+    def _clear(self, settings: Settings, clock: Clock) -> Clearing:
+        market, case = self._market.extended(self._additions), self._market.case
+        if (outcome := find_outcome(market, self._sheets, settings, clock)) is None:
             raise explain(self._market, self._additions, self._sheets, clock)
-        if record.incumbent is None:
-            raise _no_schedule(compiled.program, record, clock)
-        compiled.assign(record.incumbent.point.values)
-        tables = result_tables(Solution(market, compiled, record.incumbent.point), self._sheets)
-        clearing = _summary(record, float(market.worth.value), clock)
-        settings = {"mip_gap": mip_gap, "time_limit_s": clock.limit_s, "solver": solver}
-        added_cost = {"added_cost": float(sum(cost.value for cost in self._additions.costs))}
-        store(self._net, tables, clearing, added_cost | asdict(market.case.options) | settings)
-        if not record.is_done:
-            warn(
-                f"the search stopped after {clearing.seconds:.1f} s at a gap of "
-                f"{clearing.gap:.3%}, "
-                f"above mip_gap = {mip_gap:g}; the best schedule found is reported"
-            )
-        return clearing
+        other_costs = {
+            "added_cost": float(sum(cost.value for cost in self._additions.costs)),
+            "future_cost": float(
+                outcome.schedule.evaluated(outcome.schedule.market.hydraulics.future_cost).sum()
+            ),
+        }
+        settlement = settle(case, outcome.ledger.totals(), other_costs, outcome.lost_opportunity)
+        facts = other_costs | asdict(case.options) | settings.recorded
+        store(self._net, outcome.tables | {"settlement": settlement}, outcome.clearing, facts)
+        warn_if_stopped(outcome.clearing, settings.mip_gap)
+        return outcome.clearing
 
 
 @spellchecked
@@ -118,9 +110,12 @@ def build(
     hydraulics: bool = True,
     loss_segments: int | None = None,
     unserved_price_per_mwh: float | None = None,
+    n_minus_1: bool = False,
 ) -> Model:
     """The market as it stands in the net now, to be extended and then cleared. See `clear`."""
-    return Model(net, Options(network, losses, hydraulics, loss_segments, unserved_price_per_mwh))
+    return Model(
+        net, Options(network, losses, hydraulics, loss_segments, unserved_price_per_mwh, n_minus_1)
+    )
 
 
 @spellchecked
@@ -132,10 +127,14 @@ def clear(
     hydraulics: bool = True,
     loss_segments: int | None = None,
     unserved_price_per_mwh: float | None = None,
+    n_minus_1: bool = False,
     mip_gap: float = 1e-3,
     time_limit_s: float = 600,
     solver: str = "HIGHS",
     progress: bool | None = None,
+    pricing: str = "fixed",
+    lost_opportunity: bool = False,
+    refine: bool = False,
 ) -> Clearing:
     """Clear the auction, fill `net.res_market*` and return a summary.
 
@@ -146,10 +145,15 @@ def clear(
         loss_segments: That many equal pieces from zero to each branch's rating, as in the paper.
             By default each loss is within 1% of the quadratic one, whatever the rating.
         unserved_price_per_mwh: Lets fixed demand go unserved at this price.
+        n_minus_1: Survive the loss of any one branch, not only of those in `net.outage`.
         mip_gap: Stop once the welfare is proven to be this near the best.
         time_limit_s: Stop by then, with the best schedule found.
         solver: The mixed-integer solver of CVXPY that closes the gap left by the first schedule.
         progress: Show a progress line. By default only on a terminal or in a notebook.
+        pricing: "fixed" with the commitment fixed, "relaxed", or "convex_hull".
+        lost_opportunity: Add to the settlement what each participant forgoes at the prices.
+        refine: Move the schedule onto the plants' true production function. `bound` and `gap`
+            stay those of the interpolated curves.
 
     Raises:
         InputError: The tables or arguments are wrong; `faults` lists where.
@@ -158,42 +162,7 @@ def clear(
     """
     check_format_version(net)
     drop_results(net)
-    settings = _settings(mip_gap, time_limit_s, solver, progress)
-    options = Options(network, losses, hydraulics, loss_segments, unserved_price_per_mwh)
-    return Model(net, options)._clear(*settings)
-
-
-def _settings(
-    mip_gap: float, time_limit_s: float, solver: str, progress: bool | None
-) -> tuple[float, Clock, str, ProgressLine]:
-    """Checks the arguments and starts the clock."""
-    require(
-        "mip_gap", mip_gap, is_number(mip_gap) and 0 <= mip_gap < np.inf, "a share of at least 0"
-    )
-    require("time_limit_s", time_limit_s, is_number(time_limit_s) and time_limit_s > 0, "above 0")
-    require("progress", progress, progress in (None, True, False), "None, True or False")
-    return float(mip_gap), Clock(float(time_limit_s)), solver_name(solver), ProgressLine(progress)
-
-
-def _no_schedule(program: Program, record: Record, clock: Clock) -> SolverError:
-    advice = f"raise time_limit_s = {clock.limit_s:g}"
-    if record.relaxed and lifted(program.curves, record.relaxed.values).any():
-        advice += (
-            ", or try losses=False: the relaxation leans on invented losses, so the market may "
-            "be infeasible"
-        )
-    return SolverError(
-        f"no schedule was found in {clock.elapsed_s:.1f} s, nor a proof that there is "
-        f"none; {advice}"
-    )
-
-
-def _summary(record: Record, worth: float, clock: Clock) -> Clearing:
-    return Clearing(
-        status="optimal" if record.is_done else "time_limit",
-        welfare=0.0 - float(record.objective),
-        cost=worth + float(record.objective),
-        bound=0.0 - float(record.bound),
-        gap=float(record.gap),
-        seconds=clock.elapsed_s,
-    )
+    settings = Settings(mip_gap, time_limit_s, solver, progress, pricing, lost_opportunity, refine)
+    clock = Clock(settings.time_limit_s)
+    options = Options(network, losses, hydraulics, loss_segments, unserved_price_per_mwh, n_minus_1)
+    return Model(net, options)._clear(settings, clock)

@@ -84,16 +84,10 @@ def _volume(market: Market, _: str) -> Quantity:
     ), lakes.element
 
 
-def _discharge(market: Market, table: str) -> Quantity:
-    if (production := market.production) is None:
-        raise KeyError(table)
-    return production.mean(production.vertices.discharge_m3_per_s), market.case.plants.element
-
-
-def _spill(market: Market, table: str) -> Quantity:
-    if market.spill_m3_per_s is None:
-        raise KeyError(table)
-    return market.spill_m3_per_s, market.case.reservoirs.element
+def _given(values: cp.Expression | None, modelled: Ints) -> Quantity:
+    if values is None:
+        raise KeyError
+    return values, modelled
 
 
 _STATION = {"p_mw": _output, "on": _switching("on", True), "startup": _switching("start", False)}
@@ -114,13 +108,30 @@ NAMED: dict[str, dict[str, Callable[[Market, str], Quantity]]] = {
     "trafo": {"flow_mw": _flow},
     "impedance": {"flow_mw": _flow},
     "dcline": {"flow_mw": _two_way},
-    "hydro_plant": {"discharge_m3_per_s": _discharge},
+    "hydro_plant": {
+        "discharge_m3_per_s": lambda market, _: _given(
+            market.hydraulics.discharge_m3_per_s, market.case.plants.element
+        )
+    },
+    "cascade_link": {
+        "flow_m3_per_s": lambda market, _: _given(
+            market.hydraulics.flow_m3_per_s, market.case.rivers.element
+        )
+    },
+    "power_reserve_offer": {
+        "p_mw": lambda market, _: (
+            market.form.variables["reserve_mw"],
+            market.case.reserves.offers.element,
+        )
+    },
     "hydro_reservoir": {
         "volume_hm3": _volume,
         "release_m3_per_s": lambda market, _: (
             market.form.variables["release_m3_per_s"],
             market.case.reservoirs.element,
         ),
-        "spill_m3_per_s": _spill,
+        "spill_m3_per_s": lambda market, _: _given(
+            market.hydraulics.spill_m3_per_s, market.case.reservoirs.element
+        ),
     },
 }

@@ -9,7 +9,7 @@ from pandapower import pandapowerNet
 from hydromarket.arrays import Floats
 from hydromarket.case.case import Case
 from hydromarket.errors import InputError
-from hydromarket.results.access import cleared_case, wide
+from hydromarket.results.access import cleared_case, complete, wide
 from hydromarket.tables.append import append
 from hydromarket.tables.grid_schema import GRID_TABLES
 from hydromarket.tables.periods import period_index
@@ -60,7 +60,11 @@ class Dispatch:
             table: self._result(table, "p_mw") for table in ("gen", "sgen", "load", "storage")
         }
         if self.case.options.network:
-            self._angle_degree = self._result("bus", "va_degree", complete=False)
+            self._angle_degree = (
+                wide(net, "bus", "va_degree")
+                .reindex(range(self.case.n_periods), columns=self.sheets["bus"].index)
+                .to_numpy(float)
+            )
             self._sent_mw = _sent_mw(
                 self.sheets, self._result("dcline", "p_from_mw"), self._result("dcline", "p_to_mw")
             )
@@ -126,18 +130,8 @@ class Dispatch:
         traders = self.case.loads if table == "load" else self.case.stations
         return traders.fixed[traders.et == table]
 
-    def _result(self, table: str, column: str, complete: bool = True) -> Floats:
-        index = self.sheets[table].index
-        values = (
-            wide(self._net, table, column)
-            .reindex(range(self.case.n_periods), columns=index)
-            .to_numpy(float)
-        )
-        if complete and np.isnan(values).any():
-            raise InputError(
-                f"the results do not cover every {table} and period; clear the net again"
-            )
-        return values
+    def _result(self, table: str, column: str) -> Floats:
+        return complete(self._net, table, column, self.sheets[table].index)
 
 
 def write(net: pandapowerNet, changes: dict[tuple[str, str], Floats]) -> None:

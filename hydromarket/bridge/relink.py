@@ -33,7 +33,9 @@ def relink(net: pandapowerNet, *, drop_orphans: bool = False) -> None:
         changed = True
     for table in MARKET_TABLES.values():
         if len(frame_of(mended, table.name)):
-            stamp(mended, table, mended[table.name])
+            stamp(mended, table, rows := mended[table.name])
+            if KEY in mended[table.name]:  # a table that refers to itself has just got its keys
+                mended[table.name] = rows.assign(**{KEY: mended[table.name][KEY]})
             mended[FORMAT_VERSION_KEY] = FORMAT_VERSION
     net.update(mended)
     if changed:

@@ -6,10 +6,9 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import scipy.sparse as sp
 from pandapower import pandapowerNet, toolbox
-from scipy.sparse.csgraph import connected_components
 
+from hydromarket.arrays import components
 from hydromarket.bridge.relink import relink
 from hydromarket.errors import InputError
 from hydromarket.results.access import drop_results
@@ -55,6 +54,11 @@ def merge_nets(net1: pandapowerNet, net2: pandapowerNet, **options: Any) -> pand
     """A new net with both markets, over the same periods. Options go to pandapower's function."""
     first, second = copy.deepcopy(net1), copy.deepcopy(net2)
     _check_same_periods(first, second)
+    if all(len(frame_of(net, "future_cost_cut")) for net in (first, second)):
+        raise InputError(
+            "both nets have rows in future_cost_cut, and cuts of two futures cannot be joined; "
+            "drop those of one net"
+        )
     for net in (first, second):
         _prepare(net)
     _raise_keys(second, {target: highest_key(first, target) for target in ALL_TABLES})
@@ -138,11 +142,11 @@ def _raise_keys(net: pandapowerNet, offsets: dict[str, float]) -> None:
 
 def _reservoirs_without_use(net: pandapowerNet) -> pd.Index:
     index, rows = net.hydro_reservoir.index, frame_of(net, "cascade_link")
-    ends = tuple(
+    source, target = (
         index.get_indexer(numbers(rows, end)) for end in ("from_reservoir", "to_reservoir")
     )
-    river = connected_components(
-        sp.csr_array((np.ones(len(rows)), ends), (len(index),) * 2), directed=False
-    )[1]
+    river = components(source, target, len(index))
     used = index.isin(numbers(frame_of(net, "hydro_plant"), "reservoir"))
+    for end in ("from_reservoir", "to_reservoir"):
+        used |= index.isin(numbers(frame_of(net, "hydro_pump"), end))
     return index[~np.isin(river, river[used])]

@@ -5,14 +5,19 @@ from dataclasses import dataclass
 import numpy as np
 from pandapower import pandapowerNet
 
-from hydromarket.arrays import Floats, Ints
+from hydromarket.arrays import Flags, Floats, Ints
 from hydromarket.case.converters import Links, Storages, read_links, read_storages
 from hydromarket.case.costs import Costs
 from hydromarket.case.frozen import Frozen
+from hydromarket.case.future import Future, read_future, water_hm3
 from hydromarket.case.grid import Grid, read_grid
 from hydromarket.case.options import Options
+from hydromarket.case.outages import Outages, read_outages
 from hydromarket.case.plants import Plants, check_outputs, read_plants
+from hydromarket.case.pumps import Pumps, read_pumps
+from hydromarket.case.reserves import Reserves, read_reserves
 from hydromarket.case.reservoirs import Reservoirs, read_reservoirs
+from hydromarket.case.rivers import Rivers, read_rivers
 from hydromarket.case.traders import Traders, read_loads, read_stations
 from hydromarket.case.units import Units, read_units
 from hydromarket.tables.checks import read_sheets
@@ -26,7 +31,9 @@ _WATER_TABLES = (
     "hydro_curve",
     "forebay_curve",
     "tailrace_curve",
+    "forbidden_zone",
     "cascade_link",
+    "transit_flow",
 )
 
 
@@ -44,6 +51,11 @@ class Case(Frozen):
     links: Links
     reservoirs: Reservoirs
     plants: Plants
+    rivers: Rivers
+    pumps: Pumps
+    future: Future
+    reserves: Reserves
+    outages: Outages
 
     @property
     def n_periods(self) -> int:
@@ -63,6 +75,19 @@ class Case(Frozen):
         return np.searchsorted(self.units.station, self.plant_station)
 
     @property
+    def held_on(self) -> Flags:
+        """By period and unit: still within the minimum up time that it began with."""
+        return self.units.still(True, self.units.min_up_h, self.duration_h)
+
+    @property
+    def held_off(self) -> Flags:
+        return self.units.still(False, self.units.min_down_h, self.duration_h)
+
+    @property
+    def initial_water_hm3(self) -> Floats:
+        return water_hm3(self.reservoirs.initial_volume_hm3, self.rivers, self.rivers.earlier)
+
+    @property
     def sheddable_mw(self) -> Floats:
         """By period and load: the demand that may go unserved, at a price."""
         priced = self.options.unserved_price_per_mwh is not None
@@ -79,21 +104,31 @@ def read_case(net: pandapowerNet, options: Options) -> tuple[Case, Sheets]:
     if not faults.touch(*_WATER_TABLES):
         reservoirs = read_reservoirs(sheets, options.hydraulics)
         plants = read_plants(sheets, reservoirs, faults)
+        rivers = read_rivers(sheets, options.hydraulics, faults)
     faults.raise_any()  # what follows cannot be read from faulty tables
     grid = read_grid(net, sheets, options, faults)
     stations = read_stations(sheets, grid, costs, faults)
     check_outputs(sheets, plants, stations, faults)
+    pumps = read_pumps(sheets, options.hydraulics)
+    loads = read_loads(sheets, grid, costs, pumps, faults)
+    units = read_units(sheets, stations, options, faults)
+    storages = read_storages(sheets, grid, costs, faults)
+    faults.raise_any()
     case = Case(
         options=options,
         duration_h=sheets.duration_h,
         grid=grid,
         stations=stations,
-        loads=read_loads(sheets, grid, costs, faults),
-        units=read_units(sheets, stations, options, faults),
-        storages=read_storages(sheets, grid, costs, faults),
+        loads=loads,
+        units=units,
+        storages=storages,
         links=read_links(sheets, grid, costs, options.network),
         reservoirs=reservoirs,
         plants=plants,
+        rivers=rivers,
+        pumps=pumps,
+        future=read_future(sheets, reservoirs),
+        reserves=read_reserves(sheets, stations),
+        outages=read_outages(sheets, grid, options.n_minus_1),
     )
-    faults.raise_any()
     return case, sheets

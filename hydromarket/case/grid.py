@@ -32,6 +32,7 @@ class Branches(Frozen):
     shift_rad: Floats
     nominal_mw: Floats  # by period
     rating_mw: Floats  # by period
+    emergency_mw: Floats  # by period: the rating after an outage
     most_flow_mw: Floats  # by period
     loss: Parabolas
 
@@ -117,7 +118,7 @@ def _branches(
             f"{(r < 0).sum()} branches, such as {sheets.label(first.table, first.element)}, have a "
             "negative resistance and are taken as lossless"
         )
-    nominal_mw, rating_mw = branch_ratings_mw(sheets, rows)
+    nominal_mw, rating_mw, emergency_mw = branch_ratings_mw(sheets, rows)
     loss = loss_curves(weight_per_mw * options.losses, rating_mw, options.loss_segments)
     return Branches(
         table=rows.table.to_numpy(),
@@ -129,6 +130,7 @@ def _branches(
         shift_rad=rows.shift_rad.to_numpy(),
         nominal_mw=nominal_mw,
         rating_mw=rating_mw,
+        emergency_mw=emergency_mw,
         most_flow_mw=most_flow_mw(loss, rating_mw),
         loss=loss,
     )

@@ -19,12 +19,19 @@ class Options:
     hydraulics: bool = True
     loss_segments: int | None = None
     unserved_price_per_mwh: float | None = None
+    n_minus_1: bool = False
 
     def __post_init__(self) -> None:
-        for name in ("network", "losses", "hydraulics"):
+        for name in ("network", "losses", "hydraulics", "n_minus_1"):
             require(
                 name, getattr(self, name), getattr(self, name) in (True, False), "True or False"
             )
+        require(
+            "n_minus_1",
+            self.n_minus_1,
+            self.network or not self.n_minus_1,
+            "False with network=False",
+        )
         segments, price = self.loss_segments, self.unserved_price_per_mwh
         if segments is not None:
             sound = (

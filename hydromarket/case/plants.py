@@ -1,8 +1,10 @@
 """Hydro plants: their linear head, (35)-(36) in (17), and the cells of their curves."""
 
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
+import pandas as pd
 
 from hydromarket.arrays import Flags, Floats, Ints
 from hydromarket.case.frozen import Frozen
@@ -26,6 +28,7 @@ class Cells(Frozen):
     head_m: Floats  # by cell and corner
     discharge_m3_per_s: Floats
     p_mw: Floats
+    band_mw: Floats  # by cell: the least and the most output, between forbidden zones
 
     def span(self, values: Floats) -> tuple[Floats, Floats]:
         """By plant: the least and the most of a quantity given by cell and corner."""
@@ -47,6 +50,7 @@ class Plants(Frozen):
     head_m_per_m3_per_s: Floats
     by_head: Flags  # whether the curve has several heads
     cells: Cells
+    curves: tuple[Floats, ...]  # by plant: its points as (head, discharge, output), sorted
 
     def __len__(self) -> int:
         return len(self.element)
@@ -59,14 +63,25 @@ class Plants(Frozen):
             - self.head_m_per_m3_per_s * release_m3_per_s[:, self.reservoir]
         )
 
+    def ends(self, plant: Ints, head_m: Floats) -> Floats:
+        """The least and most discharge, then output, of each of these plants at its head."""
+        ends = np.zeros((4, *head_m.shape))
+        for i, points in enumerate(self.curves):
+            heads_m, first = np.unique(points[:, 0], return_index=True)
+            own = np.broadcast_to(plant == i, head_m.shape)
+            for end, (column, pick) in enumerate(product((1, 2), (np.minimum, np.maximum))):
+                ends[end][own] = np.interp(
+                    head_m[own], heads_m, pick.reduceat(points[:, column], first)
+                )
+        return ends
+
 
 def read_plants(sheets: Sheets, reservoirs: Reservoirs, faults: Faults) -> Plants:
     rows = sheets["hydro_plant"].iloc[: None if len(reservoirs) else 0]
     reservoir = sheets.positions("hydro_reservoir", rows.reservoir)
-    curves = _points(sheets, "hydro_curve", "hydro_plant")
+    curves = curve_points(sheets, "hydro_curve", "hydro_plant")
     corners = [_corners(curves[plant]) for plant in rows.index]
-    plant = np.repeat(np.arange(len(rows)), [len(part) for part in corners]).astype(np.int64)
-    cells = Cells(plant, *np.concatenate([np.empty((0, 4, 3)), *corners]).transpose(2, 0, 1))
+    cells = _cells(sheets, rows.index, corners)
     most_discharge = np.bincount(
         reservoir, [part[..., 1].max() for part in corners], len(reservoirs)
     )
@@ -93,13 +108,37 @@ def read_plants(sheets: Sheets, reservoirs: Reservoirs, faults: Faults) -> Plant
         head_m_per_m3_per_s=np.where(known, kept * tailrace[1], 0),
         by_head=np.array([np.ptp(part[..., 0]) > 0 for part in corners], bool),
         cells=cells,
+        curves=tuple(curves[plant] for plant in rows.index),
     )
     _check_heads(sheets, plants, volumes_hm3, releases, faults)
     return plants
 
 
-def _points(sheets: Sheets, table: str, owner: str) -> dict[int, Floats]:
+def _cells(sheets: Sheets, plants: pd.Index, corners: list[Floats]) -> Cells:
+    """Each cell comes once for each band of output that forbidden zones leave."""
+    zones = curve_points(sheets, "forbidden_zone", "hydro_plant")
+    bands = [_bands_mw(zones.get(plant, np.empty((0, 2)))) for plant in plants]
+    pairs = list(zip(corners, bands, strict=True))
+    points = [np.repeat(cells, len(own), axis=0) for cells, own in pairs]
+    head_m, discharge, p_mw = np.concatenate([np.empty((0, 4, 3)), *points]).transpose(2, 0, 1)
+    plant = np.repeat(np.arange(len(plants)), [len(part) for part in points]).astype(np.int64)
+    band_mw = np.vstack(
+        [np.empty((0, 2)), *(np.tile(own, (len(cells), 1)) for cells, own in pairs)]
+    )
+    return Cells(plant, head_m, discharge, p_mw, band_mw)
+
+
+def _bands_mw(zones_mw: Floats) -> Floats:
+    """From zones that are sorted by their lower end, and may overlap."""
+    least_mw = np.append(-np.inf, np.maximum.accumulate(zones_mw[:, 1]))
+    most_mw = np.append(zones_mw[:, 0], np.inf)
+    return np.column_stack([least_mw, most_mw])[least_mw <= most_mw]
+
+
+def curve_points(sheets: Sheets, table: str, owner: str) -> dict[int, Floats]:
     """Each owner's points, sorted by the columns in their order."""
+    if sheets[table].empty:
+        return {}
     frame = sheets[table].sort_values(list(sheets[table].columns))
     points = frame.drop(columns=owner).to_numpy()
     return {int(key): points[rows] for key, rows in frame.groupby(owner).indices.items()}
@@ -136,13 +175,13 @@ def _release_range(reservoirs: Reservoirs, most_discharge: np.ndarray) -> Floats
 
 def _chords(sheets: Sheets, table: str, owner: str, elements: Ints, ends: Floats) -> Floats:
     """The intercept and slope of each element's chord between its two ends; NaN without a curve."""
-    points = _points(sheets, table, owner)
+    points = curve_points(sheets, table, owner)
     chords = np.full((2, len(elements)), np.nan)
     beyond = []
     for position, (element, span) in enumerate(zip(elements, ends.T, strict=True)):
         if element in points:
             x, y = points[element].T
-            elevation_m = _interpolate(x, y, span)
+            elevation_m = extended_line(x, y, span)
             slope = np.diff(elevation_m)[0] / np.ptp(span) if np.ptp(span) else 0.0
             chords[:, position] = elevation_m[0] - slope * span[0], slope
             if len(x) > 1 and max(x[0] - span[0], span[1] - x[-1]) > 0.01 * np.ptp(x):
@@ -154,7 +193,8 @@ def _chords(sheets: Sheets, table: str, owner: str, elements: Ints, ends: Floats
     return chords
 
 
-def _interpolate(x: Floats, y: Floats, at: Floats) -> Floats:
+def extended_line(x: Floats, y: Floats, at: Floats) -> Floats:
+    """Straight between the points, and straight on beyond them."""
     if len(x) == 1:
         return np.full(len(at), y[0])
     left = np.clip(np.searchsorted(x, at) - 1, 0, len(x) - 2)

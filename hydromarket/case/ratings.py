@@ -7,17 +7,19 @@ from hydromarket.arrays import Floats
 from hydromarket.tables.sheets import Sheets
 
 
-def branch_ratings_mw(sheets: Sheets, branches: pd.DataFrame) -> tuple[Floats, Floats]:
-    """By period and branch: the flow at 100% loading, and the most that the market may use."""
-    nominal_mw, rating_mw = np.full((2, sheets.n_periods, len(branches)), np.inf)
+def branch_ratings_mw(sheets: Sheets, branches: pd.DataFrame) -> Floats:
+    """By period and branch: the flow at 100% loading, the rating, and that after an outage."""
+    ratings_mw = np.full((3, sheets.n_periods, len(branches)), np.inf)
     for table in ("line", "trafo", "trafo3w", "impedance"):
         chosen = (branches.table == table).to_numpy()
         row = sheets.positions(table, branches.element[chosen])
-        nominal_mw[:, chosen] = _nominal_mw(sheets, table)[branches.winding[chosen], :, row].T
+        nominal_mw = _nominal_mw(sheets, table)[branches.winding[chosen], :, row].T
+        normal = sheets.series(table, "max_loading_percent")[:, row] / 100
+        emergency = sheets.series(table, "max_loading_percent_nminus1")[:, row] / 100
+        shares = [np.ones_like(normal), normal, np.where(np.isnan(emergency), normal, emergency)]
         with np.errstate(invalid="ignore"):
-            share = sheets.series(table, "max_loading_percent")[:, row] / 100
-            rating_mw[:, chosen] = nominal_mw[:, chosen] * share
-    return np.where(nominal_mw > 0, nominal_mw, np.inf), np.where(rating_mw > 0, rating_mw, np.inf)
+            ratings_mw[:, :, chosen] = nominal_mw * shares
+    return np.where(ratings_mw > 0, ratings_mw, np.inf)
 
 
 def _nominal_mw(sheets: Sheets, table: str) -> Floats:

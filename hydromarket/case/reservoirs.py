@@ -1,14 +1,11 @@
-"""Reservoirs, and how water travels between them."""
+"""Reservoirs and their limits."""
 
 from dataclasses import dataclass
 
-import numpy as np
-import scipy.sparse as sp
-
-from hydromarket.arrays import Floats, Ints, ranges, sum_columns
+from hydromarket.arrays import Floats, Ints, lagged
 from hydromarket.case.frozen import Frozen
-from hydromarket.tables.schema import HYDRO_RESERVOIR
 from hydromarket.tables.sheets import Sheets
+from hydromarket.tables.water_schema import HYDRO_RESERVOIR
 
 HM3_PER_M3_PER_S_H = 0.0036  # the paper's D1
 
@@ -29,11 +26,20 @@ class Reservoirs(Frozen):
     initial_release_m3_per_s: Floats  # NaN: not tied
     min_spill_m3_per_s: Floats  # by period
     max_spill_m3_per_s: Floats  # by period
-    in_transit_m3_per_s: Floats  # by period: arrives from releases before the horizon
-    routing: sp.csr_array  # arrivals = routing @ releases, both flattened period by period
+    withdrawal_m3_per_s: Floats  # by period
+    evaporation_m3_per_s: Floats  # by period
+    final_water_value_per_hm3: Floats
 
     def __len__(self) -> int:
         return len(self.element)
+
+    @property
+    def net_inflow_m3_per_s(self) -> Floats:
+        return self.inflow_m3_per_s - self.withdrawal_m3_per_s - self.evaporation_m3_per_s
+
+    def mean_volume_hm3(self, volume_hm3: Floats) -> Floats:
+        """Over each period, from the volumes at the periods' ends."""
+        return (volume_hm3 + lagged(volume_hm3, self.initial_volume_hm3)) / 2
 
 
 def read_reservoirs(sheets: Sheets, modelled: bool) -> Reservoirs:
@@ -45,35 +51,4 @@ def read_reservoirs(sheets: Sheets, modelled: bool) -> Reservoirs:
         )[..., kept]
         for column in HYDRO_RESERVOIR.columns[1:]
     }
-    element = sheets["hydro_reservoir"].index.to_numpy()[kept]
-    links = sheets["cascade_link"].iloc[kept]
-    source = sheets.positions("hydro_reservoir", links.from_reservoir)
-    target = sheets.positions("hydro_reservoir", links.to_reservoir)
-    delay_h = sheets.values("cascade_link", "delay_h")[kept]
-    edges_h = np.append(0, np.cumsum(sheets.duration_h))
-    waiting = np.clip((delay_h - edges_h[:-1, None]) / sheets.duration_h[:, None], 0, 1)
-    in_transit = waiting * sheets.series("cascade_link", "initial_flow_m3_per_s")[:, kept]
-    return Reservoirs(
-        element=element,
-        in_transit_m3_per_s=sum_columns(in_transit, target, len(element)),
-        routing=_routing(edges_h, source, target, delay_h, len(element)),
-        **data,
-    )
-
-
-def _routing(
-    edges_h: Floats, source: Ints, target: Ints, delay_h: Floats, n_reservoirs: int
-) -> sp.csr_array:
-    """A period's release arrives over the same span of time, `delay_h` later."""
-    n_periods = len(edges_h) - 1
-    sent, link = (axis.ravel() for axis in np.indices((n_periods, len(source))))
-    begin_h, end_h = edges_h[sent] + delay_h[link], edges_h[sent + 1] + delay_h[link]
-    stop = np.minimum(np.searchsorted(edges_h, end_h), n_periods)
-    parcel, arrives = ranges(np.searchsorted(edges_h, begin_h, "right") - 1, stop)
-    overlap_h = np.minimum(end_h[parcel], edges_h[arrives + 1]) - np.maximum(
-        begin_h[parcel], edges_h[arrives]
-    )
-    share = np.round(overlap_h / np.diff(edges_h)[arrives], 12)
-    rows = arrives * n_reservoirs + target[link[parcel]]
-    columns = sent[parcel] * n_reservoirs + source[link[parcel]]
-    return sp.csr_array((share, (rows, columns)), (n_periods * n_reservoirs,) * 2)
+    return Reservoirs(element=sheets["hydro_reservoir"].index.to_numpy()[kept], **data)

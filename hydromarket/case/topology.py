@@ -4,10 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 import scipy.sparse as sp
-from scipy.sparse.csgraph import breadth_first_order, connected_components
+from scipy.sparse.csgraph import breadth_first_order
+from scipy.sparse.linalg import splu
 
-from hydromarket.arrays import Ints
+from hydromarket.arrays import Floats, Ints, components
 from hydromarket.case.frozen import Frozen
+
+_LEAST_RAD_PER_MW = 1e-13  # keeps a loop without reactance solvable
 
 
 @dataclass(frozen=True)
@@ -18,11 +21,17 @@ class Topology(Frozen):
     paths: sp.csr_array  # node by branch: angle above the reference = paths @ angle drops
     loops: sp.csr_array  # loop by branch: loops @ angle drops = 0
 
+    def circulation(self, rad_per_mw: Floats, push_rad: Floats) -> Floats:
+        """By branch and case: the flows driven by an angle that is put into each loop."""
+        if not self.loops.shape[0]:
+            return np.zeros((len(rad_per_mw), push_rad.shape[1]))
+        reactance = sp.diags_array(np.where(rad_per_mw == 0, _LEAST_RAD_PER_MW, rad_per_mw))
+        return self.loops.T @ splu((self.loops @ reactance @ self.loops.T).tocsc()).solve(push_rad)
+
 
 def find_topology(n_nodes: int, from_node: Ints, to_node: Ints, preferred: Ints) -> Topology:
     """Each island's reference is its first `preferred` node, or else its first node."""
-    graph = sp.csr_array((np.ones(len(from_node)), (from_node, to_node)), (n_nodes, n_nodes))
-    island = connected_components(graph, directed=False)[1]
+    island = components(from_node, to_node, n_nodes)
     candidates = np.concatenate([preferred, np.arange(n_nodes)])
     roots = candidates[np.unique(island[candidates], return_index=True)[1]]
     paths = _paths(n_nodes, from_node, to_node, roots)

@@ -9,11 +9,13 @@ from hydromarket.arrays import Flags, Floats, Ints
 from hydromarket.case.costs import Costs
 from hydromarket.case.frozen import Frozen
 from hydromarket.case.grid import Grid
+from hydromarket.case.orders import Orders, read_orders
+from hydromarket.case.pumps import Pumps
 from hydromarket.errors import warn
 from hydromarket.tables.blocks import blocks_by_period
 from hydromarket.tables.faults import Faults
-from hydromarket.tables.schema import STATION_TABLES
 from hydromarket.tables.sheets import Sheets
+from hydromarket.tables.trade_schema import STATION_TABLES
 
 # Stands in for a missing limit. A schedule that reaches it is refused as unbounded.
 UNLIMITED_MW = 1e6
@@ -30,6 +32,10 @@ class Blocks(Frozen):
     size_mw: Floats
     price_per_mwh: Floats
     row: Ints  # index in the offer or bid table; NO_ROW for a block of a pandapower cost
+
+    def joined(self, *others: "Blocks") -> "Blocks":
+        columns = zip(*(vars(part).values() for part in (self, *others)), strict=True)
+        return Blocks(*map(np.concatenate, columns))
 
     def filled_mw(self, p_mw: Floats) -> Floats:
         """How much of each block a power, by period and owner, takes up."""
@@ -49,15 +55,20 @@ class Traders(Frozen):
     max_p_mw: Floats  # by period, while on
     base_per_h: Floats  # by period: cost, or for a load worth, while on and before any block
     blocks: Blocks
+    orders: Orders
 
     def __len__(self) -> int:
         return len(self.element)
+
+    @property
+    def has_orders(self) -> Flags:
+        return np.isin(np.arange(len(self)), self.orders.owner)
 
     def positions(self, et: np.ndarray | pd.Series, element: np.ndarray | pd.Series) -> Ints:
         return _positions(self.et, self.element, et, element)
 
     def money_per_h(self, p_mw: Floats, on: Flags) -> Floats:
-        """By period and trader: the offered cost, or for a load the worth, of this power."""
+        """By period and trader: the cost, or for a load the worth, of this power in blocks."""
         money = self.base_per_h.copy()
         by_block = self.blocks.filled_mw(p_mw) * self.blocks.price_per_mwh
         np.add.at(money, (self.blocks.period, self.blocks.owner), by_block)
@@ -68,13 +79,17 @@ def read_stations(sheets: Sheets, grid: Grid, costs: Costs, faults: Faults) -> T
     return _Reader(sheets, grid, STATION_TABLES, "offer").read(costs, faults)
 
 
-def read_loads(sheets: Sheets, grid: Grid, costs: Costs, faults: Faults) -> Traders:
-    return _Reader(sheets, grid, ("load",), "bid").read(costs, faults)
+def read_loads(sheets: Sheets, grid: Grid, costs: Costs, pumps: Pumps, faults: Faults) -> Traders:
+    reader = _Reader(sheets, grid, ("load",), "bid")
+    reader.add_pumps(pumps)
+    return reader.read(costs, faults)
 
 
 def _positions(
     known_et: np.ndarray, known: Ints, et: np.ndarray | pd.Series, element: np.ndarray | pd.Series
 ) -> Ints:
+    if not len(et):
+        return np.empty(0, np.int64)
     wanted = pd.MultiIndex.from_arrays([np.asarray(et, object), np.asarray(element, np.int64)])
     return pd.MultiIndex.from_arrays([known_et, known]).get_indexer(wanted)
 
@@ -92,20 +107,33 @@ class _Reader:
         self.available = (self._series("in_service") > 0) & (self.node >= 0)
         self.min_p_mw, self.max_p_mw = self._series("min_p_mw"), self._series("max_p_mw")
         self.base_per_h = np.zeros(self.available.shape)
+        self.orders = read_orders(sheets, self._owners("block_order"))
+        self.has_blocks = np.isin(
+            np.arange(len(self.et)), [*self._owners(block_table), *self.orders.owner]
+        )
+        self.blocks = self._own_blocks()
+
+    def add_pumps(self, pumps: Pumps) -> None:
+        """A pump without bids takes power for the sake of the water alone: it bids zero."""
+        plain = ~self.has_blocks[pumps.load]
+        size_mw = pumps.max_p_mw[:, plain]
+        period, pump = (axis.ravel() for axis in np.indices(size_mw.shape))
+        zeros, no_row = np.zeros(len(pump)), np.full(len(pump), NO_ROW)
+        self.blocks = self.blocks.joined(
+            Blocks(period, pumps.load[plain][pump], zeros, size_mw.ravel(), zeros, no_row)
+        )
+        # Without hydraulics `pumps` is empty, and these loads take nothing.
+        self.has_blocks |= np.isin(self.element, self.sheets["hydro_pump"].load)
 
     def read(self, costs: Costs, faults: Faults) -> Traders:
-        own_blocks = self._own_blocks()
-        rows = self.sheets[self.block_table]
-        has_blocks = np.isin(
-            np.arange(len(self.et)), _positions(self.et, self.element, rows.et, rows.element)
-        )
+        has_blocks = self.has_blocks
         has_cost = ~has_blocks & np.array(
             [key in costs for key in zip(self.et, self.element, strict=True)], bool
         )
         held = has_cost & (self._series("controllable")[0] == 0)
         fixed = ~has_blocks & (~has_cost | held)
         self._warn_of_idlers(held, fixed)
-        self._limit_to_blocks(has_blocks, own_blocks)
+        self._limit_to_blocks(has_blocks, self.blocks)
         self._fix(fixed, faults)
         exports = self.et == "ext_grid"
         self.min_p_mw = np.where(
@@ -115,16 +143,7 @@ class _Reader:
             np.clip(limit, -UNLIMITED_MW, UNLIMITED_MW) * self.available
             for limit in (self.min_p_mw, self.max_p_mw)
         )
-        parts = [
-            own_blocks,
-            *(self._cost_blocks(costs, int(owner)) for owner in np.flatnonzero(has_cost)),
-        ]
-        blocks = Blocks(
-            *(
-                np.concatenate(column)
-                for column in zip(*(vars(part).values() for part in parts), strict=True)
-            )
-        )
+        parts = [self._cost_blocks(costs, int(owner)) for owner in np.flatnonzero(has_cost)]
         return Traders(
             self.et,
             self.element,
@@ -134,8 +153,12 @@ class _Reader:
             self.min_p_mw,
             self.max_p_mw,
             self.base_per_h * self.available,
-            blocks,
+            self.blocks.joined(*parts),
+            self.orders,
         )
+
+    def _owners(self, table: str) -> Ints:
+        return _positions(self.et, self.element, self.sheets[table].et, self.sheets[table].element)
 
     def _series(self, column: str) -> Floats:
         """A column of all the tables side by side; NaN for a table that has no such column."""
@@ -162,11 +185,9 @@ class _Reader:
         )
 
     def _limit_to_blocks(self, chosen: Flags, blocks: Blocks) -> None:
-        total_mw = np.zeros(self.available.shape)
+        total_mw = self.orders.by_owner(self.orders.p_mw, len(self.et))
         np.add.at(total_mw, (blocks.period, blocks.owner), blocks.size_mw)
-        if (
-            self.block_table == "bid"
-        ):  # a load with bids takes what is accepted, and no more is asked
+        if self.block_table == "bid":  # a load with bids takes what is accepted
             self.min_p_mw[:, chosen], self.max_p_mw[:, chosen] = 0, np.inf
         self.min_p_mw[:, chosen] = np.maximum(self.min_p_mw, 0)[:, chosen]
         # Blocks that fall short of the minimum by a rounding error still reach it.

@@ -9,11 +9,23 @@ from hydromarket.case.frozen import Frozen
 from hydromarket.case.options import Options
 from hydromarket.case.traders import Traders
 from hydromarket.tables.faults import Faults
-from hydromarket.tables.schema import COMMITMENT
 from hydromarket.tables.sheets import Sheets
+from hydromarket.tables.trade_schema import COMMITMENT
 
 # Times are compared with this slack, so that thirds of an hour add up to whole hours.
 TIME_TOLERANCE_H = 1e-9
+
+
+@dataclass(frozen=True)
+class Steps(Frozen):
+    """A start after `off_h` or more costs `rise` more than one after the step before."""
+
+    unit: Ints
+    off_h: Floats
+    rise: Floats  # by period
+
+    def __len__(self) -> int:
+        return len(self.unit)
 
 
 @dataclass(frozen=True)
@@ -32,13 +44,21 @@ class Units(Frozen):
     max_startups: Floats
     initial_on: Floats  # NaN: free
     initial_p_mw: Floats  # NaN: not tied
+    initial_duration_h: Floats
+    initial_reserve_mw: Floats  # upward, which a stop must cover too
     must_run: Flags  # by period: by its flag or its fixed output
     unavailable: Flags  # by period: out of service, or with too little on offer to run
-    held_on: Flags  # by period: still within the minimum up time that it began with
-    held_off: Flags  # by period
+    steps: Steps
 
     def __len__(self) -> int:
         return len(self.station)
+
+    def still(
+        self, on: bool, length_h: Floats, duration_h: Floats, unit: Ints | slice = slice(None)
+    ) -> Flags:
+        """By period and unit: whether it began in that state, less than `length_h` ago."""
+        elapsed_h = (np.cumsum(duration_h) - duration_h)[:, None] + self.initial_duration_h[unit]
+        return (self.initial_on[unit] == on) & (elapsed_h < length_h - TIME_TOLERANCE_H)
 
 
 def read_units(sheets: Sheets, stations: Traders, options: Options, faults: Faults) -> Units:
@@ -64,17 +84,22 @@ def read_units(sheets: Sheets, stations: Traders, options: Options, faults: Faul
     least_mw, most_mw = stations.min_p_mw[:, station], stations.max_p_mw[:, station]
     fixed = stations.fixed[station]
     wanted = data.pop("must_run") > 0
-    elapsed_h = (np.cumsum(sheets.duration_h) - sheets.duration_h)[:, None] + data.pop(
-        "initial_duration_h"
-    )
     return Units(
         station=station,
         must_run=(wanted | (fixed & (most_mw != 0))) & available,
         unavailable=~available | (least_mw > most_mw) | (fixed & (most_mw == 0) & ~wanted),
-        held_on=(data["initial_on"] == 1) & (elapsed_h < data["min_up_h"] - TIME_TOLERANCE_H),
-        held_off=(data["initial_on"] == 0) & (elapsed_h < data["min_down_h"] - TIME_TOLERANCE_H),
+        initial_reserve_mw=np.zeros(len(station)),
+        steps=_steps(sheets, stations, station, data["startup_price"]),
         **data,
     )
+
+
+def _steps(sheets: Sheets, stations: Traders, switchable: Ints, startup_price: Floats) -> Steps:
+    rows = sheets["startup_step"].sort_values("off_h")
+    unit = np.searchsorted(switchable, stations.positions(rows.et, rows.element))
+    before = rows.startup_price.groupby(unit).shift().to_numpy()
+    before = np.where(np.isnan(before), startup_price[:, unit], before)
+    return Steps(unit, rows.off_h.to_numpy(), rows.startup_price.to_numpy() - before)
 
 
 def _check_always_on(sheets: Sheets, stations: Traders, switchable: Ints, faults: Faults) -> None:

@@ -20,7 +20,9 @@ _GAP, _TRUSTED_GAP = 1e-4, 5e-2
 _MOST_LINES = 8
 
 
-def explain(market: Market, additions: Additions, sheets: Sheets, clock: Clock) -> InfeasibleError:
+def explain(
+    market: Market, additions: Additions, sheets: Sheets, clock: Clock, first_period: int = 0
+) -> InfeasibleError:
     # Added constraints are written in the tight model's variables, so with them it has to serve.
     if additions.constraints:
         market = market.extended(Additions(additions.constraints))
@@ -38,6 +40,7 @@ def explain(market: Market, additions: Additions, sheets: Sheets, clock: Clock) 
         {"element": "Int64", "period": "Int64", "size": float}
     )
     table = table.drop_duplicates(["table", "element", "limit", "period"], ignore_index=True)
+    table["period"] += first_period
     table["text"] = [
         f"{_name(sheets, row.table, row.element)} {row.text}" for row in table.itertuples()
     ]
@@ -60,7 +63,9 @@ def _least_breach(program: Program, clock: Clock) -> tuple[Point, str]:
     if record.incumbent:
         return record.incumbent.point, "A smaller breach of the limits may do."
     if record.is_infeasible:
-        raise SolverError("clear it without the added constraints to learn more")
+        raise SolverError(
+            "the conflict lies in limits that cannot be traced, such as added constraints"
+        )
     raise SolverError("raise time_limit_s to learn why")
 
 

@@ -9,6 +9,7 @@ from hydromarket.arrays import Flags, Floats, Ints
 from hydromarket.case.case import Case
 from hydromarket.explain.elastic import Slack
 from hydromarket.explain.limits import TOO_LITTLE, TOO_MUCH
+from hydromarket.model.formulation import placed
 from hydromarket.results.solution import Solution
 from hydromarket.tables.sheets import Sheets
 
@@ -75,6 +76,7 @@ def in_the_way(solution: Solution, sheets: Sheets) -> Iterator[Finding]:
     case, branches = solution.case, solution.case.grid.branches
     congested = solution.rating_duals() > _PRESSING
     yield from _held((branches.table, branches.element), congested, "rating", branches.rating_mw)
+    yield from _outages_in_the_way(solution, sheets)
     yield from _stations_in_the_way(solution)
     for name, limit in TOO_MUCH.items():
         if (
@@ -84,7 +86,7 @@ def in_the_way(solution: Solution, sheets: Sheets) -> Iterator[Finding]:
         ):
             pressed = _placed(solution, name, solution.duals(name)) < -_PRESSING
             yield from _held(_owners(case, sheets, limit.owner), pressed, limit.column)
-    lakes, storages = (_owners(case, sheets, owner) for owner in ("reservoir", "storage"))
+    lakes, storages = (_owners(case, sheets, owner) for owner in ("hydro_reservoir", "storage"))
     links = (np.full(len(case.links), "dcline"), case.links.element)
     for variable, owners, at_lower, at_upper in (
         ("stored", lakes, "min_volume_hm3", "max_volume_hm3"),
@@ -104,6 +106,18 @@ def in_the_way(solution: Solution, sheets: Sheets) -> Iterator[Finding]:
 
 def figure(value: float) -> str:
     return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
+
+
+def _outages_in_the_way(solution: Solution, sheets: Sheets) -> Iterator[Finding]:
+    branches, duals = solution.case.grid.branches, solution.point.pair_duals
+    codes = np.array([code for code, dual in duals.items() if dual < -_PRESSING], np.int64)
+    for period, i, outage, _ in zip(*solution.compiled.program.pairs.decode(codes), strict=True):
+        lost = solution.case.outages.branch[outage]
+        text = (
+            f"is held to {figure(branches.emergency_mw[period, i])} MW after the loss of "
+            f"{sheets.label(branches.table[lost], branches.element[lost])}"
+        )
+        yield Finding(branches.table[i], branches.element[i], "outage", period, np.nan, "", text)
 
 
 def _stations_in_the_way(solution: Solution) -> Iterator[Finding]:
@@ -134,12 +148,12 @@ def _stations_in_the_way(solution: Solution) -> Iterator[Finding]:
     yield from _held(
         owners,
         idle
-        & ~units.held_off
+        & ~solution.case.held_off
         & (solution.values("start").sum(axis=0) >= units.max_startups - 1e-6),
         "max_startups",
     )
     least_mw = stations.min_p_mw[:, units.station]
-    yield from _held(owners, idle & ~units.held_off & (least_mw > 0), "min_p_mw", least_mw)
+    yield from _held(owners, idle & ~solution.case.held_off & (least_mw > 0), "min_p_mw", least_mw)
 
 
 def _held(
@@ -152,17 +166,21 @@ def _held(
 
 def _placed(solution: Solution, constraint: str, values: Floats) -> Floats:
     """A constraint's values by period and element, zero where it has no row."""
-    places = solution.market.form.places[constraint]
-    full = np.zeros(places.shape)
-    full[places] = values.ravel()
-    return full
+    return placed(solution.market.form.places[constraint], values)
 
 
 def _owners(case: Case, sheets: Sheets, owner: str) -> Owners:
     if owner == "unit":
         return case.stations.et[case.units.station], case.stations.element[case.units.station]
-    if owner == "reservoir":
-        return np.full(len(case.reservoirs), "hydro_reservoir"), case.reservoirs.element
-    if owner == "storage":
-        return np.full(len(case.storages), "storage"), case.storages.element
+    if owner == "station":
+        return case.stations.et, case.stations.element
+    elements = {
+        "hydro_reservoir": case.reservoirs.element,
+        "storage": case.storages.element,
+        "cascade_link": case.rivers.element,
+        "power_reserve": case.reserves.products.element,
+        "power_reserve_offer": case.reserves.offers.element,
+    }
+    if owner in elements:
+        return np.full(len(elements[owner]), owner), elements[owner]
     return case.grid.node_owners(sheets, case.options.network)

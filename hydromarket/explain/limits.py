@@ -9,7 +9,7 @@ from hydromarket.case.reservoirs import HM3_PER_M3_PER_S_H
 class Limit:
     """Of two limits in conflict, the cheaper is the one reported as missed, with a size."""
 
-    owner: str  # "node", "unit", "reservoir" or "storage": what the constraint's columns are
+    owner: str  # what the constraint's columns are: "node", "unit", "station" or a table
     column: str
     price: float  # per unit of the constraint; a MWh of shortage costs 1
     unit: str
@@ -18,7 +18,7 @@ class Limit:
 
 
 def _water(column: str, price: float, missed: str) -> Limit:
-    return Limit("reservoir", column, price, "hm3", missed, HM3_PER_M3_PER_S_H)
+    return Limit("hydro_reservoir", column, price, "hm3", missed, HM3_PER_M3_PER_S_H)
 
 
 def _exceeded(owner: str, column: str, unit: str, price: float = 1e3) -> Limit:
@@ -44,10 +44,17 @@ TOO_MUCH = {
     "storage_final_energy": Limit(
         "storage", "min_final_e_mwh", 0.5, "MWh", "cannot reach its final energy: {} MWh short"
     ),
-    "min_spill": _exceeded("reservoir", "min_spill_m3_per_s", "m3/s"),
-    "max_spill": _exceeded("reservoir", "max_spill_m3_per_s", "m3/s"),
-    "release_ramp_up": _exceeded("reservoir", "release_ramp_m3_per_s_per_h", "m3/s", 1e4),
-    "release_ramp_down": _exceeded("reservoir", "release_ramp_m3_per_s_per_h", "m3/s", 1e4),
+    "min_spill": _exceeded("hydro_reservoir", "min_spill_m3_per_s", "m3/s"),
+    "max_spill": _exceeded("hydro_reservoir", "max_spill_m3_per_s", "m3/s"),
+    "release_ramp_up": _exceeded("hydro_reservoir", "release_ramp_m3_per_s_per_h", "m3/s", 1e4),
+    "release_ramp_down": _exceeded("hydro_reservoir", "release_ramp_m3_per_s_per_h", "m3/s", 1e4),
+    "min_flow": _exceeded("cascade_link", "min_flow_m3_per_s", "m3/s", 1),
+    "max_flow": _exceeded("cascade_link", "max_flow_m3_per_s", "m3/s"),
+    "reserve_requirement": Limit(
+        "power_reserve", "p_mw", 0.1, "MW", "is {} MW short of its requirement"
+    ),
+    "reserve_response": _exceeded("power_reserve_offer", "response_time_h", "MW"),
+    "offer_order_min": _exceeded("station", "min_p_mw", "MW"),
     "ramp_up": _exceeded("unit", "ramp_up_mw_per_h", "MW"),
     "ramp_down": _exceeded("unit", "ramp_down_mw_per_h", "MW"),
     "initial_ramp_up": _exceeded("unit", "ramp_up_mw_per_h", "MW"),

@@ -9,7 +9,7 @@ import scipy.sparse as sp
 from hydromarket.arrays import Floats, ranges
 from hydromarket.case.case import Case
 from hydromarket.case.units import TIME_TOLERANCE_H
-from hydromarket.model.formulation import Formulation, mapped, previous, times
+from hydromarket.model.formulation import Formulation, mapped, previous, take, times
 
 
 @dataclass(frozen=True)
@@ -27,6 +27,8 @@ def add_commitment(form: Formulation, case: Case) -> Switching:
     minimum_times(form, case, switching)
     startup_limit(form, case, switching)
     units = case.units
+    if len(units.steps):
+        cold_starts(form, case, switching)
     form.costs.append(cp.sum(times(units.startup_price, switching.start)))
     form.costs.append(cp.sum(times(case.hours * units.no_load_price_per_h, switching.on)))
     return switching
@@ -47,8 +49,8 @@ def start_stop_logic(form: Formulation, case: Case) -> Switching:
 def forced_states(form: Formulation, case: Case, switching: Switching) -> None:
     """(58), (61), and must-run."""
     form.at_most("must_run", -switching.on, -1, where=case.units.must_run)
-    form.at_most("held_on", -switching.on, -1, where=case.units.held_on)
-    form.at_most("held_off", switching.on, 0, where=case.units.held_off)
+    form.at_most("held_on", -switching.on, -1, where=case.held_on)
+    form.at_most("held_off", switching.on, 0, where=case.held_off)
 
 
 def minimum_times(form: Formulation, case: Case, switching: Switching) -> None:
@@ -63,6 +65,17 @@ def minimum_times(form: Formulation, case: Case, switching: Switching) -> None:
 def startup_limit(form: Formulation, case: Case, switching: Switching) -> None:
     """(21)."""
     form.at_most("max_startups", cp.sum(switching.start, axis=0), case.units.max_startups)
+
+
+def cold_starts(form: Formulation, case: Case, switching: Switching) -> None:
+    """A start pays a step's rise unless the unit stopped within the step's time before it."""
+    steps = case.units.steps
+    start, stop = take(switching.start, steps.unit), take(switching.stop, steps.unit)
+    stopped = mapped(_windows(case.duration_h, steps.off_h), stop, stop.shape) - stop
+    still_warm = case.units.still(False, steps.off_h, case.duration_h, steps.unit)
+    cold = form.variable("cold_start", 0, ~still_warm)
+    form.at_most("cold_start", start - stopped - cold, where=~still_warm, lazy=True)
+    form.costs.append(cp.sum(times(steps.rise, cold)))
 
 
 def _windows(duration_h: Floats, length_h: Floats) -> sp.csr_array:

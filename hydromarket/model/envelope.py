@@ -13,6 +13,7 @@ from hydromarket.case.case import Case
 from hydromarket.case.reservoirs import HM3_PER_M3_PER_S_H
 
 _MOST_PASSES = 200
+_VAST = 1e7  # m3/s; stands in for no limit where infinities would cancel
 # A range that follows from the inflows must never bind, or it would take the water's value.
 _MARGIN = 1e-3
 
@@ -51,7 +52,10 @@ def reachable(case: Case) -> Envelope:
 def unrestricted(case: Case) -> Envelope:
     """Ranges that rule out nothing, for a formulation that may break limits."""
     lakes = case.reservoirs
-    inflow = np.abs(lakes.inflow_m3_per_s) + lakes.in_transit_m3_per_s + lakes.min_release_m3_per_s
+    earlier = sum_columns(case.rivers.earlier_m3_per_s, case.rivers.target, len(lakes))
+    inflow = (
+        np.abs(lakes.net_inflow_m3_per_s) + earlier + lakes.min_release_m3_per_s + _pumped(case)[1]
+    )
     held = np.maximum(
         lakes.max_volume_hm3.max(axis=0), lakes.initial_volume_hm3
     ) - lakes.min_volume_hm3.min(axis=0)
@@ -70,9 +74,7 @@ def _with_margin(ends: Floats, limits: Floats, margin: Floats) -> Floats:
 
 
 def _mean(case: Case, volume_hm3: Floats) -> Floats:
-    return np.array(
-        [(end + lagged(end, case.reservoirs.initial_volume_hm3)) / 2 for end in volume_hm3]
-    )
+    return np.array([case.reservoirs.mean_volume_hm3(end) for end in volume_hm3])
 
 
 def _most_discharge(case: Case) -> Floats:
@@ -83,7 +85,7 @@ def _most_discharge(case: Case) -> Floats:
 
 def _within_ramps(case: Case, release: Floats) -> Floats:
     lakes = case.reservoirs
-    step = np.minimum(case.hours * lakes.release_ramp_m3_per_s_per_h, 1e7)
+    step = np.minimum(case.hours * lakes.release_ramp_m3_per_s_per_h, _VAST)
     reach = np.cumsum(step, axis=0)
     lower = np.fmax(release[0], lakes.initial_release_m3_per_s - reach)
     upper = np.fmin(release[1], lakes.initial_release_m3_per_s + reach)
@@ -97,12 +99,31 @@ def _capped(upper: Floats, most_gain: Floats, least_gain: Floats) -> Floats:
     return np.minimum(forward, backward)
 
 
+def _carried(case: Case, release: Floats) -> Floats:
+    """What the links bring to each reservoir, less what they divert from it."""
+    rivers, n_lakes = case.rivers, len(case.reservoirs)
+    diverts = rivers.carries == "diversion"
+    least, most = release[:, :, rivers.source]
+    flow = np.array(
+        [
+            np.maximum(np.where(rivers.carries == "release", least, 0), rivers.min_flow_m3_per_s),
+            np.minimum(np.where(diverts, _VAST, np.minimum(most, _VAST)), rivers.max_flow_m3_per_s),
+        ]
+    )
+    arriving = [sum_columns(rivers.arrivals(end), rivers.target, n_lakes) for end in flow]
+    return np.subtract(
+        arriving, [sum_columns(end * diverts, rivers.source, n_lakes) for end in flow[::-1]]
+    )
+
+
+def _pumped(case: Case) -> Floats:
+    lifting = case.pumps.lifting(len(case.reservoirs))
+    return case.pumps.max_p_mw @ np.array([np.minimum(lifting, 0), np.maximum(lifting, 0)])
+
+
 def _within_balance(case: Case, volume: Floats, release: Floats) -> tuple[Floats, Floats]:
     lakes, hm3 = case.reservoirs, HM3_PER_M3_PER_S_H * case.hours
-    local = lakes.inflow_m3_per_s + lakes.in_transit_m3_per_s
-    inflow = local + np.array(
-        [(lakes.routing @ end.ravel()).reshape(end.shape) for end in np.minimum(release, 1e7)]
-    )
+    inflow = lakes.net_inflow_m3_per_s + _carried(case, release) + _pumped(case)
     initial = lakes.initial_volume_hm3
     before = np.array([lagged(end, initial) for end in volume])
     release = np.array(

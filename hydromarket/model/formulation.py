@@ -22,6 +22,9 @@ class Formulation:
     constraints: dict[str, cp.Constraint] = field(default_factory=dict)
     places: dict[str, Flags] = field(default_factory=dict)  # the entries that a constraint covers
     lazy: set[str] = field(default_factory=set)  # constraints of which few rows bind
+    # Constraints between participants, which prices stand in for.
+    shared: set[str] = field(default_factory=set)
+    owners: dict[str, Ints] = field(default_factory=dict)  # of the entries of a flat variable
     costs: list[cp.Expression] = field(default_factory=list)
     worths: list[cp.Expression] = field(default_factory=list)
     injections: list[cp.Expression] = field(default_factory=list)  # by period and node
@@ -63,6 +66,13 @@ class Formulation:
 def flat(values: cp.Expression) -> cp.Expression:
     """Period after period, as NumPy's `ravel`."""
     return cp.vec(values, order="C")
+
+
+def placed(places: Flags, values: Floats) -> Floats:
+    """The values of a constraint's rows in its whole shape, zero where it has no row."""
+    full = np.zeros(places.shape)
+    full[places] = values.ravel()
+    return full
 
 
 def take(values: cp.Expression, chosen: Ints) -> cp.Expression:

@@ -8,13 +8,13 @@ import numpy as np
 from hydromarket.case.case import Case
 from hydromarket.model.commitment import add_commitment
 from hydromarket.model.converters import add_links, add_storages
-from hydromarket.model.envelope import reachable, unrestricted
 from hydromarket.model.formulation import Formulation, times
+from hydromarket.model.hydraulics import Hydraulics, add_hydraulics
 from hydromarket.model.network import Losses, add_network
-from hydromarket.model.production import Production, add_production, spill_m3_per_s
 from hydromarket.model.ramps import add_ramps
-from hydromarket.model.trading import add_bids, add_offers
-from hydromarket.model.water import add_water, spill_limits
+from hydromarket.model.reserves import add_reserves, requirement
+from hydromarket.model.tangent import Around
+from hydromarket.model.trading import add_bids, add_offers, stations_running
 
 
 @dataclass
@@ -36,18 +36,17 @@ class Market:
     case: Case
     form: Formulation
     load_mw: cp.Expression | None
-    spill_m3_per_s: cp.Expression | None
-    production: Production | None
+    hydraulics: Hydraulics
     losses: Losses | None
 
     def extended(self, additions: Additions) -> "Market":
-        constraints = self.form.constraints | additions.named
-        return replace(
-            self,
-            form=replace(
-                self.form, constraints=constraints, costs=self.form.costs + additions.costs
-            ),
+        form = replace(
+            self.form,
+            constraints=self.form.constraints | additions.named,
+            shared=self.form.shared | additions.named.keys(),
+            costs=self.form.costs + additions.costs,
         )
+        return replace(self, form=form)
 
     @property
     def worth(self) -> cp.Expression:
@@ -60,32 +59,31 @@ class Market:
 
     @property
     def spilled(self) -> cp.Expression:
-        if self.spill_m3_per_s is None:
+        if (spill_m3_per_s := self.hydraulics.spill_m3_per_s) is None:
             return cp.Constant(0)
-        return cp.sum(times(self.case.hours, self.spill_m3_per_s))
+        return cp.sum(times(self.case.hours, spill_m3_per_s))
 
 
-def formulate(case: Case, tight: bool = True) -> Market:
+def formulate(case: Case, tight: bool = True, around: Around | None = None) -> Market:
+    """`around` a schedule, the plants follow tangents in place of their curves."""
     form = Formulation(case.grid.n_nodes, tight)
     # Keeps the problem a problem when every power is fixed.
     form.costs.append(form.variable("nothing", np.zeros(1), 0)[0])
     switching = add_commitment(form, case) if len(case.units) else None
-    station_mw = (
-        add_offers(form, case, switching.on if switching else None) if len(case.stations) else None
-    )
-    if switching:
-        add_ramps(form, case, station_mw, switching)
+    output = None
+    if len(case.stations):
+        running = stations_running(case, switching.on if switching else None)
+        output = add_reserves(form, case, add_offers(form, case, running), running)
+    if output and switching:
+        add_ramps(form, case, output, switching)
+    if len(case.reserves.products):
+        requirement(form, case)
     load_mw = add_bids(form, case) if len(case.loads) else None
-    spill, production = None, None
+    hydraulics = Hydraulics()
     if len(case.reservoirs):
-        water = add_water(form, case)
-        if switching and len(case.plants):
-            envelope = reachable(case) if tight else unrestricted(case)
-            production = add_production(form, case, envelope, water, station_mw, switching)
-        spill = spill_m3_per_s(case, water, production)
-        spill_limits(form, case, spill)
+        hydraulics = add_hydraulics(form, case, output, switching, load_mw, around)
     if len(case.storages):
         add_storages(form, case)
     if len(case.links):
         add_links(form, case)
-    return Market(case, form, load_mw, spill, production, add_network(form, case))
+    return Market(case, form, load_mw, hydraulics, add_network(form, case))

@@ -32,6 +32,7 @@ def add_network(form: Formulation, case: Case) -> Losses | None:
         if branches.loss.weight.any():
             losses = branch_losses(form, case, flow_mw)
     power_balance(form, case)
+    form.shared |= {"power_balance", "loop_law"}
     return losses
 
 
@@ -77,6 +78,20 @@ def loss_pieces(losses: Losses) -> cp.Constraint:
     slope, intercept = losses.curves[entry].line(piece)
     flow_mw = take(flat(take(losses.flow_mw, losses.branch)), entry)
     return take(flat(losses.loss_mw), entry) >= cp.multiply(slope, flow_mw) + intercept
+
+
+def outage_limits(case: Case, flow_mw: cp.Variable) -> list[cp.Constraint]:
+    """Each flow after each outage within its emergency rating. The solver adds these as needed."""
+    outages, limit_mw = case.outages, case.grid.branches.emergency_mw
+    period, branch, outage = np.nonzero(
+        np.isfinite(limit_mw)[:, :, None] & np.ones(len(outages), bool)
+    )
+    own_mw, lost_mw = (
+        take(flat(flow_mw), period * limit_mw.shape[1] + each)
+        for each in (branch, outages.branch[outage])
+    )
+    after_mw = own_mw + cp.multiply(outages.share[branch, outage], lost_mw)
+    return [sign * after_mw <= limit_mw[period, branch] for sign in (1, -1) if len(period)]
 
 
 def power_balance(form: Formulation, case: Case) -> None:

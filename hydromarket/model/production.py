@@ -15,7 +15,7 @@ from hydromarket.case.case import Case
 from hydromarket.case.reservoirs import HM3_PER_M3_PER_S_H
 from hydromarket.model.commitment import Switching
 from hydromarket.model.envelope import Envelope
-from hydromarket.model.formulation import Formulation, add_columns, mapped, previous, take, times
+from hydromarket.model.formulation import Formulation, mapped, previous, take, times
 from hydromarket.model.states import Vertices, plant_states
 from hydromarket.model.water import Water
 
@@ -30,6 +30,16 @@ class Production:
         """By period and plant: the weighted mean of a quantity given at the vertices."""
         matrix = summing(self.vertices.slot, self.shape[0] * self.shape[1], by_vertex)
         return mapped(matrix, self.weight, self.shape)
+
+    @property
+    def discharge_m3_per_s(self) -> cp.Expression:
+        return self.mean(self.vertices.discharge_m3_per_s)
+
+    def range_mw(self, case: Case) -> tuple[cp.Expression, cp.Expression]:
+        """The least and the most output at the present head, which are linear within a cell."""
+        vertices = self.vertices
+        ends = case.plants.ends(vertices.slot % len(case.plants), vertices.head_m(case))
+        return self.mean(ends[2] * vertices.on), self.mean(ends[3] * vertices.on)
 
 
 def add_production(
@@ -116,14 +126,4 @@ def spill_around_switching(
         times(after_stop, stop) - extra,
         where=later & (after_stop > 0),
         lazy=True,
-    )
-
-
-def spill_m3_per_s(case: Case, water: Water, production: Production | None) -> cp.Expression:
-    """(5), (40)."""
-    if production is None:
-        return water.release_m3_per_s
-    discharge = production.mean(production.vertices.discharge_m3_per_s)
-    return water.release_m3_per_s - add_columns(
-        discharge, case.plants.reservoir, len(case.reservoirs)
     )

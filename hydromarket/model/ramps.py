@@ -6,16 +6,16 @@ import numpy as np
 from hydromarket.arrays import lagged
 from hydromarket.case.case import Case
 from hydromarket.model.commitment import Switching
-from hydromarket.model.formulation import Formulation, following, previous, take, times
+from hydromarket.model.formulation import Formulation, following, previous, times
+from hydromarket.model.reserves import Output
 
 
-def add_ramps(
-    form: Formulation, case: Case, station_mw: cp.Expression, switching: Switching
-) -> None:
-    p_mw = take(station_mw, case.units.station)
-    start_stop_ramps(form, case, p_mw, switching)
-    running_ramps(form, case, p_mw, switching)
-    initial_ramps(form, case, p_mw, switching)
+def add_ramps(form: Formulation, case: Case, output: Output, switching: Switching) -> None:
+    """The ramps hold also if the reserves are called."""
+    output = output.of(case.units.station)
+    start_stop_ramps(form, case, output.high_mw, switching)
+    running_ramps(form, case, output, switching)
+    initial_ramps(form, case, output, switching)
 
 
 def start_stop_ramps(
@@ -36,13 +36,14 @@ def start_stop_ramps(
     form.at_most("shutdown_ramp", excess_mw + stopping_mw, where=stop_cut_mw > 0, lazy=True)
 
 
-def running_ramps(form: Formulation, case: Case, p_mw: cp.Expression, switching: Switching) -> None:
+def running_ramps(form: Formulation, case: Case, output: Output, switching: Switching) -> None:
     """(56)-(57), with each of staying on, starting and stopping at its own extreme."""
     units = case.units
     least_mw, most_mw = (
         limit[:, units.station] for limit in (case.stations.min_p_mw, case.stations.max_p_mw)
     )
-    rise_mw = p_mw - previous(p_mw)
+    before_mw = previous(output.p_mw)
+    rise_mw, fall_mw = output.high_mw - before_mw, before_mw - output.low_mw
     staying = switching.on - switching.start
     later = (np.arange(case.n_periods) > 0)[:, None]
     up_mw, down_mw = case.hours * units.ramp_up_mw_per_h, case.hours * units.ramp_down_mw_per_h
@@ -62,27 +63,33 @@ def running_ramps(form: Formulation, case: Case, p_mw: cp.Expression, switching:
         - times(least_mw, switching.start)
     )
     form.at_most("ramp_up", rise_mw - most_rise_mw, where=later & np.isfinite(up_mw), lazy=True)
-    form.at_most(
-        "ramp_down", -rise_mw - most_fall_mw, where=later & np.isfinite(down_mw), lazy=True
-    )
+    form.at_most("ramp_down", fall_mw - most_fall_mw, where=later & np.isfinite(down_mw), lazy=True)
 
 
-def initial_ramps(form: Formulation, case: Case, p_mw: cp.Expression, switching: Switching) -> None:
+def initial_ramps(form: Formulation, case: Case, output: Output, switching: Switching) -> None:
     """(56)-(57) between `initial_p_mw` and the first period."""
     units, before_mw = case.units, case.units.initial_p_mw
     first = (np.arange(case.n_periods) == 0)[:, None]
     tied = first & ~np.isnan(before_mw) & (units.initial_on != 0)
     # With a free first state there is no stop, so the ramp down holds even for being off.
     held = times(units.initial_on == 1, switching.on) + np.broadcast_to(
-        units.initial_on != 1, p_mw.shape
+        units.initial_on != 1, switching.on.shape
     ).astype(float)
     highest_mw = before_mw + case.hours * units.ramp_up_mw_per_h
     lowest_mw = before_mw - case.hours * units.ramp_down_mw_per_h
     form.at_most(
-        "initial_ramp_up", p_mw - times(highest_mw, held), where=tied & np.isfinite(highest_mw)
+        "initial_ramp_up",
+        output.high_mw - times(highest_mw, held),
+        where=tied & np.isfinite(highest_mw),
     )
     form.at_most(
-        "initial_ramp_down", times(lowest_mw, held) - p_mw, where=tied & np.isfinite(lowest_mw)
+        "initial_ramp_down",
+        times(lowest_mw, held) - output.low_mw,
+        where=tied & np.isfinite(lowest_mw),
     )
-    too_high = tied & (units.initial_on == 1) & (before_mw > units.shutdown_ramp_mw + 1e-6)
+    too_high = (
+        tied
+        & (units.initial_on == 1)
+        & (before_mw + units.initial_reserve_mw > units.shutdown_ramp_mw + 1e-6)
+    )
     form.at_most("initial_shutdown_ramp", switching.stop, where=too_high)

@@ -33,13 +33,18 @@ class Vertices:
         """Numbers the states from zero."""
         return np.cumsum(np.append(0, (np.diff(self.slot) != 0) | (np.diff(self.cell) != 0)))
 
+    def head_m(self, case: Case) -> Floats:
+        plants, plant = case.plants, self.slot % len(case.plants)
+        drop_m = (plants.head_m_per_m3_per_s * plants.by_head)[plant] * self.release_m3_per_s
+        return _initial_head_m(case)[plant] + self.level_m - drop_m
+
     def position(self, case: Case) -> Floats:
-        """The head, less a constant, and the discharge: where in the curve a vertex lies."""
-        plant = self.slot % len(case.plants)
-        drop_m = (case.plants.head_m_per_m3_per_s * case.plants.by_head)[
-            plant
-        ] * self.release_m3_per_s
-        return np.column_stack([self.level_m - drop_m, self.discharge_m3_per_s])
+        """Where in the curve a vertex lies: by head, discharge and, beside a zone, output."""
+        position = [self.head_m(case), self.discharge_m3_per_s]
+        zoned = np.isfinite(case.plants.cells.band_mw).sum(axis=1) > 0
+        return np.column_stack(
+            [*position, self.p_mw * zoned[self.cell]] if zoned.any() else position
+        )
 
 
 def plant_states(case: Case, envelope: Envelope) -> Vertices:
@@ -66,13 +71,17 @@ def plant_states(case: Case, envelope: Envelope) -> Vertices:
     period, cell = (axis.ravel() for axis in np.indices((case.n_periods, len(plants.cells.plant))))
     slot = period * len(plants) + plants.cells.plant[cell]
     running = prisms(*(_cell_corners(case, cell, end[slot]) for end in bypass))
-    for coordinate, ends in ((_OUTPUT, output), (_LEVEL, level), (_RELEASE, release)):
+    least_mw, most_mw = plants.cells.band_mw[cell].T
+    allowed_mw = np.array(
+        [np.maximum(output[0, slot], least_mw), np.minimum(output[1, slot], most_mw)]
+    )
+    running = _between(running, _OUTPUT, allowed_mw)
+    for coordinate, ends in ((_LEVEL, level), (_RELEASE, release)):
         running = _between(running, coordinate, ends[:, slot])
     idle = _between(prisms(*(_idle_corners(level, end) for end in bypass)), _RELEASE, release)
 
-    if not len(idle.owner) + len(
-        running.owner
-    ):  # infeasible; one stray vertex lets the solver say so
+    # Infeasible; one stray vertex lets the solver say so.
+    if not len(idle.owner) + len(running.owner):
         idle = prisms(*np.full((2, 1, 1, 4), -1.0))
     slots = np.concatenate([idle.owner, slot[running.owner]])
     cells = np.concatenate([np.full(len(idle.owner), OFF), cell[running.owner]])
@@ -86,10 +95,10 @@ def _cell_corners(case: Case, cell: Ints, bypass_m3_per_s: Floats) -> Floats:
     plants, cells = case.plants, case.plants.cells
     plant = cells.plant[cell, None]
     release = cells.discharge_m3_per_s[cell] + bypass_m3_per_s[:, None]
-    initial_hm3 = case.reservoirs.initial_volume_hm3[plants.reservoir]
-    initial_head_m = plants.head_intercept_m + plants.head_m_per_hm3 * initial_hm3
     level_m = (
-        cells.head_m[cell] + plants.head_m_per_m3_per_s[plant] * release - initial_head_m[plant]
+        cells.head_m[cell]
+        + plants.head_m_per_m3_per_s[plant] * release
+        - _initial_head_m(case)[plant]
     )
     return np.stack(
         [
@@ -100,6 +109,13 @@ def _cell_corners(case: Case, cell: Ints, bypass_m3_per_s: Floats) -> Floats:
         ],
         axis=-1,
     )
+
+
+def _initial_head_m(case: Case) -> Floats:
+    """By plant, at the initial volume and no release."""
+    plants = case.plants
+    initial_hm3 = case.reservoirs.initial_volume_hm3[plants.reservoir]
+    return plants.head_intercept_m + plants.head_m_per_hm3 * initial_hm3
 
 
 def _idle_corners(level_m: Floats, bypass_m3_per_s: Floats) -> Floats:

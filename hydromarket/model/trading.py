@@ -2,6 +2,7 @@
 
 import cvxpy as cp
 import numpy as np
+import scipy.sparse as sp
 
 from hydromarket.arrays import Flags, summing
 from hydromarket.case.case import Case
@@ -9,14 +10,20 @@ from hydromarket.case.traders import Traders
 from hydromarket.model.formulation import Formulation, add_columns, flat, mapped, take, times
 
 
-def add_offers(form: Formulation, case: Case, on: cp.Expression | None) -> cp.Expression:
+def stations_running(case: Case, on: cp.Expression | None) -> cp.Expression:
+    """By period and station: `on` for a unit, and 1 for any other."""
+    always = ~np.isin(np.arange(len(case.stations)), case.units.station)
+    running = cp.Constant(np.tile(always, (case.n_periods, 1)).astype(float))
+    return running if on is None else running + add_columns(on, case.units.station, len(always))
+
+
+def add_offers(form: Formulation, case: Case, running: cp.Expression) -> cp.Expression:
     """(2)-(4). Returns the output by period and station."""
     stations = case.stations
     switchable = np.isin(np.arange(len(stations)), case.units.station)
-    running = cp.Constant(np.tile(~switchable, (case.n_periods, 1)).astype(float))
-    if on is not None:
-        running = running + add_columns(on, case.units.station, len(stations))
     sold_mw, cost = _accept_blocks(form, "offer", case, stations, running, switchable)
+    if len(stations.orders):
+        sold_mw, cost = block_orders(form, "offer", case, stations, running, sold_mw, cost)
     most_mw = np.maximum(stations.max_p_mw, 0)
     p_mw = form.variable("p_mw", np.minimum(stations.min_p_mw, 0), most_mw)
     form.equal("station_output", p_mw, sold_mw)
@@ -30,6 +37,8 @@ def add_bids(form: Formulation, case: Case) -> cp.Expression:
     loads = case.loads
     running = cp.Constant(np.ones(loads.min_p_mw.shape))
     p_mw, worth = _accept_blocks(form, "bid", case, loads, running, np.zeros(len(loads), bool))
+    if len(loads.orders):
+        p_mw, worth = block_orders(form, "bid", case, loads, running, p_mw, worth)
     form.worths.append(worth)
     if (price := case.options.unserved_price_per_mwh) is not None and case.sheddable_mw.any():
         unserved_mw = form.variable("unserved_mw", 0, case.sheddable_mw)
@@ -37,6 +46,33 @@ def add_bids(form: Formulation, case: Case) -> cp.Expression:
         p_mw = p_mw - unserved_mw
     form.inject(-p_mw, loads.node)
     return p_mw
+
+
+def block_orders(
+    form: Formulation,
+    name: str,
+    case: Case,
+    traders: Traders,
+    running: cp.Expression,
+    p_mw: cp.Expression,
+    money: cp.Expression,
+) -> tuple[cp.Expression, cp.Expression]:
+    """Adds the accepted orders to the power and its money. The limits hold for the sum."""
+    orders = traders.orders
+    accepted = form.variable(
+        f"{name}_order", orders.accepted == 1, orders.accepted != 0, whole=True
+    )
+    period, order = np.nonzero(orders.p_mw)
+    place = period * len(traders) + orders.owner[order]
+    matrix = sp.csr_array((orders.p_mw[period, order], (place, order)), (p_mw.size, len(orders)))
+    p_mw = p_mw + mapped(matrix, accepted, p_mw.shape)
+    form.at_most(
+        f"{name}_order_max", p_mw - times(traders.max_p_mw, running), where=traders.has_orders
+    )
+    form.at_most(
+        f"{name}_order_min", times(traders.min_p_mw, running) - p_mw, where=traders.has_orders
+    )
+    return p_mw, money + (case.duration_h @ orders.p_mw * orders.price_per_mwh) @ accepted
 
 
 def _accept_blocks(
@@ -48,7 +84,7 @@ def _accept_blocks(
     switchable: Flags,
 ) -> tuple[cp.Expression, cp.Expression]:
     """The power and its money. What lies below the minimum comes with being on, in one piece."""
-    blocks, least_mw = traders.blocks, traders.min_p_mw
+    blocks, least_mw = traders.blocks, np.where(traders.has_orders, 0, traders.min_p_mw)
     p_mw = times(least_mw, running)
     money = cp.sum(times(case.hours * traders.money_per_h(least_mw, traders.available), running))
     room_mw = blocks.filled_mw(traders.max_p_mw) - blocks.filled_mw(least_mw)
@@ -58,6 +94,7 @@ def _accept_blocks(
     period, owner, room_mw = blocks.period[open_], blocks.owner[open_], room_mw[open_]
     accepted_mw = form.variable(f"{name}_block_mw", 0, room_mw)
     place = period * len(traders) + owner
+    form.owners[accepted_mw.name()] = owner
     off_mw = accepted_mw - times(room_mw, take(flat(running), place))
     form.at_most(f"{name}_while_on", off_mw, where=switchable[owner], lazy=True)
     p_mw = p_mw + mapped(summing(place, least_mw.size), accepted_mw, least_mw.shape)

@@ -1,4 +1,4 @@
-"""Reservoirs and the river: equations (5)-(14)."""
+"""Reservoirs: equations (5)-(14)."""
 
 from dataclasses import dataclass
 
@@ -7,7 +7,7 @@ import numpy as np
 
 from hydromarket.case.case import Case
 from hydromarket.case.reservoirs import HM3_PER_M3_PER_S_H
-from hydromarket.model.formulation import Formulation, mapped, previous, times
+from hydromarket.model.formulation import Formulation, add_columns, previous, times
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,6 @@ class Water:
 def add_water(form: Formulation, case: Case) -> Water:
     stored = volume_limits(form, case)
     release_m3_per_s = release_limits(form, case)
-    water_balance(form, case, stored, release_m3_per_s)
     release_ramps(form, case, release_m3_per_s)
     return Water(stored, (stored + previous(stored)) / 2, release_m3_per_s)
 
@@ -53,15 +52,12 @@ def release_limits(form: Formulation, case: Case) -> cp.Variable:
 
 
 def water_balance(
-    form: Formulation, case: Case, stored: cp.Variable, release_m3_per_s: cp.Variable
+    form: Formulation, case: Case, water: Water, gained_m3_per_s: cp.Expression
 ) -> None:
-    """(13)-(14)."""
-    lakes = case.reservoirs
-    arrivals_m3_per_s = mapped(lakes.routing, release_m3_per_s, stored.shape)
-    used = stored - previous(stored) + times(case.hours, release_m3_per_s - arrivals_m3_per_s)
-    form.equal(
-        "water_balance", used, case.hours * (lakes.inflow_m3_per_s + lakes.in_transit_m3_per_s)
-    )
+    """(13)-(14). `gained_m3_per_s` is what links and pumps bring, less what they take."""
+    lost = times(case.hours, water.release_m3_per_s - gained_m3_per_s)
+    used = water.stored - previous(water.stored) + lost
+    form.equal("water_balance", used, case.hours * case.reservoirs.net_inflow_m3_per_s)
 
 
 def release_ramps(form: Formulation, case: Case, release_m3_per_s: cp.Variable) -> None:
@@ -73,10 +69,20 @@ def release_ramps(form: Formulation, case: Case, release_m3_per_s: cp.Variable) 
     form.at_most("release_ramp_down", -rise, step, lazy=True)
 
 
-def spill_limits(form: Formulation, case: Case, spill_m3_per_s: cp.Expression) -> None:
-    """(5), (7)."""
-    lakes = case.reservoirs
-    # The states of a reservoir's only plant hold the spill within its limits already.
-    needed = (np.bincount(case.plants.reservoir, minlength=len(lakes)) != 1) | (not form.tight)
+def spill_limits(
+    form: Formulation,
+    case: Case,
+    water: Water,
+    discharge_m3_per_s: cp.Expression | None,
+    implied: bool,
+) -> cp.Expression:
+    """(5), (7), (40). Returns the spill. A lone plant's states may have `implied` the limits."""
+    lakes, spill_m3_per_s = case.reservoirs, water.release_m3_per_s
+    if discharge_m3_per_s is not None:
+        spill_m3_per_s = spill_m3_per_s - add_columns(
+            discharge_m3_per_s, case.plants.reservoir, len(lakes)
+        )
+    needed = (np.bincount(case.plants.reservoir, minlength=len(lakes)) != 1) | (not implied)
     form.at_most("min_spill", -spill_m3_per_s, -lakes.min_spill_m3_per_s, where=needed)
     form.at_most("max_spill", spill_m3_per_s, lakes.max_spill_m3_per_s, where=needed)
+    return spill_m3_per_s

@@ -4,7 +4,7 @@ import numpy as np
 import pandapower as pp
 
 from hydromarket.networks.figures import numbered, read
-from hydromarket.tables.create import create_bids
+from hydromarket.tables.create_trade import create_bids
 from hydromarket.tables.periods import create_periods
 
 

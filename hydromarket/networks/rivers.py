@@ -7,13 +7,15 @@ import pandapower as pp
 import pandas as pd
 
 from hydromarket.networks.figures import BASE, numbered, read, read_variant
-from hydromarket.tables.create import (
-    create_cascade_links,
+from hydromarket.tables.create_curves import (
     create_forebay_curves,
     create_hydro_curves,
+    create_tailrace_curves,
+)
+from hydromarket.tables.create_water import (
+    create_cascade_links,
     create_hydro_plants,
     create_hydro_reservoirs,
-    create_tailrace_curves,
 )
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandapower as pp
 
 from hydromarket.networks.figures import read
-from hydromarket.tables.create import create_commitments, create_offers
+from hydromarket.tables.create_trade import create_commitments, create_offers
 
 HYDRO_MAX_STARTUPS = 2
 

@@ -1,12 +1,14 @@
 """Reads and removes the results in a net."""
 
+import numpy as np
 import pandas as pd
 from pandapower import pandapowerNet
 
+from hydromarket.arrays import Floats, Ints
 from hydromarket.case.case import Case, read_case
 from hydromarket.case.options import Options
 from hydromarket.errors import InputError, without_warnings
-from hydromarket.results.schema import RESULT_COLUMNS, SUMMARY
+from hydromarket.results.schema import LIST_COLUMNS, RESULT_COLUMNS, SUMMARY
 from hydromarket.tables.faults import choose_from
 from hydromarket.tables.keys import frame_of
 from hydromarket.tables.periods import period_index
@@ -20,6 +22,8 @@ def get_result(net: pandapowerNet, table: str, column: str) -> pd.DataFrame:
     """
     summary(net)
     table = str(table).removeprefix(f"{SUMMARY}_")
+    if table in LIST_COLUMNS:
+        raise InputError(f"{table} mixes elements of several tables; read net.{SUMMARY}_{table}")
     if table not in RESULT_COLUMNS:
         raise InputError(f"table = {table!r} {choose_from(table, RESULT_COLUMNS)}")
     if column not in RESULT_COLUMNS[table]:
@@ -42,6 +46,18 @@ def wide(net: pandapowerNet, table: str, column: str) -> pd.DataFrame:
     return once.pivot(index="period", columns="element", values=column)
 
 
+def complete(net: pandapowerNet, table: str, column: str, elements: pd.Index | Ints) -> Floats:
+    """By period and element, refusing results that do not cover them all."""
+    values = (
+        wide(net, table, column)
+        .reindex(range(len(period_index(net))), columns=elements)
+        .to_numpy(float)
+    )
+    if np.isnan(values).any():
+        raise InputError(f"the results do not cover every {table} and period; clear the net again")
+    return values
+
+
 def summary(net: pandapowerNet) -> pd.Series:
     frame = frame_of(net, SUMMARY)
     if frame.empty:
@@ -56,11 +72,20 @@ def cleared_case(net: pandapowerNet) -> tuple[Case, Sheets]:
         return read_case(net, options)
 
 
+def cleared_water(net: pandapowerNet) -> tuple[Case, Sheets]:
+    """As `cleared_case`, for questions about its plants."""
+    case, sheets = cleared_case(net)
+    if not len(case.plants):
+        raise InputError("the net has no hydro plants, or was cleared with hydraulics=False")
+    return case, sheets
+
+
 def _options_used(row: pd.Series) -> Options:
     return Options(
         network=bool(row.network),
         losses=bool(row.losses),
         hydraulics=bool(row.hydraulics),
+        n_minus_1=bool(row.n_minus_1),
         loss_segments=None if pd.isna(row.loss_segments) else int(row.loss_segments),
         unserved_price_per_mwh=None
         if pd.isna(row.unserved_price_per_mwh)
@@ -69,5 +94,5 @@ def _options_used(row: pd.Series) -> Options:
 
 
 def drop_results(net: pandapowerNet) -> None:
-    for name in (SUMMARY, *(f"{SUMMARY}_{table}" for table in RESULT_COLUMNS)):
+    for name in (SUMMARY, *(f"{SUMMARY}_{table}" for table in RESULT_COLUMNS | LIST_COLUMNS)):
         net.pop(name, None)

@@ -9,14 +9,20 @@ from hydromarket.results.schema import RESULT_COLUMNS
 
 def long_table(table: str, elements: pd.Index | Ints, **columns: np.ndarray) -> pd.DataFrame:
     """Without columns it is the table with no rows."""
-    n_periods = len(next(iter(columns.values()), ()))
+    return long_columns(
+        elements,
+        **{name: columns[name] if columns else np.empty((0, 0)) for name in RESULT_COLUMNS[table]},
+    )
+
+
+def long_columns(elements: pd.Index | Ints, **columns: np.ndarray) -> pd.DataFrame:
+    n_periods = len(next(iter(columns.values())))
     data: dict[str, np.ndarray] = {
         "period": np.repeat(np.arange(n_periods), len(elements)),
         "element": np.tile(np.asarray(elements, np.int64), n_periods),
     }
-    for name in RESULT_COLUMNS[table]:
-        values = columns[name].ravel() if columns else np.empty(0)
-        data[name] = values if values.dtype == bool else values + 0.0  # no negative zeros
+    for name, values in columns.items():
+        data[name] = values.ravel() if values.dtype == bool else values.ravel() + 0.0  # no -0.0
     return pd.DataFrame(data)
 
 

@@ -8,7 +8,10 @@ _STATION = {
     "startup": "whether it starts in this period",
 }
 _BLOCK = {"p_mw": "accepted part of the block; `element` is the row's index"}
-_LOADING = {"loading_percent": "power at the fuller end, against the nominal rating"}
+_LOADING = {
+    "loading_percent": "power at the fuller end, against the nominal rating",
+    "shadow_price_per_mwh": "welfare from one more MW of rating, for an hour",
+}
 _ENDS = {
     "p_from_mw": "power into the from end",
     "p_to_mw": "power into the to end",
@@ -18,6 +21,9 @@ _ENDS = {
 RESULT_COLUMNS = {
     "bus": {
         "price_per_mwh": "nodal price; NaN where nothing can trade",
+        "energy_price_per_mwh": "the part that is the price at the island's slack or first bus",
+        "loss_price_per_mwh": "the part due to losses",
+        "congestion_price_per_mwh": "the part due to ratings",
         "va_degree": "voltage angle",
     },
     "gen": _STATION,
@@ -26,6 +32,13 @@ RESULT_COLUMNS = {
     "load": {"p_mw": "power served", "unserved_mw": "fixed demand that is not served"},
     "offer": _BLOCK,
     "bid": _BLOCK,
+    "block_order": {"p_mw": "accepted power", "accepted": "whether the order is"},
+    "power_reserve": {
+        "p_mw": "held, also in the products that count toward it",
+        "shortage_mw": "required but not held",
+        "price_per_mwh": "paid for each MW and hour held",
+    },
+    "power_reserve_offer": {"p_mw": "held"},
     "storage": {
         "p_mw": "positive while charging",
         "e_mwh": "energy at the end of the period",
@@ -57,6 +70,48 @@ RESULT_COLUMNS = {
         "release_m3_per_s": "discharge plus spill",
         "spill_m3_per_s": "release that passes the turbines by",
         "water_value_per_hm3": "welfare from one more hm3 of inflow in this period",
+    },
+    "cascade_link": {
+        "flow_m3_per_s": "what enters",
+        "arrival_m3_per_s": "what arrives",
+        "in_transit_hm3": "on its way at the end of the period",
+    },
+    "hydro_pump": {"p_mw": "power taken", "flow_m3_per_s": "water lifted"},
+}
+
+# Results whose rows are for elements of several tables. These are all of their columns.
+LIST_COLUMNS = {
+    "settlement": {
+        "et": "the participant's table, or an account of the market itself",
+        "element": "index in that table",
+        "energy_mwh": "sold; negative if bought",
+        "energy_revenue": "received for it",
+        "reserve_revenue": "received for reserve",
+        "revenue": "their sum",
+        "cost": "as offered, with starts and no-load",
+        "worth": "of the accepted bids",
+        "profit": "revenue plus worth less cost",
+        "make_whole": "the loss over the horizon, for one whose schedule the market chose",
+        "lost_opportunity": "profit forgone against its best schedule at these prices; on request",
+    },
+    "security": {
+        "period": "index in `period`",
+        "et": "the table of the branch that is lost",
+        "element": "index in that table",
+        "splits_grid": "if so, the outage is not secured and the next columns are empty",
+        "limiting_et": "the table of the branch that is fullest afterwards",
+        "limiting_element": "index in that table",
+        "flow_mw": "its flow afterwards",
+        "loading_percent": "that flow against its rating after an outage",
+        "shadow_price_per_mwh": "welfare from one more MW of every rating after this outage",
+    },
+    "window": {
+        "first_period": "of a window of `clear_rolling`",
+        "last_period": "the last that is kept",
+        "last_period_seen": "the last of the look-ahead",
+        "status": "of the window's own clearing, as the next two",
+        "gap": "proven, given the days before it",
+        "seconds": "time taken",
     },
 }
 

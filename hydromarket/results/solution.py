@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+import cvxpy as cp
 import numpy as np
 
 from hydromarket.arrays import Floats
@@ -29,6 +30,12 @@ class Solution:
         return np.clip(
             _denoised(self.point.values[columns]), program.lower[columns], program.upper[columns]
         )
+
+    def evaluated(self, expression: cp.Expression | None, n_elements: int = 0) -> Floats:
+        """An expression's values by period and element; zeros if the market has no use for it."""
+        if expression is None:
+            return np.zeros((self.case.n_periods, n_elements))
+        return _denoised(np.asarray(expression.value))
 
     def duals(self, name: str) -> Floats:
         """The cost of one more unit on a constraint's right-hand side."""

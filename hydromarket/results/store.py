@@ -7,23 +7,26 @@ import numpy as np
 import pandas as pd
 from pandapower import pandapowerNet
 
+from hydromarket.case.physics import Physics
 from hydromarket.case.traders import UNLIMITED_MW
 from hydromarket.results.clearing import Clearing
 from hydromarket.results.grid import grid_tables
 from hydromarket.results.hydro import hydro_tables
+from hydromarket.results.prices import Prices
 from hydromarket.results.schema import SUMMARY
+from hydromarket.results.security import security_tables
 from hydromarket.results.solution import Solution
 from hydromarket.results.trade import trade_tables
 from hydromarket.tables.faults import Faults
 from hydromarket.tables.sheets import Sheets
 
 
-def result_tables(solution: Solution, sheets: Sheets) -> dict[str, pd.DataFrame]:
-    tables = (
-        trade_tables(solution, sheets)
-        | grid_tables(solution, sheets)
-        | hydro_tables(solution, sheets)
-    )
+def result_tables(
+    solution: Solution, prices: Prices, sheets: Sheets, physics: Physics | None
+) -> dict[str, pd.DataFrame]:
+    """Those by period."""
+    tables = trade_tables(solution, sheets) | grid_tables(solution, prices, sheets)
+    tables |= hydro_tables(solution, sheets, physics) | security_tables(solution, prices)
     _refuse_unbounded(tables)
     return tables
 

@@ -3,26 +3,46 @@
 import numpy as np
 import pandas as pd
 
-from hydromarket.arrays import Floats, lagged
+from hydromarket.arrays import Flags, Floats, lagged
 from hydromarket.case.traders import NO_ROW, Traders
 from hydromarket.results.frames import long_table, spread
 from hydromarket.results.solution import Solution
-from hydromarket.tables.schema import STATION_TABLES
 from hydromarket.tables.sheets import Sheets
+from hydromarket.tables.trade_schema import STATION_TABLES
 
 
 def trade_tables(solution: Solution, sheets: Sheets) -> dict[str, pd.DataFrame]:
-    return _stations(solution) | _loads(solution) | {"storage": _storages(solution, sheets)}
+    return (
+        _stations(solution)
+        | _loads(solution)
+        | {"storage": _storages(solution, sheets), "block_order": _orders(solution)}
+    )
 
 
-def _stations(solution: Solution) -> dict[str, pd.DataFrame]:
+def accepted(solution: Solution, table: str) -> Flags:
+    """By block order on the side of the offers or the bids."""
+    return solution.values(f"{table}_order").ravel() > 0.5
+
+
+def ordered_mw(solution: Solution, table: str, traders: Traders) -> Floats:
+    """By period and trader: the power of its accepted block orders."""
+    return traders.orders.by_owner(traders.orders.p_mw * accepted(solution, table), len(traders))
+
+
+def switched(solution: Solution) -> tuple[Flags, Flags]:
+    """By period and station: whether it is on, and whether it starts."""
     stations, units = solution.case.stations, solution.case.units
     running = np.round(solution.values("on"))
     on, startup = stations.available.copy(), np.zeros_like(stations.available)
     on[:, units.station] = running > 0
     startup[:, units.station] = running > lagged(running, units.initial_on)
+    return on, startup
+
+
+def _stations(solution: Solution) -> dict[str, pd.DataFrame]:
+    stations, (on, startup) = solution.case.stations, switched(solution)
     p_mw = solution.values("p_mw") * on
-    tables = {"offer": _blocks("offer", stations, p_mw)}
+    tables = {"offer": _blocks("offer", stations, p_mw - ordered_mw(solution, "offer", stations))}
     for et in STATION_TABLES:
         own = stations.et == et
         tables[et] = long_table(
@@ -32,12 +52,11 @@ def _stations(solution: Solution) -> dict[str, pd.DataFrame]:
 
 
 def _loads(solution: Solution) -> dict[str, pd.DataFrame]:
-    loads, load_mw = solution.case.loads, solution.market.load_mw
+    loads, p_mw = solution.case.loads, solution.evaluated(solution.market.load_mw)
     unserved_mw = solution.values("unserved_mw", len(loads))
-    p_mw = unserved_mw if load_mw is None else np.round(load_mw.value, 9)
     return {
         "load": long_table("load", loads.element, p_mw=p_mw, unserved_mw=unserved_mw),
-        "bid": _blocks("bid", loads, p_mw),
+        "bid": _blocks("bid", loads, p_mw - ordered_mw(solution, "bid", loads)),
     }
 
 
@@ -48,6 +67,18 @@ def _blocks(table: str, traders: Traders, p_mw: Floats) -> pd.DataFrame:
         {"period": blocks.period, "element": blocks.row, "p_mw": blocks.filled_mw(p_mw)}
     )
     return frame[blocks.row != NO_ROW].sort_values(["period", "element"], ignore_index=True)
+
+
+def _orders(solution: Solution) -> pd.DataFrame:
+    offers, bids = solution.case.stations.orders, solution.case.loads.orders
+    element = np.append(offers.element, bids.element)
+    p_mw, order = np.hstack([offers.p_mw, bids.p_mw]), np.argsort(element)
+    taken = np.broadcast_to(
+        np.append(accepted(solution, "offer"), accepted(solution, "bid")), p_mw.shape
+    )
+    return long_table(
+        "block_order", element[order], p_mw=(p_mw * taken)[:, order], accepted=taken[:, order]
+    )
 
 
 def _storages(solution: Solution, sheets: Sheets) -> pd.DataFrame:

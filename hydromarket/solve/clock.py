@@ -1,5 +1,6 @@
 """The deadline, and the wish to stop."""
 
+import copy
 import time
 
 
@@ -27,6 +28,12 @@ class Clock:
     @property
     def is_up(self) -> bool:
         return self.left_s <= 0
+
+    def part(self, share: float = 1.0) -> "Clock":
+        """A clock for one stage, which may use this share of the time that is left."""
+        stage = copy.copy(self)
+        stage.limit_s = self.limit_s if share == 1 else self.elapsed_s + share * self.left_s
+        return stage
 
     def check(self) -> None:
         if self.is_up:

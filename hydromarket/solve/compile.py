@@ -1,5 +1,6 @@
 """Compiles the CVXPY model to a Program, and finds its named parts again in the matrices."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,10 +9,12 @@ import numpy as np
 import scipy.sparse as sp
 from cvxpy.reductions.solution import Solution
 
-from hydromarket.arrays import Floats, Ints
+from hydromarket.arrays import Flags, Floats, Ints
 from hydromarket.errors import InputError
 from hydromarket.model.market import Market
+from hydromarket.model.production import Production
 from hydromarket.pieces import Parabolas
+from hydromarket.solve.pairs import NO_PAIRS, Pairs
 from hydromarket.solve.program import Choices, Curves, Program, Rows
 
 # The tie-break would rather spill than invent a loss, even where a MW takes much water.
@@ -27,6 +30,13 @@ class Compiled:
     _problem: cp.Problem
     _inverse: list[tuple[Any, Any]]
     _flat_id: int
+
+    def rows_of(self, names: Iterable[str]) -> Flags:
+        """By row: whether it belongs to one of these constraints."""
+        chosen = np.zeros(len(self.program.rows), bool)
+        for name in self.rows.keys() & names:
+            chosen[self.rows[name]] = True
+        return chosen
 
     def assign(self, values: Floats) -> None:
         """Give the CVXPY variables, the user's too, their values."""
@@ -101,6 +111,7 @@ def _program(
         lazy=lazy,
         curves=curves,
         choices=_choices(market, columns, rows),
+        pairs=_pairs(market, columns),
         family=family,
         size=size,
         worth=worth,
@@ -127,10 +138,19 @@ def _curves(market: Market, columns: dict[str, Ints]) -> Curves:
     return Curves(flows, columns["loss_mw"].ravel(), losses.curves, losses.most_flow_mw)
 
 
+def _pairs(market: Market, columns: dict[str, Ints]) -> Pairs:
+    if not len(outages := market.case.outages):
+        return NO_PAIRS
+    return Pairs(
+        columns["flow_mw"], outages.branch, outages.share, market.case.grid.branches.emergency_mw
+    )
+
+
 def _choices(market: Market, columns: dict[str, Ints], rows: dict[str, Ints]) -> Choices:
-    if market.production is None or "cell" not in columns:
+    production = market.hydraulics.production
+    if not isinstance(production, Production) or "cell" not in columns:
         return Choices(_NONE, _NONE, np.empty((0, 1)), _NONE, _NONE, _NONE)
-    vertices = market.production.vertices
+    vertices = production.vertices
     _, first, option = np.unique(
         vertices.state[vertices.on], return_index=True, return_inverse=True
     )

@@ -3,6 +3,7 @@
 import numpy as np
 
 from hydromarket.arrays import Floats
+from hydromarket.solve import origins
 from hydromarket.solve.backends import run_mip
 from hydromarket.solve.completion import Completer
 from hydromarket.solve.honest import Ceilings, lifted, tempted
@@ -17,20 +18,17 @@ def close_gap(relaxation: Relaxation, record: Record, completer: Completer, solv
     """Each program solved is a relaxation; it is tightened wherever its solution leaves a curve."""
     program, curves = relaxation.program, relaxation.program.curves
     ceilings = Ceilings(curves)
-    cuts = np.column_stack(relaxation.cuts)
+    cuts = relaxation.generated
     reach = max(_PIECES_UP_FRONT // (2 * len(curves) + 1), 2)
     assert record.relaxed is not None
     for point in (record.relaxed, *([record.incumbent.point] if record.incumbent else [])):
-        cuts = np.vstack([cuts, np.column_stack(curves.around(point.values, reach))])
+        cuts = np.union1d(cuts, origins.of_pieces(*curves.around(point.values, reach)))
         ceilings.refine(
             point.values, lifted(curves, record.relaxed.values) | tempted(program, point.row_duals)
         )
     tolerances = list(_INTEGRALITY_TOLERANCES)
     while tolerances and not record.is_done:
-        cuts = np.unique(cuts, axis=0)
-        whole = ceilings.imposed_on(
-            program.with_rows(curves.cuts(cuts[:, 0], cuts[:, 1], program.n_columns))
-        )
+        whole = ceilings.imposed_on(program.with_rows(origins.rows(program, cuts)))
         start = _start(record, completer, ceilings)
         values = run_mip(whole, solver, start, tolerances[0], record, relaxation.clock)
         if values is None:
@@ -39,7 +37,8 @@ def close_gap(relaxation: Relaxation, record: Record, completer: Completer, solv
         completer.complete(values, None)
         below = np.flatnonzero(curves.excess(values) < -1e-6)
         curve, piece = curves[below].around(values, 2)
-        more = np.unique(np.vstack([cuts, np.column_stack([below[curve], piece])]), axis=0)
+        pairs = origins.of_pairs(program.pairs.beyond(values, 1e-6))
+        more = np.union1d(cuts, np.append(origins.of_pieces(below[curve], piece), pairs))
         refined = ceilings.refine(values, lifted(curves, values))
         if not refined and len(more) == len(cuts):
             tolerances.pop(0)  # nothing but the solver's tolerances can be left

@@ -1,12 +1,13 @@
 """A mixed-integer linear program as matrices, with hints about its structure."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import scipy.sparse as sp
 
 from hydromarket.arrays import Flags, Floats, Ints, ranges
 from hydromarket.pieces import Parabolas
+from hydromarket.solve.pairs import Pairs
 
 
 @dataclass(frozen=True)
@@ -107,12 +108,14 @@ class Program:
     lazy: Flags  # by row: unlikely to bind
     curves: Curves
     choices: Choices
+    pairs: Pairs
     # By column: whole columns of one family branch alike, and those of great size matter most.
     family: Ints
     size: Floats
     worth: Floats  # objective + `worth @ x + worth_offset` is the expense that the gap refers to
     worth_offset: float
     tie_break: Floats  # a second objective, among the solutions that the first leaves open
+    near: Floats | None = None  # a guess of the solution
 
     @property
     def n_columns(self) -> int:
@@ -158,3 +161,4 @@ class Point:
     values: Floats
     row_duals: Floats  # of the program's rows
     column_duals: Floats
+    pair_duals: dict[int, float] = field(default_factory=dict)  # by code; those that are not zero

@@ -19,12 +19,16 @@ class ProgressLine:
         self._width = 0
 
     def show(self, record: Record, clock: Clock) -> None:
+        welfare, bound = _figure(-record.objective, ",.0f"), _figure(-record.bound, ",.0f")
+        self.tell(
+            record.stage,
+            f"welfare {welfare}  bound {bound}  gap {_figure(record.gap, '.3%')}",
+            clock,
+        )
+
+    def tell(self, stage: str, figures: str, clock: Clock) -> None:
         if self._shown:
-            line = (
-                f"{record.stage:<9}  welfare {_figure(-record.objective, ',.0f')}  "
-                f"bound {_figure(-record.bound, ',.0f')}  gap {_figure(record.gap, '.3%')}  "
-                f"{clock.elapsed_s:.1f} s"
-            )
+            line = f"{stage:<9}  {figures}  {clock.elapsed_s:.1f} s"
             self._width = max(self._width, len(line))
             print(f"\r{line:<{self._width}}", end="", file=self._stream, flush=True)
 

@@ -37,6 +37,11 @@ class Record:
         return (self.objective - self.bound) / self._scale if self.incumbent else np.inf
 
     @property
+    def scale(self) -> float:
+        """What a gap is a share of."""
+        return self._scale
+
+    @property
     def allowance(self) -> float:
         """The wanted gap, in the objective's units."""
         return max(self.wanted_gap, _NO_GAP) * self._scale

@@ -10,6 +10,7 @@ import scipy.sparse as sp
 
 from hydromarket.arrays import Floats, Ints, summing
 from hydromarket.errors import InputError, SolverError
+from hydromarket.solve import origins
 from hydromarket.solve.clock import Clock
 from hydromarket.solve.highs import Status, add_rows, new_highs
 from hydromarket.solve.interior import binding_duals, rough_values
@@ -20,7 +21,8 @@ _TOLERANCE = 1e-7
 # pieces, so only a solution that is kept needs them all.
 EXACT, FINE, COARSE = 0.0, 2e-3, 2e-2
 _INTERIOR_FROM_ROWS = 3000  # smaller programs are solved sooner without the head start
-_PIECES_PER_CURVE = 4096
+_SCREENINGS = 3
+_NEARLY_BINDING = 0.03  # of a pair's limit
 _DEVEX = 1  # HiGHS's default pricing recomputes its weights after each new row, at great cost
 _PRIMAL_IF_FEASIBLE = 0
 _ANSWERS = (Status.kOptimal, Status.kInfeasible, Status.kObjectiveBound, Status.kUnbounded)
@@ -57,13 +59,11 @@ class Relaxation:
         self.program, self.clock = program, clock
         self.box = Box(program.lower, program.upper)
         self._waiting = program.relaxed_rows  # rows not yet given to HiGHS
-        self._origin = np.empty(
-            0, np.int64
-        )  # by HiGHS row: the program's row, or -1 - a cut's code
+        self._origin = np.empty(0, np.int64)  # by HiGHS row
         self._added: list[Rows] = []
         self._solvers: list[highspy.Highs] = []
         self._boxes: list[Box] = []
-        self._start(near)
+        self._start(program.near if near is None else near)
 
     def solve(
         self, box: Box, basis: Basis | None = None, cutoff: float = np.inf, accuracy: float = FINE
@@ -97,11 +97,15 @@ class Relaxation:
         solution = self._solvers[0].getSolution()
         duals = np.array(solution.row_dual)
         duals[: len(self._shift)] += self._shift
-        own = self._origin >= 0
+        own = origins.is_own(self._origin)
         row_duals = np.zeros(len(self.program.rows))
         row_duals[self._origin[own]] = duals[own]
         column_duals = np.array(solution.col_dual)[: self.program.n_columns]
-        return Point(vertex.objective, vertex.values, row_duals, column_duals)
+        binding = origins.is_pair(self._origin) & (duals != 0)
+        pair_duals = dict(
+            zip(origins.pair_codes(self._origin[binding]), duals[binding], strict=True)
+        )
+        return Point(vertex.objective, vertex.values, row_duals, column_duals, pair_duals)
 
     def break_tie(self, box: Box, basis: Basis) -> Floats | None:
         """Of the optimal solutions in a box, the one that the program's tie-break prefers.
@@ -160,27 +164,35 @@ class Relaxation:
         return twin
 
     @property
-    def cuts(self) -> tuple[Ints, Ints]:
-        """(curve, piece) of every cut added so far."""
-        return _decode(self._origin[self._origin < 0])
+    def generated(self) -> Ints:
+        """The origins of the pieces and pairs added so far."""
+        return self._origin[~origins.is_own(self._origin)]
 
     def _start(self, near: Floats | None) -> None:
         """Choose the first rows, and shift the costs by an estimate of their duals."""
         program = self.program
         own = np.flatnonzero(self._waiting)
         large = (~program.lazy[own]).sum() + len(program.curves) > _INTERIOR_FROM_ROWS
-        if large and near is None and len(program.curves):
-            near = rough_values(program, program.rows[own], self.clock)
-        origin = own if near is None else np.append(own, _encode(*program.curves.around(near, 2)))
-        duals = binding_duals(program, self._rows(origin), self.clock) if large else None
+        pairs = np.empty(0, np.int64)
+        if large and near is None and (len(program.curves) or program.pairs):
+            near, pairs = self._rough(own)
+        origin = own
+        if near is not None:
+            pairs = np.union1d(
+                pairs, origins.of_pairs(program.pairs.beyond(near, margin=_NEARLY_BINDING))
+            )
+            origin = np.concatenate(
+                [own, origins.of_pieces(*program.curves.around(near, 2)), pairs]
+            )
+        duals = binding_duals(program, origins.rows(program, origin), self.clock) if large else None
         duals = np.zeros(len(origin)) if duals is None else duals
         wanted = np.append(~program.lazy[own], np.zeros(len(origin) - len(own), bool)) | (
             duals != 0
         )
         if near is not None:
-            wanted |= np.isin(origin, _encode(*program.curves.around(near, 1)))
+            wanted |= np.isin(origin, origins.of_pieces(*program.curves.around(near, 1)))
         self._shift = duals[wanted]
-        rows = self._rows(origin[wanted])
+        rows = origins.rows(program, origin[wanted])
         # Only an equality's dual can be moved into the costs, so binding inequalities get a slack.
         slacked = np.flatnonzero(~rows.is_equality & (self._shift != 0))
         matrix = sp.hstack([rows.matrix, summing(slacked, len(rows))], "csr")
@@ -191,17 +203,24 @@ class Relaxation:
             Rows(matrix, np.where(self._shift != 0, rows.upper, rows.lower), rows.upper),
         )
 
-    def _rows(self, origin: Ints) -> Rows:
-        """The program's rows among these, and then the cuts."""
-        cuts = self.program.curves.cuts(*_decode(origin[origin < 0]), self.program.n_columns)
-        return self.program.rows[origin[origin >= 0]] + cuts
+    def _rough(self, own: Ints) -> tuple[Floats | None, Ints]:
+        """A guess of the solution, and the pairs that were in its way."""
+        program, pairs = self.program, np.empty(0, np.int64)
+        for _ in range(_SCREENINGS):
+            near = rough_values(program, origins.rows(program, np.append(own, pairs)), self.clock)
+            if near is None or not len(program.pairs.beyond(near, margin=-_NEARLY_BINDING)):
+                break
+            pairs = np.union1d(
+                pairs, origins.of_pairs(program.pairs.beyond(near, margin=_NEARLY_BINDING))
+            )
+        return near, pairs
 
     def _add(self, origin: Ints) -> None:
-        origin = np.append(origin[origin >= 0], origin[origin < 0])
-        self._record(origin, self._rows(origin))
+        origin = origins.grouped(origin)
+        self._record(origin, origins.rows(self.program, origin))
 
     def _record(self, origin: Ints, rows: Rows) -> None:
-        self._waiting[origin[origin >= 0]] = False
+        self._waiting[origin[origins.is_own(origin)]] = False
         self._origin = np.append(self._origin, origin)
         self._added.append(rows)
         for highs in self._solvers:
@@ -213,7 +232,9 @@ class Relaxation:
         allowed = _TOLERANCE + accuracy * (values[curves.y] + 0.5)
         below = np.flatnonzero(curves.excess(values) < -allowed)
         curve, piece = curves[below].around(values, 1)
-        return np.append(own, np.setdiff1d(_encode(below[curve], piece), self._origin))
+        pairs = origins.of_pairs(self.program.pairs.beyond(values, _TOLERANCE))
+        generated = np.append(origins.of_pieces(below[curve], piece), pairs)
+        return np.append(own, np.setdiff1d(generated, self._origin))
 
     def _prepare(self, lane: int, box: Box, basis: Basis | None, cutoff: float) -> None:
         if lane == len(self._solvers):
@@ -274,12 +295,3 @@ def _extended(basis: Basis, n_rows: int) -> highspy.HighsBasis:
         rows = statuses.row_status
         statuses.row_status = rows + [highspy.HighsBasisStatus.kBasic] * (n_rows - len(rows))
     return statuses
-
-
-def _encode(curve: Ints, piece: Ints) -> Ints:
-    return -1 - (curve * _PIECES_PER_CURVE + piece + _PIECES_PER_CURVE // 2)
-
-
-def _decode(code: Ints) -> tuple[Ints, Ints]:
-    curve, piece = np.divmod(-1 - code, _PIECES_PER_CURVE)
-    return curve, piece - _PIECES_PER_CURVE // 2

@@ -1,4 +1,4 @@
-"""Runs the search in a thread, so that the caller's stays free for Ctrl-C and the deadline."""
+"""Runs long work in a thread, so that the caller's stays free for Ctrl-C and the deadline."""
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
@@ -13,6 +13,21 @@ _TICK_S = 0.2
 _GRACE = 1.03  # of the time limit; a solver that has not stopped by then is left to stop alone
 
 
+def supervise(work: Callable[[], None], clock: Clock, tick: Callable[[], None]) -> None:
+    """Wait for the work, calling `tick` meanwhile. The clock is spent afterwards."""
+    pool = ThreadPoolExecutor(1, "hydromarket")
+    try:
+        running = pool.submit(work)
+        while not running.done() and (left_s := _GRACE * clock.limit_s - clock.elapsed_s) > 0:
+            tick()
+            wait([running], min(_TICK_S, left_s))
+        if running.done():
+            running.result()
+    finally:
+        clock.cancelled = True
+        pool.shutdown(wait=False)
+
+
 def run_search(
     program: Program,
     mip_gap: float,
@@ -23,21 +38,17 @@ def run_search(
 ) -> Record:
     """Once a record `suffices`, the search gets as long again, and a moment more, to better it."""
     record = Record(program, mip_gap)
-    pool = ThreadPoolExecutor(1, "hydromarket")
+
+    def tick() -> None:
+        if suffices and suffices(record):
+            clock.limit_s = min(clock.limit_s, 2 * clock.elapsed_s + 3)
+        progress.show(record, clock)
+
     try:
-        work = pool.submit(search, program, record, clock, solver)
-        while not work.done() and (left_s := _GRACE * clock.limit_s - clock.elapsed_s) > 0:
-            if suffices and suffices(record):
-                clock.limit_s, suffices = min(clock.limit_s, 2 * clock.elapsed_s + 3), None
-            progress.show(record, clock)
-            wait([work], min(_TICK_S, left_s))
-        if work.done():
-            work.result()
+        supervise(lambda: search(program, record, clock, solver), clock, tick)
         final = record.snapshot()
         final.stage = "done" if final.is_done else "stopped"
         progress.show(final, clock)
         return final
     finally:
-        clock.cancelled = True
-        pool.shutdown(wait=False)
         progress.close()

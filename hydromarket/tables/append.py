@@ -34,7 +34,7 @@ def append(net: pandapowerNet, table: Table, columns: Mapping[str, Any], index: 
         given.drop(columns=table.names, errors="ignore")
     )
     stamp(net, table, rows)
-    net[table.name] = stack([existing, rows])
+    net[table.name] = stack([frame_of(net, table.name), rows])  # `stamp` may have changed it
     net[FORMAT_VERSION_KEY] = FORMAT_VERSION
     return rows.index.to_numpy()
 

@@ -17,9 +17,15 @@ from hydromarket.tables.references import (
     check_keys,
     check_references,
 )
-from hydromarket.tables.rules import check_blocks, check_cascade, check_commitment, check_curves
 from hydromarket.tables.schema import MARKET_TABLES
 from hydromarket.tables.sheets import Sheets
+from hydromarket.tables.trade_rules import (
+    check_blocks,
+    check_commitment,
+    check_reserves,
+    check_startup_steps,
+)
+from hydromarket.tables.water_rules import check_cascade, check_curves, check_links, check_pumps
 
 # Periods times rows: about a hundred times the whole Brazilian system on a day of half-hours.
 SIZE_LIMIT = 10_000_000
@@ -41,7 +47,16 @@ def read_sheets(net: pandapowerNet, faults: Faults) -> Sheets:
     check_periods(sheets["period"], faults)
     _check_period_references(sheets, faults)
     _check_profile_values(sheets, faults)
-    for check in (check_blocks, check_commitment, check_curves, check_cascade):
+    for check in (
+        check_blocks,
+        check_commitment,
+        check_startup_steps,
+        check_reserves,
+        check_curves,
+        check_links,
+        check_cascade,
+        check_pumps,
+    ):
         check(sheets, faults)
     return sheets
 
@@ -110,8 +125,9 @@ def _check_order(table: Table, sheets: Sheets, faults: Faults) -> None:
 
 def _check_period_references(sheets: Sheets, faults: Faults) -> None:
     problem = f"there is no such period; the horizon runs from 0 to {sheets.n_periods - 1}"
-    for table in ("offer", "bid", "market_profile"):
-        period = sheets[table].period
+    dated = [(table, "period") for table in ("offer", "bid", "market_profile")]
+    for table, column in (*dated, ("block_order", "first_period"), ("block_order", "last_period")):
+        period = sheets[table][column]
         faults.flag(table, period, (period < 0) | (period >= sheets.n_periods), problem)
 
 

@@ -68,3 +68,16 @@ def ceiling(name: str, meaning: str = "", unit: str = "", varies: bool = True) -
 def amount(name: str, meaning: str = "", unit: str = "", varies: bool = True) -> Column:
     """An optional quantity that is zero by default and cannot be negative."""
     return Column(name, meaning, unit, default=0, least=0, varies=varies)
+
+
+def optional_reference(name: str, table: str, meaning: str) -> Column:
+    return Column(name, meaning, kind="whole", refers_to=table)
+
+
+def table_name(meaning: str, choices: tuple[str, ...]) -> Column:
+    """The column `et`, which says what `ELEMENT` refers to."""
+    return Column("et", meaning, "", "text", True, choices=choices)
+
+
+NAME = Column("name", "shown in messages", kind="text")
+ELEMENT = Column("element", "index in that table", kind="whole", required=True, table_in="et")

@@ -40,7 +40,12 @@ _SET_POINT = (
 # The market ignores these two; `apply` hands their profiles on to the AC power flow.
 _REACTIVE = Column("q_mvar", varies=True)
 _VOLTAGE = Column("vm_pu", varies=True)
-_BRANCH = (_NAME, _IN_SERVICE, ceiling("max_loading_percent"))
+_BRANCH = (
+    _NAME,
+    _IN_SERVICE,
+    ceiling("max_loading_percent"),
+    Column("max_loading_percent_nminus1", least=0, varies=True),
+)
 _DERATING = (Column("df", default=1, least=0, varies=True), _given("parallel", above=0))
 _WARD = (*_AT_BUS, _given("ps_mw", varies=True), _given("pz_mw"))
 _COST = (
@@ -61,7 +66,7 @@ STORAGE_EXTRAS = (
 )
 
 _TABLES = (
-    Table("bus", "", (_NAME, _IN_SERVICE, _given("vn_kv", above=0))),
+    Table("bus", "", (_NAME, _IN_SERVICE, _given("vn_kv", above=0), Column("zone", kind="text"))),
     Table("gen", "", (*_TRADER, *_SET_POINT, _VOLTAGE, Column("slack", kind="flag")), _LIMIT_ORDER),
     Table("sgen", "", (*_TRADER, *_SET_POINT, _REACTIVE), _LIMIT_ORDER),
     Table("ext_grid", "", (*_TRADER, _VOLTAGE, Column("va_degree", default=0)), _LIMIT_ORDER),

@@ -37,7 +37,9 @@ def targets(frame: pd.DataFrame, column: Column) -> Iterator[tuple[str, Flags]]:
     if column.name not in frame:
         return
     if column.refers_to:
-        yield column.refers_to, np.ones(len(frame), bool)
+        given = frame[column.name].notna().to_numpy() | column.required
+        if given.any():
+            yield column.refers_to, given
     elif column.table_in in frame:
         names = frame[column.table_in].astype(str).to_numpy()
         for name in pd.unique(names):

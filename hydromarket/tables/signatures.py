@@ -1,9 +1,16 @@
-"""Derives docstrings, plurals and keyword checks of `create_*` from the declaration."""
+"""Derives docstrings, plurals and keyword checks of `create_*` from the declaration.
+
+The singular makes the rows of one element. The plural takes the same arguments, each one value or
+a sequence, and makes a row for each entry. As in pandapower, further keywords become columns.
+"""
 
 import functools
 import inspect
 from collections.abc import Callable
 from typing import Any, ParamSpec, TypeVar
+
+import numpy as np
+from pandapower import pandapowerNet
 
 from hydromarket.arrays import Ints
 from hydromarket.errors import InputError
@@ -18,6 +25,23 @@ R = TypeVar("R")
 def arguments(table: Table, given: dict[str, Any]) -> dict[str, Any]:
     """The table's columns among a creator's arguments, and the user's own."""
     return {name: given[name] for name in table.names if name in given} | given.get("kwargs", {})
+
+
+def append_one(net: pandapowerNet, table: Table, given: dict[str, Any]) -> int:
+    """One row, from a creator's arguments."""
+    columns = arguments(table, given)
+    if any(np.ndim(value) for value in columns.values()):
+        raise InputError(
+            f"create_{table.name} takes single values; use create_{table.name}s for many rows, or "
+            "create_market_profile for a value that changes with time"
+        )
+    return int(append(net, table, columns, given["index"])[0])
+
+
+def append_some(net: pandapowerNet, table: Table, columns: dict[str, Any], index: Any) -> Any:
+    """Returns one index if every column is a single value, otherwise an array."""
+    rows = append(net, table, columns, index)
+    return rows if any(np.ndim(value) for value in columns.values()) else int(rows[0])
 
 
 def spellchecked(function: Callable[P, R]) -> Callable[P, R]:

@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 from pandapower import pandapowerNet
 
 from hydromarket.arrays import Floats, Ints, sum_columns
-from hydromarket.results.access import cleared_case, wide
+from hydromarket.results.access import cleared_case, summary, wide
 
 VIOLATION_COLUMNS = ["constraint", "table", "element", "period", "size", "unit"]
 
@@ -18,6 +18,7 @@ class Audit:
         self.net, self.tolerance = net, tolerance
         self.case, self.sheets = cleared_case(net)
         self.injection_mw = np.zeros((self.case.n_periods, self.case.grid.n_nodes))
+        self.refined = bool(pd.notna(summary(net).unrefined_welfare))
         self.cost = self.worth = 0.0
         self._found: list[tuple] = []
 
@@ -86,6 +87,11 @@ class Audit:
         self.at_most(
             constraint, table, elements, np.abs(np.subtract(value, expected, dtype=float)), 0, unit
         )
+
+    def check_money(self, name: str, difference: float, rounding: float) -> None:
+        """A figure of the whole market. NaN does not pass."""
+        size = np.inf if pd.isna(difference) else abs(difference) * (abs(difference) > rounding)
+        self.at_most(name, "market", np.array([None]), [size], 0, "money")
 
     def inject(self, p_mw: Floats, node: Ints) -> None:
         self.injection_mw += sum_columns(p_mw, node, self.case.grid.n_nodes)

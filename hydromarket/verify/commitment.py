@@ -6,7 +6,8 @@ from hydromarket.arrays import Flags, Floats, lagged
 from hydromarket.verify.audit import Audit
 
 
-def check_commitment(audit: Audit, p_mw: Floats, on: Flags) -> None:
+def check_commitment(audit: Audit, p_mw: Floats, on: Flags, reserve_mw: Floats) -> None:
+    """`reserve_mw` is the upward reserve, then the downward, by period and station."""
     case, stations, units = audit.case, audit.case.stations, audit.case.units
     startup = audit.read(stations.et, "startup", stations.element)
     switchable = np.isin(np.arange(len(stations)), units.station)
@@ -29,7 +30,9 @@ def check_commitment(audit: Audit, p_mw: Floats, on: Flags) -> None:
         "max_startups", *who, (running & ~before).sum(axis=0), units.max_startups, "starts"
     )
     _check_times(audit, who, running, before)
-    _check_ramps(audit, who, p_mw[:, units.station], running, before)
+    _check_ramps(
+        audit, who, p_mw[:, units.station], reserve_mw[:, :, units.station], running, before
+    )
     audit.cost += (
         units.startup_price * (running & ~before) + case.hours * units.no_load_price_per_h * running
     ).sum()
@@ -39,12 +42,7 @@ def _check_times(
     audit: Audit, who: tuple[np.ndarray, np.ndarray], on: Flags, before: Flags
 ) -> None:
     case, units = audit.case, audit.case.units
-    rows = audit.sheets["commitment"]
-    lasted_h = np.full(len(case.stations), np.inf)
-    lasted_h[case.stations.positions(rows.et, rows.element)] = audit.sheets.values(
-        "commitment", "initial_duration_h"
-    )
-    lasted_h = np.where(np.isnan(units.initial_on), np.inf, lasted_h[units.station])
+    lasted_h = np.where(np.isnan(units.initial_on), np.inf, units.initial_duration_h)
     ended_after_h = np.full(on.shape, np.inf)
     for period, duration_h in enumerate(case.duration_h):
         switched = on[period] != before[period]
@@ -54,21 +52,34 @@ def _check_times(
     audit.at_least(
         "min_down_h", *who, np.where(before, np.inf, ended_after_h), units.min_down_h, "h"
     )
+    cold = (on & ~before)[:, units.steps.unit] & (
+        ended_after_h[:, units.steps.unit] > units.steps.off_h - 1e-9
+    )
+    audit.cost += (units.steps.rise * cold).sum()
 
 
 def _check_ramps(
-    audit: Audit, who: tuple[np.ndarray, np.ndarray], p_mw: Floats, on: Flags, before: Flags
+    audit: Audit,
+    who: tuple[np.ndarray, np.ndarray],
+    p_mw: Floats,
+    reserve_mw: Floats,
+    on: Flags,
+    before: Flags,
 ) -> None:
     units, hours = audit.case.units, audit.case.hours
     before_mw = lagged(p_mw, units.initial_p_mw)
     tied = on & before
     tied[0] |= np.isnan(units.initial_on)
-    rise_mw = np.where(tied, p_mw - before_mw, 0)
-    audit.at_most("ramp_up_mw_per_h", *who, rise_mw, hours * units.ramp_up_mw_per_h, "MW")
-    audit.at_most("ramp_down_mw_per_h", *who, -rise_mw, hours * units.ramp_down_mw_per_h, "MW")
-    audit.at_most(
-        "startup_ramp_mw", *who, np.where(on & ~before, p_mw, 0), units.startup_ramp_mw, "MW"
-    )
-    audit.at_most(
-        "shutdown_ramp_mw", *who, np.where(before & ~on, before_mw, 0), units.shutdown_ramp_mw, "MW"
-    )
+    high_mw, low_mw = p_mw + reserve_mw[0], p_mw - reserve_mw[1]
+    for name, applies, value_mw, limit_mw in (
+        ("ramp_up_mw_per_h", tied, high_mw - before_mw, hours * units.ramp_up_mw_per_h),
+        ("ramp_down_mw_per_h", tied, before_mw - low_mw, hours * units.ramp_down_mw_per_h),
+        ("startup_ramp_mw", on & ~before, high_mw, units.startup_ramp_mw),
+        (
+            "shutdown_ramp_mw",
+            before & ~on,
+            lagged(high_mw, units.initial_p_mw),
+            units.shutdown_ramp_mw,
+        ),
+    ):
+        audit.at_most(name, *who, np.where(applies, value_mw, 0), limit_mw, "MW")

@@ -1,8 +1,10 @@
 """Flows, losses, ratings and the balance: (22)-(23), (54), (64)-(72)."""
 
 import numpy as np
+import scipy.sparse as sp
+from scipy.sparse.linalg import splu
 
-from hydromarket.arrays import Floats
+from hydromarket.arrays import Floats, summing
 from hydromarket.results.schema import END_COLUMNS, WINDINGS
 from hydromarket.verify.audit import Audit
 
@@ -31,6 +33,7 @@ def check_branches(audit: Audit) -> None:
     audit.equal(
         "dc_flow", *who, misfit_rad / np.maximum(np.abs(branches.rad_per_mw), 1e-7), 0, "MW"
     )
+    _check_outages(audit, np.nan_to_num(flow_mw))
     audit.inject(-from_mw, branches.from_node)
     audit.inject(-to_mw, branches.to_node)
 
@@ -41,6 +44,25 @@ def check_balance(audit: Audit) -> None:
     audit.equal(
         "power_balance", tables, elements, audit.injection_mw, audit.case.grid.demand_mw, "MW"
     )
+
+
+def _check_outages(audit: Audit, flow_mw: Floats) -> None:
+    """A DC power flow of the grid without each branch, for the power that it carried."""
+    grid, branches = audit.case.grid, audit.case.grid.branches
+    free = grid.topology.reference != np.arange(grid.n_nodes)
+    incidence = (
+        summing(branches.from_node, grid.n_nodes) - summing(branches.to_node, grid.n_nodes)
+    )[free]
+    mw_per_rad = 1 / np.where(branches.rad_per_mw == 0, 1e-11, branches.rad_per_mw)
+    for lost in audit.case.outages.branch:
+        left = mw_per_rad * (np.arange(len(branches)) != lost)
+        laplacian = (incidence @ sp.diags_array(left) @ incidence.T).tocsc()
+        share = left * (incidence.T @ splu(laplacian).solve(incidence[:, [lost]].toarray().ravel()))
+        after_mw = (flow_mw + share * flow_mw[:, [lost]]) * (left != 0)
+        name = f"rating after the loss of {branches.table[lost]} {branches.element[lost]}"
+        audit.at_most(
+            name, branches.table, branches.element, np.abs(after_mw), branches.emergency_mw, "MW"
+        )
 
 
 def _ends_mw(audit: Audit) -> Floats:

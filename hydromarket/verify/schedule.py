@@ -1,6 +1,5 @@
 """`verify`: runs every family of checks, then compares the money."""
 
-import numpy as np
 import pandas as pd
 from pandapower import pandapowerNet
 
@@ -10,11 +9,12 @@ from hydromarket.tables.signatures import spellchecked
 from hydromarket.verify.audit import Audit
 from hydromarket.verify.commitment import check_commitment
 from hydromarket.verify.converters import check_links, check_storages
-from hydromarket.verify.hydro import check_hydro
+from hydromarket.verify.money import check_prices, check_welfare
 from hydromarket.verify.network import check_balance, check_branches
+from hydromarket.verify.plants import check_plants
+from hydromarket.verify.reserves import check_reserves
 from hydromarket.verify.trade import check_loads, check_stations
-
-_MONEY_TOLERANCE = 1e-8  # of the turnover
+from hydromarket.verify.water import check_water
 
 
 @spellchecked
@@ -32,26 +32,30 @@ def verify(net: pandapowerNet, *, tolerance: float = 1e-4) -> pd.DataFrame:
     p_mw = audit.read(stations.et, "p_mw", stations.element)
     on = audit.read(stations.et, "on", stations.element) > 0
     check_stations(audit, p_mw, on)
-    check_commitment(audit, p_mw, on)
+    reserve_mw = check_reserves(audit, p_mw, on)
+    check_commitment(audit, p_mw, on, reserve_mw)
     check_loads(audit)
-    check_hydro(audit, p_mw, on)
+    check_water(audit, on)
+    check_plants(audit, p_mw, on, reserve_mw)
     check_storages(audit)
     check_links(audit)
     check_branches(audit)
     check_balance(audit)
-    _check_money(audit)
-    return audit.violations()
+    check_welfare(audit)
+    check_prices(audit)
+    return _of_cleared_periods(audit) if summary(net).status == "incomplete" else audit.violations()
 
 
-def _check_money(audit: Audit) -> None:
-    """(1)."""
-    reported = summary(audit.net)
-    cost = audit.cost + reported.added_cost
-    rounding = _MONEY_TOLERANCE * (abs(cost) + abs(audit.worth))
-    for name, excess in (
-        ("cost", abs(reported.cost - cost)),
-        ("welfare", abs(reported.welfare - (audit.worth - cost))),
-        ("bound", reported.welfare - reported.bound),
-    ):
-        beyond = np.inf if pd.isna(reported[name]) else excess * (excess > rounding)
-        audit.at_most(name, "market", np.array([None]), [beyond], 0, "money")
+def _of_cleared_periods(audit: Audit) -> pd.DataFrame:
+    """A rolling horizon that failed is judged as far as it got, and for being incomplete."""
+    found, n_cleared = audit.violations(), audit.net.res_market_bus.period.nunique()
+    found = found[(found.period < n_cleared).fillna(False)].reset_index(drop=True)
+    found.loc[len(found)] = (
+        "incomplete",
+        "market",
+        pd.NA,
+        n_cleared,
+        audit.case.n_periods - n_cleared,
+        "periods",
+    )
+    return found.astype({"element": "Int64"})

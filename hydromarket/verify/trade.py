@@ -13,7 +13,7 @@ def check_stations(audit: Audit, p_mw: Floats, on: Flags) -> None:
     stations = audit.case.stations
     audit.at_least("min_p_mw", stations.et, stations.element, p_mw, stations.min_p_mw * on, "MW")
     audit.at_most("max_p_mw", stations.et, stations.element, p_mw, stations.max_p_mw * on, "MW")
-    audit.cost += _check_blocks(audit, "offer", stations, p_mw, on)
+    audit.cost += _check_trade(audit, "offer", stations, p_mw, on)
     audit.inject(p_mw, stations.node)
 
 
@@ -32,9 +32,30 @@ def check_loads(audit: Audit) -> None:
     wanted_mw = p_mw + unserved_mw
     audit.at_least("min_p_mw", "load", loads.element, wanted_mw, loads.min_p_mw, "MW")
     audit.at_most("max_p_mw", "load", loads.element, wanted_mw, loads.max_p_mw, "MW")
-    audit.worth += _check_blocks(audit, "bid", loads, wanted_mw, loads.available)
+    audit.worth += _check_trade(audit, "bid", loads, wanted_mw, loads.available)
     audit.cost += (case.hours * unserved_mw).sum() * (case.options.unserved_price_per_mwh or 0)
     audit.inject(-p_mw, loads.node)
+
+
+def _check_trade(audit: Audit, table: str, traders: Traders, p_mw: Floats, on: Flags) -> float:
+    """Block orders come first, and the blocks share the rest. Returns the money."""
+    orders = traders.orders
+    taken_mw, accepted = (
+        audit.read("block_order", name, orders.element) for name in ("p_mw", "accepted")
+    )
+    audit.equal("all_or_nothing", "block_order", orders.element, accepted, accepted[0], "periods")
+    audit.equal(
+        "all_or_nothing",
+        "block_order",
+        orders.element,
+        taken_mw,
+        orders.p_mw * (accepted[0] > 0),
+        "MW",
+    )
+    rest_mw = p_mw - orders.by_owner(taken_mw, len(traders))
+    return (audit.case.hours * taken_mw * orders.price_per_mwh).sum() + _check_blocks(
+        audit, table, traders, rest_mw, on
+    )
 
 
 def _check_blocks(audit: Audit, table: str, traders: Traders, p_mw: Floats, on: Flags) -> float:
@@ -60,7 +81,7 @@ def _check_blocks(audit: Audit, table: str, traders: Traders, p_mw: Floats, on: 
     )
     total_mw = np.zeros(p_mw.shape)
     np.add.at(total_mw, (blocks.period, blocks.owner), accepted_mw)
-    with_rows = np.isin(np.arange(len(traders)), blocks.owner[own])
+    with_rows = np.isin(np.arange(len(traders)), blocks.owner[own]) | traders.has_orders
     audit.equal("block_sum", traders.et, traders.element, (total_mw - p_mw) * with_rows, 0, "MW")
     audit.equal(
         "block_order", table, rows, by_row(accepted_mw - blocks.filled_mw(total_mw)), 0, "MW"

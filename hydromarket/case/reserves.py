@@ -1,0 +1,74 @@
+"""Reserve products, and the offers for them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy.sparse as sp
+
+from hydromarket.arrays import Flags, Floats, Ints
+from hydromarket.case.frozen import Frozen
+from hydromarket.case.traders import Traders
+from hydromarket.tables.sheets import Sheets
+
+
+@dataclass(frozen=True)
+class Products(Frozen):
+    element: Ints
+    p_mw: Floats  # by period
+    shortage_price_per_mwh: Floats  # by period; infinite where no shortage is allowed
+
+    def __len__(self) -> int:
+        return len(self.element)
+
+
+@dataclass(frozen=True)
+class ReserveOffers(Frozen):
+    element: Ints
+    station: Ints
+    is_up: Flags
+    response_time_h: Floats
+    p_mw: Floats  # by period
+    price_per_mwh: Floats  # by period
+
+    def __len__(self) -> int:
+        return len(self.element)
+
+
+@dataclass(frozen=True)
+class Reserves(Frozen):
+    products: Products
+    offers: ReserveOffers
+    offered: Ints  # by offer: its product
+    serves: sp.csr_array  # product by product: 1 where the first counts toward the second, or is it
+
+
+def read_reserves(sheets: Sheets, stations: Traders) -> Reserves:
+    products, offers = sheets["power_reserve"], sheets["power_reserve_offer"]
+    offered = sheets.positions("power_reserve", offers.power_reserve)
+    station = stations.positions(offers.et, offers.element)
+    room_mw = np.maximum(stations.max_p_mw - stations.min_p_mw, 0)[:, station]
+    return Reserves(
+        Products(
+            products.index.to_numpy(),
+            sheets.series("power_reserve", "p_mw"),
+            sheets.series("power_reserve", "shortage_price_per_mwh"),
+        ),
+        ReserveOffers(
+            offers.index.to_numpy(),
+            station,
+            (products.direction == "up").to_numpy()[offered],
+            sheets.values("power_reserve", "response_time_h")[offered],
+            np.minimum(sheets.series("power_reserve_offer", "p_mw"), room_mw),
+            sheets.series("power_reserve_offer", "price_per_mwh"),
+        ),
+        offered,
+        _serves(sheets.positions("power_reserve", products.counts_toward)),
+    )
+
+
+def _serves(wider: Ints) -> sp.csr_array:
+    """The sum of all powers of the nesting, which has no cycle."""
+    identity = np.eye(len(wider))
+    return sp.csr_array(
+        np.round(np.linalg.inv(identity - (wider[:, None] == np.arange(len(wider)))))
+    )

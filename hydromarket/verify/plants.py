@@ -1,0 +1,96 @@
+"""The plants' heads and outputs: (15)-(20), (35)-(44)."""
+
+import numpy as np
+from scipy.optimize import nnls
+
+from hydromarket.arrays import Flags, Floats
+from hydromarket.case.physics import (
+    REFINED_END_PERCENT,
+    REFINED_ERROR_PERCENT,
+    mean_by_plant,
+    read_physics,
+)
+from hydromarket.verify.audit import Audit
+
+_LAKE, _PLANT = "hydro_reservoir", "hydro_plant"
+
+
+def check_plants(audit: Audit, station_mw: Floats, station_on: Flags, reserve_mw: Floats) -> None:
+    case, lakes, rows = audit.case, audit.case.reservoirs, audit.sheets[_PLANT]
+    station = case.stations.positions(np.full(len(rows), "gen"), rows.gen)
+    who, on, p_mw = (
+        (_PLANT, rows.index),
+        station_on[:, station],
+        audit.read(_PLANT, "p_mw", rows.index),
+    )
+    audit.equal("plant_output", *who, p_mw, station_mw[:, station], "MW")
+    if not len(case.plants):
+        return
+    volume_hm3, release = (
+        audit.read(_LAKE, name, lakes.element) for name in ("volume_hm3", "release_m3_per_s")
+    )
+    discharge, head_m = (
+        audit.read(_PLANT, name, rows.index) for name in ("discharge_m3_per_s", "head_m")
+    )
+    audit.equal("discharge_while_off", *who, discharge * ~on, 0, "m3/s")
+    physics = read_physics(audit.sheets, case.plants) if audit.refined else None
+    expected_m = (physics or case.plants).head_m(lakes.mean_volume_hm3(volume_hm3), release)
+    audit.equal("head", *who, head_m, expected_m, "m")
+    if physics:
+        errors = physics.error_percent(p_mw, head_m, discharge)
+        audit.at_most("hydro_error", *who, mean_by_plant(errors), REFINED_ERROR_PERCENT, "%")
+        beyond = physics.beyond_ends_percent(p_mw, head_m, discharge)
+        audit.at_most("hydro_curve", *who, beyond * on, REFINED_END_PERCENT, "%")
+    else:
+        points = np.stack([head_m, discharge, p_mw], axis=-1)
+        audit.at_most("hydro_curve", *who, _distance_from_curve_mw(audit, points, on), 0, "MW")
+    _check_zones(audit, p_mw, on)
+    _check_reserves(audit, p_mw, head_m, reserve_mw[:, :, station])
+
+
+def _check_zones(audit: Audit, p_mw: Floats, on: Flags) -> None:
+    zones = audit.sheets["forbidden_zone"]
+    plant = audit.sheets.positions(_PLANT, zones.hydro_plant)
+    depth_mw = np.minimum(
+        p_mw[:, plant] - zones.min_p_mw.to_numpy(), zones.max_p_mw.to_numpy() - p_mw[:, plant]
+    )
+    audit.at_most(
+        "forbidden_zone", _PLANT, audit.case.plants.element[plant], depth_mw * on[:, plant], 0, "MW"
+    )
+
+
+def _check_reserves(audit: Audit, p_mw: Floats, head_m: Floats, reserve_mw: Floats) -> None:
+    plants = audit.case.plants
+    least_mw, most_mw = plants.ends(np.arange(len(plants)), head_m)[2:]
+    margin_mw = audit.refined * REFINED_END_PERCENT / 100 * most_mw
+    for held_mw, room_mw in zip(reserve_mw, (most_mw - p_mw, p_mw - least_mw), strict=True):
+        audit.at_most(
+            "reserve_at_head",
+            _PLANT,
+            plants.element,
+            held_mw,
+            np.maximum(room_mw, 0) + margin_mw,
+            "MW",
+        )
+
+
+def _distance_from_curve_mw(audit: Audit, points: Floats, on: Flags) -> Floats:
+    """From (head, discharge, output) to the nearest cell, with head and discharge scaled to MW."""
+    plants, cells = audit.case.plants, audit.case.plants.cells
+    distance_mw = np.zeros(on.shape)
+    for plant in range(len(plants)):
+        corners = np.stack([cells.head_m, cells.discharge_m3_per_s, cells.p_mw], axis=1)[
+            cells.plant == plant
+        ]
+        largest = np.maximum(corners.max(axis=(0, 2)), 1e-9)
+        scale = largest[2] / largest * [plants.by_head[plant], 1, 1]
+        for period in np.flatnonzero(on[:, plant] & np.isfinite(points[:, plant]).all(axis=1)):
+            offsets_mw = (corners - points[period, plant, :, None]) * scale[:, None]
+            distance_mw[period, plant] = min(_distance_from_hull(cell) for cell in offsets_mw)
+    return distance_mw
+
+
+def _distance_from_hull(corners: Floats) -> float:
+    """From the origin. Scaled to sum to one, these weights give the hull's nearest point."""
+    weights, _ = nnls(np.vstack([corners, np.ones(4)]), np.array([0.0, 0, 0, 1]))
+    return float(np.linalg.norm(corners @ weights / weights.sum()))
