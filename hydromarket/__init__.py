@@ -1,6 +1,8 @@
 """Day-ahead auctions of hydrothermal systems on pandapower nets."""
 
 from hydromarket import networks
+from hydromarket.analysis.hydro_error import hydro_error
+from hydromarket.analysis.owners import water_by_owner
 from hydromarket.auction import Model, build, clear
 from hydromarket.bridge.ac import check_ac
 from hydromarket.bridge.dispatch import apply
@@ -122,6 +124,7 @@ __all__ = [
     "create_transit_flows",
     "drop_elements",
     "get_result",
+    "hydro_error",
     "merge_nets",
     "networks",
     "profiles_from_controllers",
@@ -130,4 +133,5 @@ __all__ = [
     "relink",
     "select_subnet",
     "verify",
+    "water_by_owner",
 ]

@@ -1,0 +1,1 @@
+"""Questions to a cleared net, answered from its tables."""

@@ -1,0 +1,55 @@
+"""`hydro_error`: the scheduled outputs beside the true ones, as in the paper's table V."""
+
+import numpy as np
+import pandas as pd
+from pandapower import pandapowerNet
+
+from hydromarket.case.physics import mean_by_plant, read_physics
+from hydromarket.results.access import cleared_water, complete
+from hydromarket.results.frames import long_columns
+from hydromarket.tables.signatures import spellchecked
+
+
+@spellchecked
+def hydro_error(net: pandapowerNet, *, by_period: bool = False) -> pd.DataFrame:
+    """Compare each scheduled output with equations (15)-(18) at the scheduled flows.
+
+    Returns a row for each plant, over the periods in which it runs: name, periods,
+    mean_error_percent, std_error_percent, max_error_percent, energy_mwh and true_energy_mwh. With
+    `by_period`, a row for each period and plant: p_mw, true_p_mw, head_m, true_head_m and
+    error_percent. Errors are absolute, as a share of the true output.
+    """
+    case, sheets = cleared_water(net)
+    lakes, plants, physics = case.reservoirs, case.plants.element, read_physics(sheets, case.plants)
+    volume_hm3, release = (
+        complete(net, "hydro_reservoir", name, lakes.element)
+        for name in ("volume_hm3", "release_m3_per_s")
+    )
+    p_mw, discharge, head_m = (
+        complete(net, "hydro_plant", name, plants)
+        for name in ("p_mw", "discharge_m3_per_s", "head_m")
+    )
+    true_head_m = physics.head_m(lakes.mean_volume_hm3(volume_hm3), release)
+    true_mw, error = (
+        physics.p_mw(true_head_m, discharge),
+        physics.error_percent(p_mw, true_head_m, discharge),
+    )
+    if by_period:
+        return long_columns(
+            plants,
+            p_mw=p_mw,
+            true_p_mw=true_mw,
+            head_m=head_m,
+            true_head_m=true_head_m,
+            error_percent=error,
+        )
+    columns = {
+        "name": sheets["hydro_plant"].name.to_numpy(),
+        "periods": np.isfinite(error).sum(axis=0),
+        "mean_error_percent": mean_by_plant(error),
+        "std_error_percent": pd.DataFrame(error).std().to_numpy(),
+        "max_error_percent": pd.DataFrame(error).max().to_numpy(),
+        "energy_mwh": case.duration_h @ p_mw,
+        "true_energy_mwh": case.duration_h @ true_mw,
+    }
+    return pd.DataFrame(columns, index=pd.Index(plants, name="hydro_plant"))
