@@ -11,6 +11,7 @@ from hydromarket.bridge.toolbox import drop_elements, merge_nets, reindex_elemen
 from hydromarket.errors import InfeasibleError, InputError, MarketError, MarketWarning, SolverError
 from hydromarket.results.access import get_result
 from hydromarket.results.clearing import Clearing
+from hydromarket.rolling.horizon import clear_rolling
 from hydromarket.tables.create_curves import (
     create_forbidden_zone,
     create_forbidden_zones,
@@ -80,6 +81,7 @@ __all__ = [
     "build",
     "check_ac",
     "clear",
+    "clear_rolling",
     "create_bid",
     "create_bids",
     "create_block_order",
