@@ -9,6 +9,7 @@ from hydromarket.bridge.dispatch import apply
 from hydromarket.bridge.relink import relink
 from hydromarket.bridge.toolbox import drop_elements, merge_nets, reindex_elements, select_subnet
 from hydromarket.errors import InfeasibleError, InputError, MarketError, MarketWarning, SolverError
+from hydromarket.pglib.market import from_pglib_uc
 from hydromarket.results.access import get_result
 from hydromarket.results.clearing import Clearing
 from hydromarket.rolling.horizon import clear_rolling
@@ -125,6 +126,7 @@ __all__ = [
     "create_transit_flow",
     "create_transit_flows",
     "drop_elements",
+    "from_pglib_uc",
     "get_result",
     "hydro_error",
     "merge_nets",

@@ -1,0 +1,1 @@
+"""The unit commitment benchmark of the IEEE PES, pglib-uc."""
