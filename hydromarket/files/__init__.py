@@ -1,0 +1,1 @@
+"""The market tables from and to workbooks and CSV files."""

@@ -1,0 +1,88 @@
+"""Collects what is wrong in files, by file and line rather than by table and index."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+from hydromarket.errors import FAULT_COLUMNS, InputError
+from hydromarket.tables.faults import Faults
+
+_MOST_LINES = 40
+_MOST_LINES_ALIKE = 3
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where a table's row, or its header, stands in a file."""
+
+    place: str
+    line: int | None = None
+    headers: Mapping[str, str] = field(default_factory=dict)  # the file's word for a column
+    lines: Mapping[str, int] = field(default_factory=dict)  # for a cell that is in the header
+
+    def cell(self, column: str | None) -> tuple[str, int | None, str | None]:
+        if column is None:
+            return self.place, self.line, None
+        return self.place, self.lines.get(column, self.line), self.headers.get(column, column)
+
+
+class FileFaults:
+    """A cell counts once: one that cannot be read is not reported as missing too."""
+
+    def __init__(self) -> None:
+        self._rows: dict[tuple, tuple[str, int | None, str | None, Any, str]] = {}
+        self._excused: set[tuple] = set()
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def add(self, origin: Origin, column: str | None, value: Any, problem: str) -> None:
+        cell = origin.cell(column)
+        if cell not in self._excused:
+            key = cell if column is not None else (*cell, problem)
+            self._rows.setdefault(key, (*cell, None if pd.isna(value) else value, problem))
+
+    def excuse(self, origin: Origin, column: str) -> None:
+        """For a cell that cannot be judged until another fault is mended."""
+        self._excused.add(origin.cell(column))
+
+    def touch(self, place: str) -> bool:
+        return any(cell[0] == place for cell in self._rows)
+
+    def raise_any(self) -> None:
+        if not self._rows:
+            return
+        rows = sorted(self._rows.values(), key=lambda row: (row[0], row[1] or 0))
+        table = pd.DataFrame(rows, columns=FAULT_COLUMNS, dtype=object)
+        alike = table.groupby(["table", "column"], sort=False, dropna=False)
+        shown = alike.head(_MOST_LINES_ALIKE).head(_MOST_LINES)
+        lines = [_line(*fault) for fault in shown.itertuples(index=False)]
+        if len(shown) < len(table):
+            lines.append(f"and {len(table) - len(shown)} more")
+        if len(table) > 1:
+            lines.insert(0, f"{len(table)} faults in the input:")
+        raise InputError("\n  ".join(lines), table)
+
+
+class Located(Faults):
+    """Lets the checks of the tables report to the lines that their rows came from."""
+
+    def __init__(self, faults: FileFaults, header: Origin, rows: Mapping[int, Origin]) -> None:
+        super().__init__()
+        self._faults, self._header, self._origins = faults, header, rows
+
+    def add(self, table: str, row: Any, column: str | None, value: Any, problem: str) -> None:
+        value = value.item() if hasattr(value, "item") else value
+        self._faults.add(self._origins.get(row, self._header), column, value, problem)
+
+
+def _line(place: str, line: int | None, column: str | None, value: Any, problem: str) -> str:
+    if line is not None:
+        place += f", line {line}"
+    if column is not None:
+        place += f", column {column}"
+    if value is not None:
+        place += f" = {value!r}" if isinstance(value, str) else f" = {value}"
+    return f"{place}: {problem}"
