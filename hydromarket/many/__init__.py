@@ -1,0 +1,1 @@
+"""Clears many nets side by side."""
