@@ -1,0 +1,64 @@
+"""Runs a command, and turns warnings and errors into plain lines and exit codes."""
+
+import io
+import logging
+import sys
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from hydromarket.command.options import with_flags
+from hydromarket.command.parser import make_parser
+from hydromarket.command.status import Status
+from hydromarket.errors import InfeasibleError, InputError, MarketError, MarketWarning
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """The entry point. Returns the exit code."""
+    argv = sys.argv[1:] if argv is None else argv
+    parser = make_parser()
+    if not argv:
+        parser.print_help(sys.stderr)
+        return Status.BAD_INPUT
+    arguments = parser.parse_args(argv)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # a name that the console cannot show
+    try:
+        with _plain_warnings():
+            return arguments.action(arguments)
+    except (InputError, ImportError) as error:  # the latter names an extra to install
+        return _fail("error", error, Status.BAD_INPUT)
+    except InfeasibleError as error:
+        return _fail("infeasible", error, Status.INFEASIBLE)
+    except MarketError as error:
+        return _fail("error", error, Status.NO_SCHEDULE)
+    except KeyboardInterrupt:
+        print("interrupted", file=sys.stderr)
+        return Status.INTERRUPTED
+
+
+def _fail(kind: str, error: Exception, status: Status) -> Status:
+    print(f"{kind}: {with_flags(str(error))}", file=sys.stderr)
+    return status
+
+
+@contextmanager
+def _plain_warnings() -> Iterator[None]:
+    """Without the libraries' advice to programmers."""
+    logger = logging.getLogger("pandapower")
+    level = logger.level
+    logger.setLevel(logging.ERROR)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", DeprecationWarning)
+            warnings.simplefilter("ignore", FutureWarning)
+            warnings.simplefilter("default", MarketWarning)
+            warnings.showwarning = _show_warning
+            yield
+    finally:
+        logger.setLevel(level)
+
+
+def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    print(f"warning: {with_flags(str(message))}", file=sys.stderr)

@@ -1,0 +1,107 @@
+"""The command's arguments and its help."""
+
+from argparse import ArgumentParser, RawDescriptionHelpFormatter
+from pathlib import Path
+from typing import Any
+
+import hydromarket as hm
+from hydromarket.command.actions import check, clear, template
+from hydromarket.command.options import CLEAR_OPTIONS, READ_OPTIONS, add_options
+from hydromarket.command.status import MEANINGS
+from hydromarket.networks.__main__ import BUILDERS
+
+_EXAMPLES = """examples:
+  hydromarket clear rts24
+  hydromarket template day.xlsx --net grid.json
+  hydromarket check grid.json --tables day.xlsx
+  hydromarket clear grid.json --tables day.xlsx --output results.xlsx --report day.html
+"""
+_CODES = "\n".join(["exit codes:", *(f"  {code:<4d} {text}" for code, text in MEANINGS.items())])
+_NET = (
+    "a pandapower .json or .xlsx file, a MATPOWER .m or .mat case, or a bundled case: "
+    + ", ".join(BUILDERS)
+)
+
+
+def make_parser() -> ArgumentParser:
+    parser = ArgumentParser(
+        "hydromarket",
+        description="Clear a day-ahead auction of a hydrothermal system.",
+        epilog=f"{_EXAMPLES}\n{_CODES}",
+        formatter_class=RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"%(prog)s {hm.__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    _clear(_command(commands, clear, "clear a market and print a summary"))
+    _check(_command(commands, check, "find faults without solving, and verify any results"))
+    _template(_command(commands, template, "write a workbook of market tables to fill in"))
+    return parser
+
+
+def _command(commands: Any, action: Any, purpose: str) -> ArgumentParser:
+    parser = commands.add_parser(
+        action.__name__,
+        help=purpose,
+        description=f"{purpose.capitalize()}.",
+        epilog=_CODES,
+        formatter_class=RawDescriptionHelpFormatter,
+        allow_abbrev=False,  # or each new option could break a script
+    )
+    parser.set_defaults(action=action)
+    return parser
+
+
+def _inputs(parser: ArgumentParser) -> None:
+    parser.add_argument("net", metavar="NET", help=_NET)
+    parser.add_argument(
+        "--tables",
+        metavar="PATH",
+        type=Path,
+        action="append",
+        default=[],
+        help="read market tables onto the net from an .xlsx workbook, a folder of CSV files or "
+        "one CSV file; may be repeated",
+    )
+    add_options(parser, "where --tables is ambiguous", READ_OPTIONS, hm.read_tables)
+
+
+def _clear(parser: ArgumentParser) -> None:
+    _inputs(parser)
+    parser.add_argument(
+        "-o",
+        "--output",
+        metavar="PATH",
+        type=Path,
+        action="append",
+        default=[],
+        help="write the net with its results to a .json file, or the results to an .xlsx workbook "
+        "or a folder of CSV files; may be repeated",
+    )
+    parser.add_argument("--report", metavar="PATH", type=Path, help="write an HTML report")
+    _output_options(parser, "let an output replace an input file")
+    add_options(parser, "the market", CLEAR_OPTIONS, hm.clear)
+
+
+def _check(parser: ArgumentParser) -> None:
+    _inputs(parser)
+    add_options(parser, "the market", CLEAR_OPTIONS, hm.build)
+
+
+def _template(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "path", metavar="PATH", type=Path, help="an .xlsx workbook, or a folder for CSV files"
+    )
+    parser.add_argument(
+        "--net", metavar="NET", help=f"fill in the elements and market tables of {_NET}"
+    )
+    _output_options(parser, "replace what is at PATH")
+
+
+def _output_options(parser: ArgumentParser, overwriting: str) -> None:
+    parser.add_argument(
+        "--decimal-comma",
+        action="store_true",
+        help="write CSV files with decimal commas and semicolons",
+    )
+    parser.add_argument("--overwrite", action="store_true", help=overwriting)
