@@ -2,17 +2,14 @@
 
 import io
 import json
-import re
-import warnings
 from collections.abc import Callable
 from pathlib import Path
 
 import pandapower as pp
 from pandapower import pandapowerNet
-from scipy.io import whosmat
 
+from hydromarket.command.matpower import read_matpower
 from hydromarket.errors import InputError
-from hydromarket.extras import optional_module
 from hydromarket.files.csv_file import CSV_SUFFIXES
 from hydromarket.files.workbook import excel_library
 from hydromarket.networks.__main__ import BUILDERS
@@ -78,35 +75,6 @@ def _from_excel(path: Path) -> pandapowerNet:
     return pp.from_excel(str(path))
 
 
-def _from_matpower_script(path: Path) -> pandapowerNet:
-    optional_module("matpowercaseframes", "matpower")
-    script = path.read_text(errors="replace")
-    if not re.search(r"^\s*mpc\.bus\s*=", script, re.MULTILINE):
-        raise InputError(f"{path} is not a MATPOWER case of version 2: it has no mpc.bus")
-    # The matrices are read, not run, so a case that converts its units in code would be misread.
-    if statement := re.search(r"^[ \t]*mpc\.\w+\s*\(.*=", script, re.MULTILINE):
-        line = script.count("\n", 0, statement.start()) + 1
-        raise InputError(
-            f"{path}, line {line}: changes its data in code, which is not run; in MATPOWER, "
-            "save the loaded case with savecase"
-        )
-    return _from_matpower(path)
-
-
-def _from_matpower(path: Path) -> pandapowerNet:
-    from pandapower.converter.matpower import from_mpc  # it imports every optional reader
-
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # about its own dtypes
-        return from_mpc(str(path))
-
-
-def _from_matpower_data(path: Path) -> pandapowerNet:
-    if "mpc" not in [name for name, _, _ in whosmat(str(path))]:
-        raise InputError(f"{path} is not a MATPOWER case of version 2: it has no variable mpc")
-    return _from_matpower(path)
-
-
 def _cause(error: Exception) -> str:
     if isinstance(error, OSError) and error.strerror:
         return error.strerror
@@ -118,6 +86,6 @@ def _cause(error: Exception) -> str:
 _READERS: dict[str, tuple[str, Callable[[Path], pandapowerNet]]] = {
     ".json": ("a pandapower net", _from_json),
     ".xlsx": ("a pandapower net", _from_excel),
-    ".m": ("a MATPOWER case", _from_matpower_script),
-    ".mat": ("a MATPOWER case", _from_matpower_data),
+    ".m": ("a MATPOWER case", read_matpower),
+    ".mat": ("a MATPOWER case", read_matpower),
 }

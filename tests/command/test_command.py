@@ -4,32 +4,15 @@ import inspect
 import runpy
 import sys
 
-import numpy as np
 import openpyxl
 import pandapower as pp
 import pytest
-from scipy.io import savemat
 
 import hydromarket as hm
 from hydromarket.command.main import main
 from hydromarket.command.options import CLEAR_OPTIONS, READ_OPTIONS
 from hydromarket.tables.schema import MARKET_TABLES
 from tests.files.samples import OFFERS, named, saved
-
-# 90 MW of load at bus 2. The line brings 60 of them at 10, and the rest costs 30.
-CASE = {
-    "bus": [
-        [1, 3, 0, 0, 0, 0, 1, 1, 0, 100, 1, 1.1, 0.9],
-        [2, 2, 90, 0, 0, 0, 1, 1, 0, 100, 1, 1.1, 0.9],
-    ],
-    "gen": [[bus, 0, 0, 99, -99, 1, 100, 1, 200, 0, *[0] * 11] for bus in (1, 2)],
-    "branch": [[1, 2, 0, 0.1, 0, 60, 0, 0, 0, 0, 1, -360, 360]],
-    "gencost": [[2, 0, 0, 2, price, 0] for price in (10, 30)],
-}
-SCRIPT = "function mpc = two\nmpc.version = '2';\nmpc.baseMVA = 100;\n" + "".join(
-    f"mpc.{name} = [\n" + "".join("\t".join(map(str, row)) + ";\n" for row in rows) + "];\n"
-    for name, rows in CASE.items()
-)
 
 
 @pytest.fixture
@@ -109,16 +92,6 @@ def test_a_pandapower_workbook(run):
     assert "2,000.00" in run("clear net.xlsx --tables offer.csv")[1]
 
 
-def test_matpower_cases(run, tmp_path):
-    saved(tmp_path, "two.m", SCRIPT)
-    matrices = {name: np.array(rows, float) for name, rows in CASE.items()}
-    savemat("two.mat", {"mpc": {"version": "2", "baseMVA": 100.0, **matrices}})
-    for name in ("two.m", "two.mat"):
-        code, out, err = run(f"clear {name}")
-        assert (code, err) == (0, "")
-        assert "1,500.00" in out and "10.00 to 30.00 per MWh" in out
-
-
 @pytest.mark.parametrize(
     ("name", "content", "said"),
     [
@@ -128,8 +101,7 @@ def test_matpower_cases(run, tmp_path):
         ("a.json", "[1]", "no buses"),
         ("a.xlsx", "text", "cannot be read as a pandapower net"),
         ("a.mat", "text", "cannot be read as a MATPOWER case"),
-        ("a.m", "disp(1)", "no mpc.bus"),
-        ("a.m", SCRIPT + "mpc.bus(:, 3) = mpc.bus(:, 3) / 1e3;", "changes its data in code"),
+        ("a.m", "disp(1)", "is not a MATPOWER case"),
         ("a.p", "text", "is a pickle"),
         ("a.csv", OFFERS, "after --tables"),
         ("a.doc", "text", "must end in"),
@@ -170,13 +142,10 @@ def test_the_input_is_replaced_only_when_asked(run, tmp_path):
     assert "res_market_gen" in (tmp_path / "a.json").read_text()
 
 
-def test_a_missing_extra_is_named_before_solving(run, tmp_path, monkeypatch, never_solves):
-    for module in ("openpyxl", "matpowercaseframes"):
-        monkeypatch.setitem(sys.modules, module, None)
-    saved(tmp_path, "two.m", SCRIPT)
-    for line, extra in (("clear two -o a.xlsx", "[excel]"), ("clear two.m", "[matpower]")):
-        code, _, err = run(line)
-        assert code == 2 and extra in err
+def test_a_missing_extra_is_named_before_solving(run, monkeypatch, never_solves):
+    monkeypatch.setitem(sys.modules, "openpyxl", None)
+    code, _, err = run("clear two -o a.xlsx")
+    assert code == 2 and "[excel]" in err
 
 
 def test_an_ambiguity_names_the_flag_and_infeasibility_has_its_code(run, tmp_path):
