@@ -134,7 +134,9 @@ class Converter:
             if is_time(cell):
                 return _by_start(horizon, self._times.read(cell), record)
             if word_of(record.origin.headers.get(name)) in HOUR_WORDS and not horizon.is_hourly:
-                raise Unreadable("the periods are not hours; name the column period, or give times")
+                raise Unreadable(
+                    "the periods are not hours from midnight; name the column period, or give times"
+                )
             try:
                 number = self._numbers.read(cell)
             except Unreadable:

@@ -18,6 +18,7 @@ class Horizon:
     def __init__(self, net: pandapowerNet) -> None:
         frame, starts = frame_of(net, "period").sort_index(), period_index(net)
         self._n_periods = len(starts)
+        # Whether a period's number is also the hour on the clock.
         self.is_hourly = bool((numbers(frame, "duration_h") == 1).all())
         self._span = ""
         self._starting: dict[Any, list[int]] = defaultdict(list)
@@ -53,6 +54,7 @@ class Horizon:
     def _note(self, starts: list[datetime]) -> None:
         self._span = f"{starts[0].isoformat(' ')} to {starts[-1].isoformat(' ')}"
         for period, start in enumerate(starts):
+            self.is_hourly &= start.hour == period % 24
             for key in {_key(start), start.replace(tzinfo=None), start.time()}:
                 self._starting[key].append(period)
 

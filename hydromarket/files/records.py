@@ -18,7 +18,6 @@ from hydromarket.files.header import (
     time_columns,
     word_of,
 )
-from hydromarket.files.numbers import is_blank
 from hydromarket.files.sheet import Row, Sheet, Unreadable, as_text, bare
 from hydromarket.files.subject import PROFILES, Subject
 from hydromarket.files.times import is_time
@@ -57,8 +56,8 @@ def lay_out(sheet: Sheet, subject: Subject, faults: FileFaults) -> Records:
         return _long(body, table, positions, {}, faults)
     fixed = {"table": subject.table, "column": subject.column} if subject.column else {}
     _alias(positions, "value", subject.column)
-    if fixed and "value" not in positions and _has_periods_down(body):
-        rows = _periods_down(body, fixed)
+    if fixed and "value" not in positions and (at := _time_position(body)) is not None:
+        rows = _periods_down(body, at, fixed)
     elif "value" in positions or not any(map(_is_period, body.header.cells)):
         _alias(positions, "element", "name", subject.table)
         return _long(body, table, positions, fixed, faults)
@@ -66,37 +65,39 @@ def lay_out(sheet: Sheet, subject: Subject, faults: FileFaults) -> Records:
         _alias(positions, "element", "name", subject.table)
         rows = _periods_across(body, positions, fixed, faults)
     # An empty cell is no fault here: the element keeps its table's value in that period.
-    filled = [row for row in rows if not is_blank(row.cells["value"])]
-    gaps = [row for row in rows if is_blank(row.cells["value"])]
+    # One that says n/a is: somebody had no number for it.
+    filled = [row for row in rows if row.cells["value"] is not None]
+    gaps = [row for row in rows if row.cells["value"] is None]
     return Records(table, sheet, body.origin, table.names, filled, gaps)
 
 
 def _body(sheet: Sheet, table: Table, subject: Subject) -> Body:
     if not sheet.rows:
-        raise Unreadable(f"is empty; it needs at least a header, such as {', '.join(table.names)}")
+        raise Unreadable("is empty; give it at least a header, or remove it")
     if not subject.column:
         position = find_header(sheet, table.names)
         wanted = f"the columns of {table.name}: {', '.join(table.names)}"
     else:
         position = _profile_header(sheet, subject)
-        wanted = "period or start in its first column, and then the elements"
+        wanted = "period or start, and a column for each element"
     if position is None:
         raise Unreadable(f"has no header with {wanted}")
     return body_below(sheet, position)
 
 
 def _profile_header(sheet: Sheet, subject: Subject) -> int | None:
-    """The last row to begin like a header before the numbers begin: a title may say `Date:` too."""
+    """The last row to look like a header before the numbers begin: a title may say `Date:` too."""
     words = {*TIME_WORDS, "element", "name", bare(subject.table)}
     found = None
     for position, row in enumerate(sheet.rows):
-        first = next(cell for cell in row.cells if cell is not None)
-        if word_of(first) in words and len(set(row.cells) - {None}) > 1:
+        cells = [cell for cell in row.cells if cell is not None]
+        if words & set(map(word_of, cells)) and len(set(cells)) > 1:
             found = position if found is None or sheet.rows[found].cells != row.cells else found
         elif _is_period(row.cells[0]) and position and found is None:
             above = sheet.rows[position - 1].cells[0]
-            return position - 1 if above is None or above == "Unnamed: 0" else None
-        elif found is not None and _is_period(first):
+            if above is None or above == "Unnamed: 0":
+                return position - 1
+        elif found is not None and any(map(_is_period, cells)):
             break
     return found
 
@@ -146,8 +147,16 @@ def _is_period(cell: Any) -> bool:
     return is_time(cell) or bool(re.fullmatch(r"\d+", as_text(cell)))
 
 
-def _has_periods_down(body: Body) -> bool:
-    return body.header.cells[0] is None or word_of(body.header.cells[0]) in TIME_WORDS
+def _time_position(body: Body) -> int | None:
+    """Which column of a wide sheet has the periods, if one has."""
+    header = body.header.cells
+    found = [at for at, cell in enumerate(header) if word_of(cell) in TIME_WORDS]
+    if len(found) > 1:
+        names = " and ".join(as_text(header[at]) for at in found)
+        raise Unreadable(f"has the time in {names}; join them in one column, or keep one")
+    if header[0] is None and found:
+        raise Unreadable("has no header above its first column; add one, or remove the column")
+    return 0 if header[0] is None else next(iter(found), None)
 
 
 def _turns(labels: list[Any]) -> list[tuple[int, int]]:
@@ -158,18 +167,18 @@ def _turns(labels: list[Any]) -> list[tuple[int, int]]:
     return turns
 
 
-def _periods_down(body: Body, fixed: dict[str, Any]) -> list[Record]:
+def _periods_down(body: Body, time_at: int, fixed: dict[str, Any]) -> list[Record]:
     """A row a period and a column an element."""
-    first, *elements = body.header.cells
+    time_header = as_text(body.header.cells[time_at] or "period")
     records = []
-    for row, turn in zip(body.rows, _turns(body.cells(0)), strict=True):
-        for element, value in zip(elements, row.cells[1:], strict=True):
-            if element is not None:
+    for row, turn in zip(body.rows, _turns(body.cells(time_at)), strict=True):
+        for at, element in enumerate(body.header.cells):
+            if element is not None and at != time_at:
                 label = as_text(element)
-                headers = {"period": as_text(first or "period"), "element": label, "value": label}
-                cells = fixed | {"element": element, "period": row.cells[0], "value": value}
+                headers = {"period": time_header, "element": label, "value": label}
+                cells = {"element": element, "period": row.cells[time_at], "value": row.cells[at]}
                 origin = Origin(body.sheet.place, row.line, headers, {"element": body.header.line})
-                records.append(Record(origin, cells, turn))
+                records.append(Record(origin, fixed | cells, turn))
     return records
 
 

@@ -20,7 +20,8 @@ SAVED_AS = {
     "declared separator": "sep=;\r\n" + BRAZILIAN,
     "old mac": OFFERS.replace("\n", "\r"),
     "title and gaps": "Ofertas, em R$;;;\n;;;\n" + BRAZILIAN.replace("\r\n", "\n;;;\n\n"),
-    "typed": ' ET , Element ,P (MW),"Price per MWh" \nGen, tres  irmaos ,"1,200.5",10\nGEN,1,300,45.25',
+    "typed": ' ET , Element ,P (MW),"Price per MWh" \n'
+    'Gen, tres  irmaos ,"1,200.5",10\nGEN,1,300,45.25',
     "units": OFFERS.replace("p_mw,price_per_mwh", "p_mw [MW],price_per_mwh (R$/MWh)"),
     "margins": "".join(f",{line},,\n" for line in OFFERS.splitlines()),
     "pasted": OFFERS.replace("gen,Té", "et,element,p_mw,price_per_mwh\ngen,Té"),
@@ -80,6 +81,9 @@ def test_every_fault_at_once_by_file_and_line(tmp_path):
         ("offer.csv", "index," + OFFERS.replace("gen", "4,gen"), "also the index of line 2"),
         ("offer.csv", b"\x89PNG\r\n\x1a\n\0" + bytes(range(1, 99)), "not a text file"),
         ("offer.csv", "date,hour," + OFFERS.replace("gen", "1,2,gen"), "time in date and hour"),
+        ("load.p_mw.csv", "Data;Hora;Sul\n13/02/2026;0;5", "time in Data and Hora"),
+        ("load.p_mw.csv", "period,Norte,Sul\n0,n/a,5", "line 2, column Norte: is required"),
+        ("load.p_mw.csv", ",period,Sul\n0,0,5", "no header above its first column"),
         ("day.csv", "element,p_mw,price_per_mwh\n0,1,2", "looks like offer or bid"),
         ("day.xlsx", OFFERS, "is no xlsx workbook"),
         ("day.xls", OFFERS, "must be an xlsx workbook"),
@@ -159,6 +163,7 @@ SHAPES = {
     "load.p_mw.csv": "Date:,13/02/2026\n\nperiod,Norte,1\n0,10,\n1,20,30",
     "load p_mw.csv": "Hora;Norte;Sul\n13/02/2026 01:00;20,0;30\n13/02/2026 00:00;10;",
     "load_p_mw.csv": ",Norte,Sul\n2026-02-13T03:00Z,10,\n2026-02-13T04:00Z,20,30",
+    "Load p_mw.txt": "Sul,Norte,period\n,10,0\n30,20,1",
     "load-p_mw.csv": "name,00:00,01:00\nNorte,10,20\nSul,,30",
     "Load.P_MW.tsv": "period\tload\tp_mw\n0\tNorte\t10\n1\tNorte\t20\n1\tSul\t30",
 }
@@ -188,6 +193,7 @@ def test_an_hour_column_is_the_period_where_periods_are_hours(tmp_path):
     hm.read_tables(net, path)
     assert net.offer.period.tolist() == [1, 1]
     assert "not hours" in str(refusal(named(4, duration_h=0.5), path))
+    assert "from midnight" in str(refusal(named(4, start="2026-02-13T01:00"), path))
 
 
 def test_periods_from_their_starts(tmp_path):

@@ -122,7 +122,7 @@ def test_a_code_page_that_alone_makes_words(text, page):
 
 def test_an_open_code_page_is_settled_by_the_net_or_the_caller():
     data = "name\nTøsse".encode("cp1252")
-    with pytest.raises(Unreadable, match="\"cp1252\" for 'Tøsse', or .*cp1250.*Třsse") as caught:
+    with pytest.raises(Unreadable, match=r"cp1252. for 'Tøsse', or .*cp1250.*Třsse") as caught:
         decode(data, None, ())
     assert caught.value.line == 2
     assert decode(data, None, ["Tøsse"]) == "name\nTøsse"
