@@ -30,7 +30,7 @@ def clear(arguments: Namespace) -> Status:
         outputs.write_results(net, path, _decimal(arguments))
         _say(f"Wrote {path}")
     if arguments.report:
-        outputs.write_report(net, arguments.report)
+        hm.report(net, arguments.report)  # type: ignore[attr-defined]
         _say(f"Wrote {arguments.report}")
     elif not arguments.output:
         _say("To keep the schedule and prices, add --output results.xlsx or --report report.html")

@@ -13,7 +13,6 @@ from hydromarket.errors import InputError
 from hydromarket.files.csv_file import CSV_SUFFIXES
 from hydromarket.files.workbook import excel_library
 from hydromarket.networks.__main__ import BUILDERS
-from hydromarket.tables.faults import suggestion
 from hydromarket.tables.keys import frame_of
 
 _AS_TABLES = "market tables go after --tables, with a net before it"
@@ -41,8 +40,8 @@ def _reader(path: Path) -> tuple[str, Callable[[Path], pandapowerNet]]:
     try:
         size = path.stat().st_size
     except FileNotFoundError:
-        hint = suggestion(path.name, BUILDERS) or f"the cases are {', '.join(BUILDERS)}"
-        raise InputError(f"{path} is neither a file nor a bundled case; {hint}") from None
+        cases = ", ".join(BUILDERS)
+        raise InputError(f"{path} is neither a file nor a bundled case ({cases})") from None
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}") from error
     if path.is_dir() or suffix in CSV_SUFFIXES:

@@ -7,7 +7,6 @@ from pathlib import Path
 import pandapower as pp
 from pandapower import pandapowerNet
 
-import hydromarket
 from hydromarket.errors import InputError
 from hydromarket.files.atomic import check_writable, replacing_file
 from hydromarket.files.source import csv_files
@@ -26,7 +25,7 @@ def check_outputs(outputs: list[Path], report: Path | None, inputs: Iterable[Pat
     targets = [*outputs, *([report] if report else [])]
     if len({path.resolve() for path in targets}) < len(targets):
         raise InputError("two outputs have the same path; give each its own")
-    spare(targets, inputs)
+    _spare(targets, inputs)
 
 
 def check_tables_target(path: Path, other_kinds: str = "") -> None:
@@ -39,7 +38,7 @@ def check_tables_target(path: Path, other_kinds: str = "") -> None:
         excel_library()
 
 
-def spare(targets: Iterable[Path], inputs: Iterable[Path]) -> None:
+def _spare(targets: Iterable[Path], inputs: Iterable[Path]) -> None:
     """Results may join a folder of tables, whose files they never share a name with."""
     files = [file for path in inputs for file in _files_of(path)]
     for target in targets:
@@ -53,11 +52,6 @@ def write_results(net: pandapowerNet, path: Path, decimal: str) -> None:
             scratch.write_text(pp.to_json(net), encoding="utf-8")
     else:
         write_tables(net, path, results=True, decimal=decimal)
-
-
-def write_report(net: pandapowerNet, path: Path) -> None:
-    with replacing_file(path) as scratch:
-        hydromarket.report(net, scratch)  # type: ignore[attr-defined]
 
 
 def _is_json(path: Path) -> bool:

@@ -57,7 +57,7 @@ def _inputs(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--tables",
         metavar="PATH",
-        type=Path,
+        type=_path,
         action="append",
         default=[],
         help="read market tables onto the net from an .xlsx workbook, a folder of CSV files or "
@@ -72,13 +72,13 @@ def _clear(parser: ArgumentParser) -> None:
         "-o",
         "--output",
         metavar="PATH",
-        type=Path,
+        type=_path,
         action="append",
         default=[],
         help="write the net with its results to a .json file, or the results to an .xlsx workbook "
         "or a folder of CSV files; may be repeated",
     )
-    parser.add_argument("--report", metavar="PATH", type=Path, help="write an HTML report")
+    parser.add_argument("--report", metavar="PATH", type=_path, help="write an HTML report")
     _output_options(parser, "let an output replace an input file")
     add_options(parser, "the market", CLEAR_OPTIONS, hm.clear)
 
@@ -90,7 +90,7 @@ def _check(parser: ArgumentParser) -> None:
 
 def _template(parser: ArgumentParser) -> None:
     parser.add_argument(
-        "path", metavar="PATH", type=Path, help="an .xlsx workbook, or a folder for CSV files"
+        "path", metavar="PATH", type=_path, help="an .xlsx workbook, or a folder for CSV files"
     )
     parser.add_argument(
         "--net", metavar="NET", help=f"fill in the elements and market tables of {_NET}"
@@ -105,3 +105,8 @@ def _output_options(parser: ArgumentParser, overwriting: str) -> None:
         help="write CSV files with decimal commas and semicolons",
     )
     parser.add_argument("--overwrite", action="store_true", help=overwriting)
+
+
+def _path(text: str) -> Path:
+    """No shell expands the ~ in --tables=~/day.xlsx, and an input must be known to be spared."""
+    return Path(text).expanduser()

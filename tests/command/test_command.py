@@ -19,6 +19,7 @@ from tests.files.samples import OFFERS, named, saved
 def run(tmp_path, monkeypatch, capsys):
     """In a folder with offers. The case `two` is a net for them, and spares reading a file."""
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("HOME", str(tmp_path))
     monkeypatch.setitem(sys.modules["hydromarket.networks.__main__"].BUILDERS, "two", named)
     saved(tmp_path, "offer.csv", OFFERS)
 
@@ -95,7 +96,7 @@ def test_a_pandapower_workbook(run):
 @pytest.mark.parametrize(
     ("name", "content", "said"),
     [
-        ("rts25", None, "did you mean 'rts24'"),
+        ("rts25", None, "rts24, rts48"),
         ("a.json", "", "is empty"),
         ("a.json", '{"bus": ', "line 1"),
         ("a.json", "[1]", "no buses"),
@@ -124,6 +125,7 @@ def test_a_file_that_is_no_net(run, tmp_path, name, content, said):
         ("--report .", "it is no file"),
         ("-o a.json --report a.json", "the same path"),
         ("--tables . --report offer.csv", "is an input"),
+        ("--tables=~/offer.csv --report offer.csv", "is an input"),
         ("--mip-gap -1", "--mip-gap -1.0 must be"),
         ("--decimal ,", "--tables PATH, which is missing"),
     ],
