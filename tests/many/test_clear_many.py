@@ -3,6 +3,7 @@
 import multiprocessing
 import os
 import pickle
+import warnings
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 
 import pandapower as pp
@@ -91,6 +92,7 @@ class Breaking(Executor):
     def submit(self, function, *arguments):
         if self.is_broken:
             raise RuntimeError("the pool is broken")
+        warnings.simplefilter("ignore")  # as threads may leave it
         self.is_broken, future = True, Future()
         future.set_result(pickle.loads(pickle.dumps(function(*arguments))))
         return future
