@@ -1,6 +1,7 @@
 """A net with names, and files to read onto it."""
 
 import copy
+import pickle
 from functools import cache
 
 import openpyxl
@@ -19,11 +20,11 @@ def _named():
     pp.create_bus(net, 100)
     pp.create_gens(net, [0, 0], 0, name=["Três Irmãos", "Térmica"])
     pp.create_loads(net, [0, 0], 100, name=["Norte", "Sul"])
-    return net
+    return pickle.dumps(net)  # far quicker to load than a deep copy
 
 
 def named(periods=0, **options):
-    net = copy.deepcopy(_named())
+    net = pickle.loads(_named())
     if periods:
         hm.create_periods(net, periods, **options)
     return net

@@ -1,6 +1,8 @@
 """`write_tables`, and the way back."""
 
 import csv
+import pickle
+from functools import cache
 
 import numpy as np
 import openpyxl
@@ -18,6 +20,11 @@ FORMULAS = ["=1+1", "+a", "-b", "@c", "'=d"]
 
 
 def market():
+    return pickle.loads(_market())
+
+
+@cache
+def _market():
     """100 MW a load. Water gives 50 MWh at 1; the thermal station starts for 7 and asks 10."""
     net = named(3, start="2026-10-25T01:00", time_zone="Europe/Berlin")
     hm.create_offer(net, "gen", 0, 100, 1, owner="Cemig; S.A.", code="007", share=1 / 3)
@@ -29,7 +36,7 @@ def market():
     hm.create_market_profile(net, "load", 0, "p_mw", value=[10, 20, 30])
     hm.create_market_profile(net, "offer", 8, "price_per_mwh", 2, 9)
     hm.create_market_profile(net, "hydro_reservoir", 5, "min_release_m3_per_s", 1, 0)
-    return net
+    return pickle.dumps(net)
 
 
 def without_keys(frame):
