@@ -71,8 +71,6 @@ def clear_many(
     if by_key:
         count = min(workers or usable_cores(), len(by_key))
         with (
-            # Threads that each hush a library restore one another's filters, and so leave some.
-            warnings.catch_warnings(),
             Workers(count) if executor is None else nullcontext(executor) as running,
             closing(Tally(len(by_key), progress)) as tally,
         ):

@@ -4,8 +4,6 @@ import pickle
 import threading
 import traceback
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -13,9 +11,12 @@ import pandas as pd
 from pandapower import pandapowerNet
 
 from hydromarket.auction import clear
-from hydromarket.errors import COLLECTED_WARNINGS, InputError, MarketError, SolverError
+from hydromarket.errors import InputError, MarketError, MarketWarning, SolverError
 from hydromarket.results.clearing import Clearing
 from hydromarket.results.schema import SUMMARY
+
+# pandas' indexes and Python's warning filters are not safe across threads.
+_ONE_NET_A_PROCESS = threading.Lock()
 
 
 @dataclass
@@ -37,7 +38,8 @@ def run_job(packed: bytes, options: dict[str, Any]) -> Reply:
     """Runs in the worker. Only the results go back, not the net."""
     results: dict[str, pd.DataFrame] = {}
     outcome: Clearing | MarketError
-    with _collected_warnings() as warned:
+    with _ONE_NET_A_PROCESS, warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", MarketWarning)  # the caller's filters apply later
         try:
             net = pickle.loads(packed)
             outcome = clear(net, progress=False, **options)
@@ -47,7 +49,7 @@ def run_job(packed: bytes, options: dict[str, Any]) -> Reply:
         except Exception as error:  # as text, since the error itself may not survive pickling
             outcome = worker_failure(error)
             outcome.add_note(traceback.format_exc())
-    return Reply(outcome, results, warned)
+    return Reply(outcome, results, [(each.category, str(each.message)) for each in caught])
 
 
 def worker_failure(error: BaseException) -> MarketError:
@@ -56,19 +58,3 @@ def worker_failure(error: BaseException) -> MarketError:
     failure = SolverError(f"the worker failed: {type(error).__name__}: {error}")
     failure.__cause__ = error
     return failure
-
-
-@contextmanager
-def _collected_warnings() -> Iterator[list[tuple[type[Warning], str]]]:
-    """Ours always. Other libraries' only in a main thread: Python's filters are the process's."""
-    warned: list[tuple[type[Warning], str]] = []
-    token = COLLECTED_WARNINGS.set(warned)
-    try:
-        if threading.current_thread() is threading.main_thread():
-            with warnings.catch_warnings(record=True) as others:
-                yield warned
-            warned += [(each.category, str(each.message)) for each in others]
-        else:
-            yield warned
-    finally:
-        COLLECTED_WARNINGS.reset(token)

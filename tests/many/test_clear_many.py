@@ -3,13 +3,14 @@
 import multiprocessing
 import os
 import pickle
-import warnings
+import time
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 
 import pandapower as pp
 import pytest
 
 import hydromarket as hm
+from hydromarket.many import job
 from tests.markets import demand, grid, station
 
 
@@ -48,9 +49,21 @@ def clear_a_mixed_week(**how):
     assert first.filename == last.filename == __file__
 
 
-def test_on_threads():
+def test_threads_take_turns(monkeypatch):
+    steps = []
+
+    def clear(net, **options):
+        steps.append("begin")
+        time.sleep(0.02)  # room for another thread
+        try:
+            return hm.clear(net, **options)
+        finally:
+            steps.append("end")
+
+    monkeypatch.setattr(job, "clear", clear)
     with ThreadPoolExecutor(2) as executor:
         clear_a_mixed_week(executor=executor)
+    assert steps == ["begin", "end"] * 4
 
 
 def test_on_a_dask_cluster():
@@ -92,7 +105,6 @@ class Breaking(Executor):
     def submit(self, function, *arguments):
         if self.is_broken:
             raise RuntimeError("the pool is broken")
-        warnings.simplefilter("ignore")  # as threads may leave it
         self.is_broken, future = True, Future()
         future.set_result(pickle.loads(pickle.dumps(function(*arguments))))
         return future
