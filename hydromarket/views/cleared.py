@@ -1,0 +1,73 @@
+"""A cleared net, read once for all that a picture needs."""
+
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from pandapower import pandapowerNet
+
+from hydromarket.errors import InputError
+from hydromarket.results.access import cleared_case, summary, wide
+from hydromarket.tables.keys import frame_of
+from hydromarket.tables.periods import period_index
+from hydromarket.tables.schema import STATION_TABLES
+from hydromarket.verify.schedule import verify
+from hydromarket.views.names import names
+from hydromarket.views.timeline import Timeline
+
+
+class Cleared:
+    """The net with its case, its summary and its timeline."""
+
+    def __init__(self, net: pandapowerNet) -> None:
+        require_net(net)
+        self.net, self.summary = net, summary(net)
+        self.case, self.sheets = cleared_case(net)
+        starts = period_index(net)
+        start = starts[0] if isinstance(starts, pd.DatetimeIndex) else None
+        self.timeline = Timeline(self.case.duration_h, start)
+        self._refuse_outdated()
+
+    @cached_property
+    def violations(self) -> pd.DataFrame:
+        return verify(self.net)
+
+    def result(self, table: str, column: str) -> pd.DataFrame:
+        """As floats, by period number and index of the table."""
+        found = wide(self.net, table, column)
+        return found.reindex(range(len(self.timeline)), columns=self.sheets[table].index).astype(
+            float
+        )
+
+    def series(self, table: str, column: str) -> pd.DataFrame:
+        """An input with its profile, shaped as a result. A missing limit is NaN."""
+        values = self.sheets.series(table, column)
+        return pd.DataFrame(
+            np.where(np.isinf(values), np.nan, values), columns=self.sheets[table].index
+        )
+
+    def named(self, table: str, frame: pd.DataFrame) -> pd.DataFrame:
+        """With the elements' names over the columns."""
+        return frame.set_axis(names(self.net, table)[frame.columns].tolist(), axis=1)
+
+    def _refuse_outdated(self) -> None:
+        tables = ["bus", *STATION_TABLES, "load", "storage", "hydro_plant"]
+        tables += ["hydro_reservoir"] * self.case.options.hydraulics
+        tables += ["line", "trafo", "trafo3w", "impedance", "dcline"] * self.case.options.network
+        for table in tables:
+            results = frame_of(self.net, f"res_market_{table}")
+            if set(results.get("element", ())) != set(self.sheets[table].index):
+                raise _outdated(table)
+        if self.net.res_market_bus.period.nunique() != len(self.timeline):
+            raise _outdated("period")
+
+
+def require_net(net: object) -> None:
+    if not isinstance(net, pandapowerNet):
+        raise InputError(f"net must be a pandapower net, not a {type(net).__name__}")
+
+
+def _outdated(table: str) -> InputError:
+    return InputError(
+        f"the rows of net.{table} are not those that were cleared; call hm.clear(net) again"
+    )
