@@ -1,0 +1,161 @@
+"""The grid coloured by price, from pandapower's collections."""
+
+from __future__ import annotations
+
+import json
+from datetime import datetime
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from pandapower import pandapowerNet
+from pandapower.plotting import create_bus_collection, create_line_collection, draw_collections
+
+from hydromarket.bridge.dispatch import _period_number
+from hydromarket.plot._bus_layout import connections, geodata, schematic
+from hydromarket.plot._canvas import (
+    PRICE_LABEL,
+    axes,
+    legend,
+    literal,
+    matplotlib,
+)
+from hydromarket.tables.signatures import spellchecked
+from hydromarket.views.branches import AT_LIMIT_PERCENT, BUS_COLUMNS, usage_percent
+from hydromarket.views.cleared import Cleared
+from hydromarket.views.names import counted, names
+from hydromarket.views.palette import ALARM, INK
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_MOST_LABELLED_BUSES = 30
+_OUTLYING_SHARE = 0.03
+_LEAST_PRICE_RANGE = 0.1  # per MWh: rounding errors must not fill the colour scale
+
+
+@spellchecked
+def grid(net: pandapowerNet, period: int | str | datetime = 0, *, ax: Axes | None = None) -> Axes:
+    """Colour the buses by their price in a period, and mark the branches at their limit.
+
+    `period` is a number or a start. A net without geodata gets a schematic layout.
+    """
+    cleared = Cleared(net)
+    number = _period_number(net, period)
+    xy, note = _positions(net)
+    per_mwh = cleared.result("bus", "price_per_mwh").loc[number, xy.index]
+    branches = _branches(cleared, number, xy.index)
+    width, height = np.ptp(xy.to_numpy(), axis=0)
+    ax = axes(ax, (10, float(np.clip(1.5 + 8.5 * height / (width or 1), 3.5, 8))))
+    sketch = _sketch(net, xy, branches)
+    lines = _line_collections(sketch, branches.at_limit)
+    radius = (max(width, height) or 1) * float(np.clip(0.085 / np.sqrt(len(xy)), 0.002, 0.02))
+    buses = _bus_collection(sketch, per_mwh, radius)
+    draw_collections(
+        [*lines, buses], ax=ax, plot_colorbars=False, copy_collections=False, draw=False
+    )
+    ax.margins(0.06 if len(xy) > 1 else 10)
+    if per_mwh.notna().any():
+        _colour_bar(ax, buses, per_mwh)
+    _label_buses(ax, names(net, "bus"), xy, per_mwh, radius)
+    ax.set_title(f"Prices in {cleared.timeline.period_label(number)}{note}", loc="left")
+    if per_mwh.isna().any():
+        lines.append(ax.scatter([], [], color="0.85", edgecolor=INK, label="No price"))
+    if lines:
+        legend(ax, lines, bbox_to_anchor=(0, 0), ncols=3)
+    return ax
+
+
+def _positions(net: pandapowerNet) -> tuple[pd.DataFrame, str]:
+    """And what the reader should know about them."""
+    xy = geodata(net)
+    if len(xy.drop_duplicates()) < min(len(net.bus), 2):
+        return schematic(net), ", schematic layout"
+    missing = len(net.bus) - len(xy)
+    return xy, f"\n{counted(missing, 'bus')} without geodata left out" if missing else ""
+
+
+def _branches(cleared: Cleared, period: int, buses: pd.Index) -> pd.DataFrame:
+    branches = connections(cleared.net)
+    full = {
+        (table, element)
+        for table in BUS_COLUMNS
+        for element, percent in usage_percent(cleared, table).loc[period].items()
+        if percent >= AT_LIMIT_PERCENT
+    }
+    keys = zip(branches.table, branches.element, strict=True)
+    branches["at_limit"] = np.array([key in full for key in keys], bool)
+    return branches[branches.from_bus.isin(buses) & branches.to_bus.isin(buses)]
+
+
+def _sketch(net: pandapowerNet, xy: pd.DataFrame, branches: pd.DataFrame) -> pandapowerNet:
+    """A net for pandapower to draw, with every branch as a line. The user's stays as it is."""
+    points = [json.dumps({"coordinates": point, "type": "Point"}) for point in xy.values.tolist()]
+    routes = net.line.get("geo", {}) if len(geodata(net)) > 1 else {}
+    geo = []
+    for branch in branches.itertuples():
+        route = routes.get(branch.element) if branch.table == "line" else None
+        ends = xy.loc[[branch.from_bus, branch.to_bus]].to_numpy().tolist()
+        straight = json.dumps({"coordinates": ends, "type": "LineString"})
+        geo.append(route if isinstance(route, str) and "LineString" in route else straight)
+    tables = {"bus": pd.DataFrame({"geo": points}, xy.index), "line": branches.assign(geo=geo)}
+    return pandapowerNet(dict(net) | tables)
+
+
+def _line_collections(sketch: pandapowerNet, at_limit: pd.Series) -> list[Any]:
+    styles = {
+        False: {"color": "0.6", "linewidths": 1, "zorder": 1, "label": "Branch"},
+        True: {"color": ALARM, "linewidths": 2.5, "zorder": 2, "label": "At its limit"},
+    }
+    return [
+        create_line_collection(sketch, at_limit.index[at_limit == full], **style)
+        for full, style in styles.items()
+        if (at_limit == full).any()
+    ]
+
+
+def _bus_collection(sketch: pandapowerNet, per_mwh: pd.Series, radius: float) -> Any:
+    buses = create_bus_collection(
+        sketch,
+        size=radius,
+        z=per_mwh.to_numpy(),
+        cmap=matplotlib("pyplot").get_cmap("viridis").with_extremes(bad="0.85"),
+        norm=matplotlib("colors").Normalize(*_colour_limits(per_mwh)),
+        zorder=3,
+    )
+    buses.set(edgecolor=INK, linewidth=0.5 if len(per_mwh) < 500 else 0)
+    return buses
+
+
+def _colour_limits(per_mwh: pd.Series) -> tuple[float, float]:
+    """In a large grid a few extreme buses must not leave one colour for all the others."""
+    share = _OUTLYING_SHARE * (len(per_mwh) > _MOST_LABELLED_BUSES)
+    lowest, highest = np.nan_to_num(per_mwh.quantile([share, 1 - share], "nearest"))
+    if highest - lowest < _LEAST_PRICE_RANGE:
+        lowest, highest = np.nan_to_num([per_mwh.min(), per_mwh.max()])
+    widening = max(_LEAST_PRICE_RANGE - (highest - lowest), 0) / 2
+    return lowest - widening, highest + widening
+
+
+def _colour_bar(ax: Axes, buses: Any, per_mwh: pd.Series) -> None:
+    """It ends in a point where prices go beyond it."""
+    beyond = (per_mwh.min() < buses.norm.vmin) + 2 * (per_mwh.max() > buses.norm.vmax)
+    extend = ("neither", "min", "max", "both")[beyond]
+    bar = ax.figure.colorbar(buses, ax=ax, label=PRICE_LABEL, extend=extend, shrink=0.8, pad=0.02)
+    bar.ax.ticklabel_format(useOffset=False)
+
+
+def _label_buses(
+    ax: Axes, labels: pd.Series, xy: pd.DataFrame, per_mwh: pd.Series, radius: float
+) -> None:
+    """In a large grid only the dearest and the cheapest."""
+    texts = {bus: literal(labels[bus]) for bus in xy.index}
+    if len(xy) > _MOST_LABELLED_BUSES:
+        ends = [per_mwh.idxmin(), per_mwh.idxmax()] if per_mwh.max() - per_mwh.min() > 0.005 else []
+        texts = {bus: f"{texts[bus]}: {per_mwh[bus]:,.2f}" for bus in ends}
+        ax.scatter(xy.x[ends], xy.y[ends], s=8, color="white", edgecolor=INK, zorder=4)
+    halo = [matplotlib("patheffects").withStroke(linewidth=2.5, foreground="white")]
+    for bus, text in texts.items():
+        x, y = xy.loc[bus]
+        style: dict[str, Any] = {"ha": "center", "va": "bottom", "fontsize": "small", "zorder": 4}
+        ax.text(x, y + 1.2 * radius, text, path_effects=halo, **style)
