@@ -1,0 +1,1 @@
+"""Writes a cleared market as one HTML file: sections, made of blocks, on a page."""

@@ -1,0 +1,50 @@
+"""The branches that are at or near their limit."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from hydromarket.reporting.blocks import Html, table, text
+from hydromarket.reporting.charts import line_chart
+from hydromarket.views.branches import (
+    AT_LIMIT_PERCENT,
+    BUS_COLUMNS,
+    carried_mw,
+    usage_percent,
+)
+from hydromarket.views.cleared import Cleared
+from hydromarket.views.names import counted, distinct, names
+
+
+def congestion(cleared: Cleared) -> Iterator[Html]:
+    if not cleared.case.options.network:
+        yield text("The market was cleared with network=False, so it has no flows.")
+        return
+    percent, branches = _limited_branches(cleared)
+    if branches.empty:
+        yield text("No branch has a limit.")
+        return
+    percent = percent.round(6)  # so that rounding errors do not decide the order
+    full_h = cleared.timeline.total((percent >= AT_LIMIT_PERCENT).astype(float))
+    branches["Highest use [%]"], branches["At its limit [h]"] = percent.max(), full_h
+    branches = branches.sort_values(["At its limit [h]", "Highest use [%]"], ascending=False)
+    limited = counted(len(branches), "limited branch")
+    yield text(f"At the limit in some period: {(full_h > 0).sum():,} of {limited}.")
+    yield line_chart("Use of branches", "% of the limit", cleared.timeline, percent[branches.index])
+    yield table("Branches", branches.rename_axis("Branch"), decimals=1)
+
+
+def _limited_branches(cleared: Cleared) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Their use by period and name, and their description by name."""
+    buses = names(cleared.net, "bus")
+    usages, rows = [], []
+    for kind, ends in BUS_COLUMNS.items():
+        usages.append(usage_percent(cleared, kind).dropna(axis=1, how="all"))
+        labels, most_mw = names(cleared.net, kind), carried_mw(cleared, kind).max()
+        rows += [
+            (labels[i], f"{kind} {i}", " to ".join(buses[int(bus)] for bus in at), most_mw[i])
+            for i, *at in cleared.sheets[kind].loc[usages[-1].columns, list(ends)].itertuples()
+        ]
+    branches = pd.DataFrame(rows, columns=["name", "mark", "Between", "Highest flow [MW]"])
+    labels = distinct(branches.pop("name"), branches.pop("mark").tolist()).tolist()
+    return pd.concat(usages, axis=1).set_axis(labels, axis=1), branches.set_axis(labels)

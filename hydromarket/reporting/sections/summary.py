@@ -1,0 +1,38 @@
+"""The headline figures, and the options behind them."""
+
+from collections.abc import Iterator
+from dataclasses import asdict
+
+from hydromarket.reporting.blocks import Html, figures, number, text
+from hydromarket.views.branches import (
+    losses_mw,
+)
+from hydromarket.views.cleared import Cleared
+from hydromarket.views.power import IDLE_MW, served_mw, unserved_mw
+from hydromarket.views.prices import bus_prices_per_mwh
+
+
+def summary(cleared: Cleared) -> Iterator[Html]:
+    row, duration_h = cleared.summary, cleared.timeline.duration_h
+    mean_price = cleared.timeline.mean(bus_prices_per_mwh(cleared)).mean()
+    yield figures(
+        {
+            "Welfare": number(row.welfare),
+            "Cost": number(row.cost),
+            "Bound on welfare": number(row.bound),
+            "Gap": f"{row.gap:.3%}",
+            "Demand served [MWh]": number(served_mw(cleared) @ duration_h, 1),
+            "Losses [MWh]": number(losses_mw(cleared) @ duration_h, 1),
+            "Mean nodal price [per MWh]": number(mean_price),
+            "Violations": f"{len(cleared.violations):,}",
+        }
+    )
+    if row.status != "optimal":
+        yield text("The search stopped before it reached the gap asked for.", alarming=True)
+    if (short_mwh := unserved_mw(cleared) @ duration_h) > IDLE_MW:
+        yield text(f"{number(short_mwh)} MWh of fixed demand is not served.", alarming=True)
+    if len(cleared.violations):
+        yield text("The results break the net's limits; see Verification.", alarming=True)
+    options = asdict(cleared.case.options) | {"mip_gap": row.mip_gap, "solver": row.solver}
+    used = ", ".join(f"{name}={value}" for name, value in options.items() if value is not None)
+    yield text(f"Cleared in {row.seconds:.1f} s with status {row.status}. Options: {used}.")

@@ -1,0 +1,166 @@
+import json
+import os
+import re
+import subprocess
+import sys
+from html.parser import HTMLParser
+from pathlib import Path
+
+import pandapower as pp
+import pandas as pd
+import pytest
+
+import hydromarket as hm
+from hydromarket.reporting import blocks
+from hydromarket.reporting.sections import SECTIONS
+from tests import pictured
+
+
+class Page(HTMLParser):
+    """The tags, the cards, each chart's series and each table row by its first cell."""
+
+    def __init__(self, path):
+        super().__init__()
+        self.tags, self.charts, self.cards, self.sections, self._rows = set(), {}, {}, [], []
+        self.source, self._open = path.read_text("utf-8"), None
+        self.feed(self.source)
+        self.rows = {row[0]: row[1:] for row in self._rows if row}
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.add(tag)
+        self._open = "data" if ("type", "application/json") in attributes else tag
+        if tag == "tr":
+            self._rows.append([])
+
+    def handle_endtag(self, tag):
+        self._open = None
+
+    def handle_data(self, data):
+        match self._open:
+            case "data":
+                chart = json.loads(data)
+                self.charts[chart["title"]] = {s["name"]: s["values"] for s in chart["series"]}
+            case "td":
+                self._rows[-1].append(data)
+            case "h2":
+                self.sections.append(data)
+            case "dt":
+                self._card = data
+            case "dd":
+                self.cards[self._card] = data
+
+
+@pytest.fixture
+def read(tmp_path):
+    return lambda net: Page(hm.report(net, tmp_path / "report.html"))
+
+
+def test_every_section_has_the_figures_worked_by_hand(read):
+    page = read(pictured.river())
+    assert page.cards["Cost"] == "3,800.00"  # 170 MWh at 10 and 70 at 30
+    assert page.cards["Demand served [MWh]"] == "240.0"
+    assert page.cards["Violations"] == "0"
+    assert page.charts["Mean price by zone"] == {"North": [10, 10, 10], "South": [10, 30, 30]}
+    assert page.rows["bus 1"] == ["25.00", "10.00", "30.00"]
+    assert page.charts["Dispatch by station"]["Coal"] == [0, 30, 10]
+    assert page.rows["Coal"] == ["gen", "bus 1", "70.0", "30.0", "3.0", "0"]
+    assert page.charts["Volumes"]["Upper"] == [50, 49.46, 47.3, 46.22]
+    assert page.rows["Upper"][:4] == ["5.00", "4.62", "0.38", "0.07"]
+    assert page.charts["Use of branches"] == {"line 0": [40, 100, 100]}
+    assert page.rows["line 0"] == ["bus 0 to bus 1", "50.0", "100.0", "3.0"]
+    assert not re.search(r"\b(src|href)=\"[^#]|url\(|@import", page.source)
+
+
+def test_a_limit_below_the_nominal_rating_counts(read):
+    net = pictured.river()
+    net.line["max_loading_percent"] = 80.0  # 40 MW, so the dam sells 20, 40 and 40
+    hm.clear(net)
+    assert read(net).charts["Use of branches"] == {"line 0": [50, 100, 100]}
+
+
+def test_violations_are_listed(read):
+    net = pictured.river()
+    net.res_market_hydro_reservoir.loc[4, "volume_hm3"] = 12  # Upper's last, 2 above its limit
+    page = read(net)
+    assert page.cards["Violations"] != "0"
+    assert ["hydro_reservoir", "0", "Upper", "2", "2.0000", "hm3"] in page.rows.values()
+
+
+def test_storage_and_unserved_demand(read):
+    page = read(pictured.battery())
+    assert page.charts["Dispatch by station"]["Unserved"] == [0, 5]
+    assert page.charts["Stored energy at the end of each period"] == {pictured.MARKUP: [10, 0]}
+    assert "5.00 MWh of fixed demand is not served" in page.source
+    assert "Water" not in page.sections
+
+
+@pytest.mark.parametrize(
+    ("market", "words"),
+    [
+        (pictured.river_without_water_or_grid, ["no water results", "no flows", "All 2 buses"]),
+        (pictured.priceless, ["No bus has a price", "No branch has a limit"]),
+        (pictured.meshed, ["having no price: 1 bus.", "1 of 3 limited branches"]),
+        (pictured.exporter, ["1 of 1 limited branch.", "dcline 0"]),
+        (pictured.crowd, ["Dispatch by kind", "Twin (reservoir 16)"]),
+    ],
+)
+def test_other_markets(read, market, words):
+    source = read(market()).source
+    assert [each for each in words if each not in source] == []
+
+
+def test_names_stay_text(read):
+    net = pictured.river()
+    for table in ("bus", "gen", "line", "hydro_reservoir"):
+        net[table]["name"] = pictured.MARKUP
+    net.name = net.bus.loc[0, "zone"] = pictured.MARKUP
+    page = read(net)
+    assert "img" not in page.tags
+    assert "<!--" not in page.source
+    assert page.charts["Mean price by zone"][pictured.MARKUP] == [10, 10, 10]
+    assert page.rows[f"{pictured.MARKUP} (gen 1)"][1] == f"{pictured.MARKUP} (bus 1)"
+
+
+def test_a_section_is_one_function(read, monkeypatch):
+    def extra(cleared):
+        yield blocks.table("<b>", pd.DataFrame({"x": range(2001)}).rename(index="row {}".format))
+
+    monkeypatch.setitem(SECTIONS, "Extra", extra)
+    page = read(pictured.priceless())
+    assert page.sections[-1] == "Extra"
+    assert page.rows["row 1999"] == ["1999"]
+    assert "&lt;b&gt; (the first 2,000 of 2,001 rows)" in page.source
+
+
+def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
+    def disk_full(self, data):
+        self.touch()
+        raise OSError("disk full")
+
+    path = tmp_path / "report.html"
+    path.write_text("old")
+    monkeypatch.setattr(Path, "write_bytes", disk_full)
+    with pytest.raises(OSError, match="disk full"):
+        hm.report(pictured.priceless(), path)
+    assert (os.listdir(tmp_path), path.read_text()) == (["report.html"], "old")
+
+
+@pytest.mark.parametrize(("name", "message"), [("", "not a file"), ("no/r.html", "not exist")])
+def test_a_wrong_path_is_refused(tmp_path, name, message):
+    with pytest.raises(hm.InputError, match=message):
+        hm.report(pictured.priceless(), tmp_path / name)
+
+
+def test_without_matplotlib_the_report_works_and_plots_name_the_extra(tmp_path):
+    pp.to_json(pictured.river(), tmp_path / "net.json")
+    script = (
+        "import sys; sys.modules['matplotlib'] = None\n"
+        "import hydromarket as hm, pandapower as pp\n"
+        "net = pp.from_json(sys.argv[1] + '/net.json')\n"
+        "hm.report(net, sys.argv[1] + '/report.html')\n"
+        "hm.plot.dispatch(net)"
+    )
+    command = [sys.executable, "-c", script, tmp_path]
+    run = subprocess.run(command, cwd=Path(__file__).parents[2], capture_output=True, text=True)
+    assert "extra `plot`" in run.stderr.splitlines()[-1]
+    assert Page(tmp_path / "report.html").cards["Cost"] == "3,800.00"
