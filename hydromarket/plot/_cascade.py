@@ -12,12 +12,7 @@ from pandapower import pandapowerNet
 from hydromarket.arrays import Floats
 from hydromarket.errors import InputError
 from hydromarket.plot._arguments import Elements, chosen
-from hydromarket.plot._canvas import (
-    axes,
-    legend,
-    matplotlib,
-    shortened,
-)
+from hydromarket.plot._canvas import axes, legend, matplotlib, shortened
 from hydromarket.plot._river_layout import Link, connected_to, river_layout
 from hydromarket.tables.keys import frame_of, numbers
 from hydromarket.tables.signatures import spellchecked
@@ -29,7 +24,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _COLUMN_IN, _LANE_IN = 1.35, 0.8
-_MARKER = {"s": 110, "edgecolor": INK, "zorder": 3}
+_MARKER: dict[str, Any] = {"s": 110, "edgecolor": INK, "zorder": 3}
 _KINDS: dict[str, dict[str, Any]] = {
     "Reservoir with a plant": {"marker": "v", "color": colour(0)},
     "Plant at a fixed volume": {"marker": "o", "color": colour(0)},
@@ -78,9 +73,10 @@ def _draw_link(
 ) -> None:
     """A link that would cross a reservoir or cover another link bows upwards."""
     start, end = np.array(source, float), np.array(target, float)
-    bow = 0.3 * (n_earlier + (abs(end[0] - start[0]) != 1))
+    columns, lanes = end - start
+    bow = 0.3 * (n_earlier + (abs(columns) != 1 and not lanes))
     bend = (start + end) / 2 - [0, 2 * bow]
-    if not bow and start[1] != end[1]:  # along its own lane first, to clear the names
+    if not bow and lanes and columns == 1:  # along its own lane first, to clear the names
         bend = np.array([start[0] + 0.45, start[1]])
     arrow = matplotlib("patches").FancyArrowPatch(
         path=_trimmed(start, bend, end), arrowstyle="-|>", mutation_scale=11, color="0.45"

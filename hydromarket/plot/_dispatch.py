@@ -10,18 +10,11 @@ from pandapower import pandapowerNet
 
 from hydromarket.arrays import Floats
 from hydromarket.plot._arguments import require_choice
-from hydromarket.plot._canvas import (
-    axes,
-    frame,
-    legend,
-    literal,
-    steps,
-    time_axis,
-)
+from hydromarket.plot._canvas import axes, frame, legend, literal, steps, time_axis
 from hydromarket.tables.signatures import spellchecked
 from hydromarket.views.cleared import Cleared
 from hydromarket.views.palette import ALARM, COLOURS, GREY, INK, colour
-from hydromarket.views.power import IDLE_MW, Supply, served_mw, unserved_mw
+from hydromarket.views.power import IDLE_MW, Supply, demand_mw, unserved_mw
 from hydromarket.views.zones import required_zones
 
 if TYPE_CHECKING:
@@ -52,7 +45,8 @@ def dispatch(net: pandapowerNet, *, by: str | None = None, ax: Axes | None = Non
         colours.append(ALARM)
     ax, edges_h = axes(ax), cleared.timeline.edges_h
     bands = _stack(ax, bands_mw, edges_h, colours)
-    demand = steps(ax, served_mw(cleared) + short_mw, edges_h, "Demand", color=INK, zorder=3)
+    asked_mw = demand_mw(cleared)
+    demand = steps(ax, asked_mw, edges_h, asked_mw.name, color=INK, zorder=3)
     frame(ax, f"Dispatch by {by}", "", "Power [MW]")
     time_axis(ax, cleared.timeline)
     legend(ax, [demand, *bands[::-1]], ncols=1 + len(bands) // 20)

@@ -13,13 +13,7 @@ from pandapower.plotting import create_bus_collection, create_line_collection, d
 
 from hydromarket.bridge.dispatch import _period_number
 from hydromarket.plot._bus_layout import connections, geodata, schematic
-from hydromarket.plot._canvas import (
-    PRICE_LABEL,
-    axes,
-    legend,
-    literal,
-    matplotlib,
-)
+from hydromarket.plot._canvas import PRICE_LABEL, axes, legend, literal, matplotlib
 from hydromarket.tables.signatures import spellchecked
 from hydromarket.views.branches import AT_LIMIT_PERCENT, BUS_COLUMNS, usage_percent
 from hydromarket.views.cleared import Cleared
@@ -31,6 +25,7 @@ if TYPE_CHECKING:
 
 _MOST_LABELLED_BUSES = 30
 _OUTLYING_SHARE = 0.03
+_LEAST_PRICE_GAP = 0.005  # per MWh: anything less is lost in two decimals
 _LEAST_PRICE_RANGE = 0.1  # per MWh: rounding errors must not fill the colour scale
 
 
@@ -57,12 +52,15 @@ def grid(net: pandapowerNet, period: int | str | datetime = 0, *, ax: Axes | Non
     ax.margins(0.06 if len(xy) > 1 else 10)
     if per_mwh.notna().any():
         _colour_bar(ax, buses, per_mwh)
-    _label_buses(ax, names(net, "bus"), xy, per_mwh, radius)
+    if len(xy) > _MOST_LABELLED_BUSES:
+        lines += _mark_extremes(ax, names(net, "bus"), xy, per_mwh)
+    else:
+        _label_buses(ax, names(net, "bus"), xy, radius)
     ax.set_title(f"Prices in {cleared.timeline.period_label(number)}{note}", loc="left")
     if per_mwh.isna().any():
         lines.append(ax.scatter([], [], color="0.85", edgecolor=INK, label="No price"))
     if lines:
-        legend(ax, lines, bbox_to_anchor=(0, 0), ncols=3)
+        legend(ax, lines, bbox_to_anchor=(0, 0), ncols=2 if len(lines) > 3 else 3)
     return ax
 
 
@@ -145,17 +143,21 @@ def _colour_bar(ax: Axes, buses: Any, per_mwh: pd.Series) -> None:
     bar.ax.ticklabel_format(useOffset=False)
 
 
-def _label_buses(
-    ax: Axes, labels: pd.Series, xy: pd.DataFrame, per_mwh: pd.Series, radius: float
-) -> None:
-    """In a large grid only the dearest and the cheapest."""
-    texts = {bus: literal(labels[bus]) for bus in xy.index}
-    if len(xy) > _MOST_LABELLED_BUSES:
-        ends = [per_mwh.idxmin(), per_mwh.idxmax()] if per_mwh.max() - per_mwh.min() > 0.005 else []
-        texts = {bus: f"{texts[bus]}: {per_mwh[bus]:,.2f}" for bus in ends}
-        ax.scatter(xy.x[ends], xy.y[ends], s=8, color="white", edgecolor=INK, zorder=4)
+def _label_buses(ax: Axes, labels: pd.Series, xy: pd.DataFrame, radius: float) -> None:
     halo = [matplotlib("patheffects").withStroke(linewidth=2.5, foreground="white")]
-    for bus, text in texts.items():
-        x, y = xy.loc[bus]
-        style: dict[str, Any] = {"ha": "center", "va": "bottom", "fontsize": "small", "zorder": 4}
-        ax.text(x, y + 1.2 * radius, text, path_effects=halo, **style)
+    style: dict[str, Any] = {"ha": "center", "va": "bottom", "fontsize": "small", "zorder": 4}
+    for bus, x, y in xy.itertuples():
+        ax.text(x, y + 1.2 * radius, literal(labels[bus]), path_effects=halo, **style)
+
+
+def _mark_extremes(ax: Axes, labels: pd.Series, xy: pd.DataFrame, per_mwh: pd.Series) -> list[Any]:
+    """They are named in the legend, since text in a large grid would hide other buses."""
+    if not per_mwh.max() - per_mwh.min() > _LEAST_PRICE_GAP:
+        return []
+    ends = (("Dearest", "^", per_mwh.idxmax()), ("Cheapest", "v", per_mwh.idxmin()))
+    style: dict[str, Any] = {"s": 36, "color": "white", "edgecolor": INK, "zorder": 4}
+    marks = []
+    for rank, marker, bus in ends:
+        label = f"{rank}: {literal(labels[bus])}, {per_mwh[bus]:,.2f}"
+        marks.append(ax.scatter(xy.x[bus], xy.y[bus], marker=marker, label=label, **style))
+    return marks

@@ -11,13 +11,7 @@ from pandapower import pandapowerNet
 from hydromarket.case.options import require
 from hydromarket.errors import InputError
 from hydromarket.plot._arguments import Element, chosen
-from hydromarket.plot._canvas import (
-    axes,
-    frame,
-    legend,
-    literal,
-    matplotlib,
-)
+from hydromarket.plot._canvas import axes, frame, legend, literal, matplotlib
 from hydromarket.tables.keys import frame_of, numbers
 from hydromarket.tables.signatures import spellchecked
 from hydromarket.views.cleared import Cleared, require_net

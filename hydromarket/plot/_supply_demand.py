@@ -10,12 +10,7 @@ from pandapower import pandapowerNet
 
 from hydromarket.arrays import Floats
 from hydromarket.bridge.dispatch import _period_number
-from hydromarket.plot._canvas import (
-    PRICE_LABEL,
-    axes,
-    frame,
-    legend,
-)
+from hydromarket.plot._canvas import PRICE_LABEL, axes, frame, legend
 from hydromarket.tables.signatures import spellchecked
 from hydromarket.views.cleared import Cleared
 from hydromarket.views.merit import Curve, merit_order
@@ -96,7 +91,7 @@ def _outcome(ax: Axes, traded_mw: float, nodal: Floats) -> list[Any]:
     if not nodal.size:
         return []
     lowest, highest = f"{nodal.min():,.2f}", f"{nodal.max():,.2f}"
-    price = lowest if lowest == highest else f"{lowest} to {highest}"
+    price = lowest if lowest == highest else f"{lowest} to {highest} by bus"
     label = f"Cleared: {traded_mw:,.1f} MW\nat {price}"
     ends = [nodal.min(), nodal.max()]
     return ax.plot([traded_mw] * 2, ends, "o-", color=INK, markersize=5, label=label)

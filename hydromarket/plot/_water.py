@@ -40,21 +40,25 @@ def volumes(net: pandapowerNet, reservoirs: Elements = None, *, ax: Axes | None 
     """Draw the volumes of all reservoirs, or of those given by index or name.
 
     One is drawn in hm³ with its limits. Several are drawn in percent of the range between their
-    limits: up to ten as lines, more as a heat map.
+    limits, without those whose volume is fixed: up to ten as lines, more as a heat map.
     """
     cleared, indices = _with_water(net, reservoirs)
     if len(indices) == 1:
         return _one_volume(axes(ax), cleared, indices[0])
     percent = fill_percent(cleared, indices)
-    if len(indices) > MOST_LINES:
-        title = "Volumes at the end of each period"
+    if percent.empty:
+        raise InputError("all these reservoirs have a fixed volume; choose one to draw it in hm³")
+    n_fixed = len(indices) - percent.shape[1]
+    note = f" ({n_fixed:,} fixed, not shown)" if n_fixed else ""
+    if percent.shape[1] > MOST_LINES:
+        title = f"Volumes at the end of each period{note}"
         return _heat_map(ax, percent.iloc[1:], cleared.timeline, title, _FILL_LABEL, 100)
     ax, edges_h = axes(ax), cleared.timeline.edges_h
     lines = [
         ax.plot(edges_h, line, color=colour(i), label=literal(name))[0]
         for i, (name, line) in enumerate(percent.items())
     ]
-    return _finished(ax, cleared.timeline, "Volumes", _FILL_LABEL, lines)
+    return _finished(ax, cleared.timeline, f"Volumes{note}", _FILL_LABEL, lines)
 
 
 @spellchecked

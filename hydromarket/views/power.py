@@ -3,6 +3,7 @@
 import pandas as pd
 
 from hydromarket.tables.schema import STATION_TABLES
+from hydromarket.views.branches import losses_mw
 from hydromarket.views.cleared import Cleared
 from hydromarket.views.names import counted, distinct, names
 
@@ -55,6 +56,12 @@ class Supply:
 def served_mw(cleared: Cleared) -> pd.Series:
     """By period: what loads, shunts, wards and motors take."""
     return cleared.result("load", "p_mw").sum(axis=1) + cleared.case.grid.demand_mw.sum(axis=1)
+
+
+def demand_mw(cleared: Cleared) -> pd.Series:
+    """Served or not. Its name tells a reader why the supply may lie above it."""
+    name = "Demand, without losses" if losses_mw(cleared).max() > IDLE_MW else "Demand"
+    return (served_mw(cleared) + unserved_mw(cleared)).rename(name)
 
 
 def unserved_mw(cleared: Cleared) -> pd.Series:

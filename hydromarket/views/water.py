@@ -16,10 +16,9 @@ def volumes_hm3(cleared: Cleared) -> pd.DataFrame:
 
 
 def fill_percent(cleared: Cleared, reservoirs: Sequence[int]) -> pd.DataFrame:
-    """By edge and name: from the lowest limit, 0, to the highest, 100; NaN for a fixed volume."""
+    """By edge and name: from the lowest limit, 0, to the highest, 100. Without fixed volumes."""
     least_hm3 = cleared.series("hydro_reservoir", "min_volume_hm3").min()
     range_hm3 = cleared.series("hydro_reservoir", "max_volume_hm3").max() - least_hm3
     percent = 100 * (volumes_hm3(cleared) - least_hm3) / range_hm3.where(range_hm3 > 0)
-    percent = cleared.named("hydro_reservoir", percent[reservoirs])
-    fixed = percent.columns[range_hm3[reservoirs] == 0]
-    return percent.rename(columns={name: f"{name} (fixed)" for name in fixed})
+    storing = [reservoir for reservoir in reservoirs if range_hm3[reservoir] > 0]
+    return cleared.named("hydro_reservoir", percent[storing])

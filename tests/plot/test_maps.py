@@ -52,6 +52,12 @@ def test_forks_twin_links_and_loops_cover_nothing():
     assert len({*at.values(), *delays(ax).values()}) == 4 + 6
 
 
+def test_a_bypass_keeps_clear_of_the_reservoir_it_passes():
+    ax = hm.plot.cascade(rivers("abcde", [(0, 1, 1), (1, 2, 1), (2, 4, 1), (0, 3, 9), (3, 4, 1)]))
+    assert (places(ax)["b"], places(ax)["d"]) == ((1, 0), (2, 1))
+    assert delays(ax)["9 h"] == near([1, 0.5])
+
+
 def test_a_reservoir_shows_its_plants_and_its_name_as_text():
     net = rivers([pictured.FORMULA, "b"], [(0, 1, 1)])
     net["hydro_plant"] = pd.DataFrame({"gen": [0, 1], "reservoir": [1, 1]})
@@ -95,6 +101,13 @@ def test_a_net_without_geodata_is_laid_out_and_left_alone():
 )
 def test_other_grids(market, entries):
     assert legend(hm.plot.grid(market())) == entries
+
+
+def test_a_large_grid_names_its_extremes_in_the_legend(monkeypatch):
+    monkeypatch.setattr("hydromarket.plot._grid._MOST_LABELLED_BUSES", 2)
+    ax = hm.plot.grid(pictured.meshed())
+    assert legend(ax)[2:4] == ["Dearest: bus 2, 100.00", "Cheapest: bus 0, -60.00"]
+    assert not ax.texts
 
 
 def test_a_single_bus():

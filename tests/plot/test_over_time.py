@@ -93,6 +93,30 @@ def test_several_volumes_are_in_percent():
     assert labelled(ax, "Lower").get_ydata() == near(100 * (1 + arrived_hm3) / 4)
 
 
+def test_fixed_volumes_are_counted_and_not_drawn():
+    net, limits = pictured.river(), ["min_volume_hm3", "max_volume_hm3"]
+    net.hydro_reservoir.loc[1, limits] = 1
+    ax = hm.plot.volumes(net)
+    assert (ax.get_title("left"), legend(ax)) == ("Volumes (1 fixed, not shown)", ["Upper"])
+    net.hydro_reservoir.loc[0, limits] = 5
+    with pytest.raises(hm.InputError, match="fixed volume"):
+        hm.plot.volumes(net)
+
+
+def test_a_reservoir_without_a_plant_only_spills():
+    net = pictured.river()
+    net.hydro_reservoir.loc[1, ["min_release_m3_per_s", "max_release_m3_per_s"]] = 7
+    hm.clear(net)
+    drawn = steps(hm.plot.releases(net, "Lower"))
+    assert (drawn["Discharge"].values, drawn["Spill"].values) == (near([0] * 3), near([7] * 3))
+
+
+def test_the_legend_says_why_supply_exceeds_demand():
+    net = pictured.river()
+    net.res_market_line["pl_mw"] = 1.0
+    assert legend(hm.plot.dispatch(net))[0] == "Demand, without losses"
+
+
 def test_releases():
     net = pictured.river()
     spill = steps(hm.plot.releases(net, 0))["Spill"]

@@ -14,6 +14,7 @@ import hydromarket as hm
 from hydromarket.reporting import blocks
 from hydromarket.reporting.sections import SECTIONS
 from tests import pictured
+from tests.markets import plant
 
 
 class Page(HTMLParser):
@@ -65,6 +66,7 @@ def test_every_section_has_the_figures_worked_by_hand(read):
     assert page.charts["Dispatch by station"]["Coal"] == [0, 30, 10]
     assert page.rows["Coal"] == ["gen", "bus 1", "70.0", "30.0", "3.0", "0"]
     assert page.charts["Volumes"]["Upper"] == [50, 49.46, 47.3, 46.22]
+    assert page.charts["Spill"] == {"Upper": [5, 5, 5]}
     assert page.rows["Upper"][:4] == ["5.00", "4.62", "0.38", "0.07"]
     assert page.charts["Use of branches"] == {"line 0": [40, 100, 100]}
     assert page.rows["line 0"] == ["bus 0 to bus 1", "50.0", "100.0", "3.0"]
@@ -76,6 +78,23 @@ def test_a_limit_below_the_nominal_rating_counts(read):
     net.line["max_loading_percent"] = 80.0  # 40 MW, so the dam sells 20, 40 and 40
     hm.clear(net)
     assert read(net).charts["Use of branches"] == {"line 0": [50, 100, 100]}
+
+
+def test_fixed_volumes_have_no_chart(read):
+    net = pictured.river()
+    net.hydro_reservoir["min_volume_hm3"] = net.hydro_reservoir["max_volume_hm3"] = [5, 1]
+    page = read(net)
+    assert "Volumes" not in page.charts
+    assert "fixed volume: 2 reservoirs" in page.source
+
+
+def test_two_plants_share_a_reservoir(read):
+    net = pictured.river()
+    plant(net, 0, 100, 1, price=5)  # cheaper than the dam, so it fills the line at 1 MW per m3/s
+    hm.clear(net)
+    page = read(net)
+    assert page.charts["Dispatch by station"]["gen 2"] == [20, 50, 50]
+    assert page.charts["Releases"]["Upper"] == [25, 55, 55]
 
 
 def test_violations_are_listed(read):

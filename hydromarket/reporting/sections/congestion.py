@@ -6,12 +6,7 @@ import pandas as pd
 
 from hydromarket.reporting.blocks import Html, table, text
 from hydromarket.reporting.charts import line_chart
-from hydromarket.views.branches import (
-    AT_LIMIT_PERCENT,
-    BUS_COLUMNS,
-    carried_mw,
-    usage_percent,
-)
+from hydromarket.views.branches import AT_LIMIT_PERCENT, BUS_COLUMNS, carried_mw, usage_percent
 from hydromarket.views.cleared import Cleared
 from hydromarket.views.names import counted, distinct, names
 

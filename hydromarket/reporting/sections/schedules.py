@@ -10,7 +10,7 @@ from hydromarket.tables.schema import STATION_TABLES
 from hydromarket.views.cleared import Cleared
 from hydromarket.views.names import names
 from hydromarket.views.palette import COLOURS
-from hydromarket.views.power import IDLE_MW, Supply, served_mw, unserved_mw
+from hydromarket.views.power import IDLE_MW, Supply, demand_mw, unserved_mw
 
 
 def schedules(cleared: Cleared) -> Iterator[Html]:
@@ -33,8 +33,7 @@ def _under_demand(title: str, cleared: Cleared, bands_mw: pd.DataFrame) -> Html:
     short_mw = unserved_mw(cleared).rename("Unserved")
     if short_mw.max() > IDLE_MW:
         bands_mw = pd.concat([bands_mw, short_mw], axis=1)
-    demand_mw = (served_mw(cleared) + short_mw).rename("Demand")
-    return stack_chart(title, "MW", cleared.timeline, bands_mw, demand_mw)
+    return stack_chart(title, "MW", cleared.timeline, bands_mw, demand_mw(cleared))
 
 
 def _totals(cleared: Cleared, supply: Supply) -> pd.DataFrame:

@@ -4,9 +4,7 @@ from collections.abc import Iterator
 from dataclasses import asdict
 
 from hydromarket.reporting.blocks import Html, figures, number, text
-from hydromarket.views.branches import (
-    losses_mw,
-)
+from hydromarket.views.branches import losses_mw
 from hydromarket.views.cleared import Cleared
 from hydromarket.views.power import IDLE_MW, served_mw, unserved_mw
 from hydromarket.views.prices import bus_prices_per_mwh

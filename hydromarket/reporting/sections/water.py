@@ -8,6 +8,8 @@ from hydromarket.case.reservoirs import HM3_PER_M3_PER_S_H
 from hydromarket.reporting.blocks import Html, table, text
 from hydromarket.reporting.charts import line_chart
 from hydromarket.views.cleared import Cleared
+from hydromarket.views.names import counted
+from hydromarket.views.timeline import Timeline
 from hydromarket.views.water import fill_percent, volumes_hm3
 
 _DRY_M3_PER_S = 1e-4
@@ -25,11 +27,26 @@ def water(cleared: Cleared) -> Iterator[Html]:
         for column in ("release_m3_per_s", "spill_m3_per_s", "water_value_per_hm3")
     )
     percent = fill_percent(cleared, cleared.sheets["hydro_reservoir"].index)
-    yield line_chart("Volumes", "% from lower to upper limit", timeline, percent)
+    if not percent.empty:
+        yield line_chart("Volumes", "% from lower to upper limit", timeline, percent)
+    if n_fixed := release.shape[1] - percent.shape[1]:
+        yield text(f"Not drawn for having a fixed volume: {counted(n_fixed, 'reservoir')}.")
     yield line_chart("Releases", "m³/s", timeline, release)
-    if (spill > _DRY_M3_PER_S).any(axis=None):
-        yield line_chart("Spill", "m³/s", timeline, spill)
+    yield line_chart("Spill", "m³/s", timeline, _spilling(spill, timeline))
     yield line_chart("Water values", "per hm³", timeline, value)
+    yield table("Reservoirs", _totals(cleared, release, spill, value))
+
+
+def _spilling(spill_m3_per_s: pd.DataFrame, timeline: Timeline) -> pd.DataFrame:
+    """The largest first, since a chart opens with its first few lines."""
+    totals = timeline.total(spill_m3_per_s)[spill_m3_per_s.max() > _DRY_M3_PER_S]
+    return spill_m3_per_s[totals.sort_values(ascending=False, kind="stable").index]
+
+
+def _totals(
+    cleared: Cleared, release: pd.DataFrame, spill: pd.DataFrame, value: pd.DataFrame
+) -> pd.DataFrame:
+    timeline = cleared.timeline
     volume_hm3 = cleared.named("hydro_reservoir", volumes_hm3(cleared))
     totals = {
         "Initial [hm³]": volume_hm3.iloc[0],
@@ -38,4 +55,4 @@ def water(cleared: Cleared) -> Iterator[Html]:
         "Of which spilled [hm³]": HM3_PER_M3_PER_S_H * timeline.total(spill),
         "Mean water value [per hm³]": timeline.mean(value),
     }
-    yield table("Reservoirs", pd.DataFrame(totals).rename_axis("Reservoir"))
+    return pd.DataFrame(totals).rename_axis("Reservoir")
