@@ -52,14 +52,14 @@ def means(net: pandapowerNet) -> dict[str, float]:
 
 
 def prices_and_exchanges(nets: dict[str, pandapowerNet]) -> Figure:
-    figure, axes = plt.subplots(
-        len(nets), 2, figsize=(11, 9), sharex=True, sharey="col", layout="constrained"
-    )
+    figure, axes = plt.subplots(len(nets), 2, figsize=(11, 9), sharey="col", layout="constrained")
     for (title, net), (left, right) in zip(nets.items(), axes, strict=True):
         hm.plot.prices(net, by="zone", ax=left).set_title(title, loc="left")
         for pair, sent_mw in exchanges_mw(net).items():
             right.stairs(sent_mw, baseline=None, linewidth=1.6, label=pair)
-        right.set(xlabel=left.get_xlabel(), ylabel="Exchange [MW]")
+        right.axhline(0, color="black", linewidth=0.6)
+        right.set(xlim=left.get_xlim(), xticks=left.get_xticks())
+        right.set(xlabel=left.get_xlabel(), ylabel="Exchange between areas [MW]")
         right.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize="small")
     return figure
 

@@ -40,7 +40,9 @@ def measure(net: pandapowerNet, network: bool, hydraulics: bool, mip_gap: float)
 
 def times(table: pd.DataFrame) -> Figure:
     figure, ax = plt.subplots(figsize=(8, 4), layout="constrained")
-    table["Time [s]"].unstack().plot.bar(ax=ax, logy=True, rot=0, ylabel="Time to clear [s]")
+    table["Time [s]"].unstack().plot.bar(ax=ax, rot=0, ylabel="Time to clear [s]")
+    for bars in ax.containers:
+        ax.bar_label(bars, fmt="%.1f", fontsize="small")  # type: ignore[arg-type]
     ax.set_xticklabels(["E: neither", "F: water", "G: grid", "H: both"])
     return figure
 

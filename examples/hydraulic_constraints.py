@@ -36,9 +36,9 @@ def totals(net: pandapowerNet) -> dict[str, float]:
 def comparison(hours: dict[str, pd.DataFrame]) -> Figure:
     figure, axes = plt.subplots(2, 2, figsize=(10, 6), sharex=True, layout="constrained")
     for ax, quantity in zip(axes.flat, hours["A"], strict=True):
-        for case, table in hours.items():
-            ax.stairs(table[quantity], baseline=None, linewidth=2, label=f"Case {case}")
-        ax.set_ylabel(quantity)
+        for case, width in (("A", 3.5), ("B", 1.5)):  # so that B does not hide A where they agree
+            ax.stairs(hours[case][quantity], baseline=None, linewidth=width, label=f"Case {case}")
+        ax.set(ylabel=quantity, xticks=range(0, 25, 3), xlim=(0, len(hours["A"])))
     figure.supxlabel("Hours from the start", fontsize="medium")
     figure.suptitle("With (A) and without (B) hydraulic constraints")
     axes[0, 0].legend()

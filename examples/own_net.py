@@ -45,7 +45,7 @@ def main() -> None:
     output_mw = hm.get_result(net, "hydro_plant", "p_mw").rename(columns=net.hydro_plant.name)
     print_table("Hydro output [MW]", output_mw)
 
-    figure, axes = plt.subplots(2, 2, figsize=(13, 8), layout="constrained")
+    figure, axes = plt.subplots(2, 2, figsize=(15, 8), layout="constrained")
     hm.plot.dispatch(net, ax=axes[0, 0])
     hm.plot.prices(net, ax=axes[0, 1])
     hm.plot.volumes(net, ax=axes[1, 0])
