@@ -1,5 +1,7 @@
 """Area prices and exchanges on rts73, as congestion and then losses are removed (figs. 8-10)."""
 
+from copy import deepcopy
+
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
@@ -66,8 +68,9 @@ def prices_and_exchanges(nets: dict[str, pandapowerNet]) -> Figure:
 
 def main() -> None:
     options = command_line(__doc__)
+    system = first_hours(hm.networks.rts73(), options.hours)
     nets = {
-        title: cleared(first_hours(hm.networks.rts73(), options.hours), tie_mw, options.mip_gap)
+        title: cleared(deepcopy(system), tie_mw, options.mip_gap)
         for title, tie_mw in TIE_RATINGS_MW.items()
     }
     print_table("Over the day", pd.DataFrame({title: means(net) for title, net in nets.items()}))
