@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from hydromarket.bridge.ac import AC_COLUMNS
-from hydromarket.results.schema import RESULT_COLUMNS
+from hydromarket.results.schema import LIST_COLUMNS, RESULT_COLUMNS
 from hydromarket.tables.column import Column
 from hydromarket.tables.grid_schema import GRID_TABLES, STORAGE_EXTRAS
 from hydromarket.tables.references import VARYING
@@ -41,7 +41,9 @@ def page() -> str:
         "## Results\n",
         "`res_market` has one row: the fields of the summary and the options used. Each "
         "`res_market_<table>` has a row for each `period` and `element`.\n",
-        _results(),
+        _results(RESULT_COLUMNS),
+        "These list elements of several tables, or none, and have only the columns shown.\n",
+        _results(LIST_COLUMNS),
         "## Columns of `check_ac`\n",
         _table(["Column", "Meaning"], [(f"`{name}`", text) for name, text in AC_COLUMNS.items()]),
     ]
@@ -79,9 +81,9 @@ def _allowed(column: Column) -> str:
     return ", ".join(column.choices or limits)
 
 
-def _results() -> str:
+def _results(tables: dict[str, dict[str, str]]) -> str:
     alike: dict[tuple[tuple[str, str], ...], list[str]] = {}
-    for name, columns in RESULT_COLUMNS.items():
+    for name, columns in tables.items():
         alike.setdefault(tuple(columns.items()), []).append(name)
     rows = [
         ("" if position else _code(names), f"`{column}`", meaning)

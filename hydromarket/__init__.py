@@ -1,6 +1,6 @@
 """Day-ahead auctions of hydrothermal systems on pandapower nets."""
 
-from hydromarket import networks
+from hydromarket import networks, plot
 from hydromarket.analysis.hydro_error import hydro_error
 from hydromarket.analysis.owners import water_by_owner
 from hydromarket.auction import Model, build, clear
@@ -9,7 +9,11 @@ from hydromarket.bridge.dispatch import apply
 from hydromarket.bridge.relink import relink
 from hydromarket.bridge.toolbox import drop_elements, merge_nets, reindex_elements, select_subnet
 from hydromarket.errors import InfeasibleError, InputError, MarketError, MarketWarning, SolverError
+from hydromarket.files.read import read_tables
+from hydromarket.files.write import write_tables
+from hydromarket.many.clear_many import clear_many
 from hydromarket.pglib.market import from_pglib_uc
+from hydromarket.reporting.write import report
 from hydromarket.results.access import get_result
 from hydromarket.results.clearing import Clearing
 from hydromarket.rolling.horizon import clear_rolling
@@ -82,6 +86,7 @@ __all__ = [
     "build",
     "check_ac",
     "clear",
+    "clear_many",
     "clear_rolling",
     "create_bid",
     "create_bids",
@@ -131,11 +136,15 @@ __all__ = [
     "hydro_error",
     "merge_nets",
     "networks",
+    "plot",
     "profiles_from_controllers",
     "profiles_from_frame",
+    "read_tables",
     "reindex_elements",
     "relink",
+    "report",
     "select_subnet",
     "verify",
     "water_by_owner",
+    "write_tables",
 ]

@@ -8,11 +8,10 @@ from pandapower import pandapowerNet
 
 from hydromarket.arrays import Floats
 from hydromarket.case.case import Case
-from hydromarket.errors import InputError
 from hydromarket.results.access import cleared_case, complete, wide
 from hydromarket.tables.append import append
 from hydromarket.tables.grid_schema import GRID_TABLES
-from hydromarket.tables.periods import period_index
+from hydromarket.tables.periods import period_number
 from hydromarket.tables.schema import MARKET_PROFILE
 from hydromarket.tables.sheets import Sheets
 
@@ -37,7 +36,7 @@ def apply(net: pandapowerNet, period: int | str | datetime) -> None:
     the period's profile values. A value that the market needs is first saved in `market_profile`,
     so the net still clears and verifies as before.
     """
-    number = _period_number(net, period)
+    number = period_number(net, period)
     dispatch = Dispatch(net)
     changes = dispatch.changes(number)
     for (table, column), values in changes.items():
@@ -160,18 +159,3 @@ def _sent_mw(sheets: Sheets, from_mw: Floats, to_mw: Floats) -> Floats:
         to_mw + efficiency * from_mw, sheets.values("dcline", "loss_mw"), 0, 1e-8
     )
     return np.where(is_forward, np.maximum(from_mw, 1e-12), -to_mw)
-
-
-def _period_number(net: pandapowerNet, period: int | str | datetime) -> int:
-    index = period_index(net)
-    if isinstance(period, int | np.integer) and 0 <= period < len(index):
-        return int(period)
-    if isinstance(period, str | datetime | np.datetime64) and isinstance(index, pd.DatetimeIndex):
-        try:
-            start = pd.Timestamp(period)
-            return int(index.get_loc(start if start.tz else start.tz_localize(index.tz)))
-        except Exception:  # not a time, not a start, or a local time that occurs twice
-            pass
-    raise InputError(
-        f"period = {period!r} must be a number from 0 to {len(index) - 1}, or a period's start"
-    )

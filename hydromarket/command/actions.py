@@ -30,7 +30,7 @@ def clear(arguments: Namespace) -> Status:
         outputs.write_results(net, path, _decimal(arguments))
         _say(f"Wrote {path}")
     if arguments.report:
-        hm.report(net, arguments.report)  # type: ignore[attr-defined]
+        hm.report(net, arguments.report)
         _say(f"Wrote {arguments.report}")
     elif not arguments.output:
         _say("To keep the schedule and prices, add --output results.xlsx or --report report.html")

@@ -24,10 +24,14 @@ CLEAR_OPTIONS = (
     Option("hydraulics", bool, "", "follow the water; without it, plants are plain stations"),
     Option("loss_segments", int, "N", "N equal pieces of each loss, in place of 1% accuracy"),
     Option("unserved_price_per_mwh", float, "PRICE", "let fixed demand go unserved at this price"),
+    Option("n_minus_1", bool, "", "survive the loss of any one branch"),
     Option("mip_gap", float, "SHARE", "stop once the welfare is proven this near the best"),
     Option("time_limit_s", float, "SECONDS", "stop by then, with the best schedule found"),
     Option("solver", str, "NAME", "a mixed-integer solver of CVXPY"),
     Option("progress", bool, "", "show a progress line (default: on a terminal)"),
+    Option("pricing", str, "RULE", "fixed, relaxed or convex_hull"),
+    Option("lost_opportunity", bool, "", "add to the settlement what each participant forgoes"),
+    Option("refine", bool, "", "move the schedule onto the true production function"),
 )
 
 READ_OPTIONS = (

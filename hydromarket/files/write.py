@@ -13,7 +13,7 @@ from hydromarket.files.layout import Cells, result_cells, table_cells, wide_prof
 from hydromarket.files.source import as_path, csv_files
 from hydromarket.files.subject import PROFILES, subject_named
 from hydromarket.files.workbook import write_workbook
-from hydromarket.results.schema import RESULT_COLUMNS, SUMMARY
+from hydromarket.results.schema import LIST_COLUMNS, RESULT_COLUMNS, SUMMARY
 from hydromarket.tables.faults import Faults
 from hydromarket.tables.references import check_format_version, check_keys
 from hydromarket.tables.schema import MARKET_TABLES
@@ -108,7 +108,10 @@ def _stale_files(folder: Path, sheets: dict[str, Cells]) -> list[Path]:
 
 
 def _is_older_result(file: Path, sheets: dict[str, Cells]) -> bool:
-    return file.stem not in sheets and file.stem.removeprefix(f"{SUMMARY}_") in RESULT_COLUMNS
+    return (
+        file.stem not in sheets
+        and file.stem.removeprefix(f"{SUMMARY}_") in RESULT_COLUMNS | LIST_COLUMNS
+    )
 
 
 def _named_sheets(net: pandapowerNet, path: Path, by_name: bool) -> dict[str, Cells]:

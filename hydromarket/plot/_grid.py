@@ -11,9 +11,9 @@ import pandas as pd
 from pandapower import pandapowerNet
 from pandapower.plotting import create_bus_collection, create_line_collection, draw_collections
 
-from hydromarket.bridge.dispatch import _period_number
 from hydromarket.plot._bus_layout import connections, geodata, schematic
 from hydromarket.plot._canvas import PRICE_LABEL, axes, legend, literal, matplotlib
+from hydromarket.tables.periods import period_number
 from hydromarket.tables.signatures import spellchecked
 from hydromarket.views.branches import AT_LIMIT_PERCENT, BUS_COLUMNS, usage_percent
 from hydromarket.views.cleared import Cleared
@@ -36,7 +36,7 @@ def grid(net: pandapowerNet, period: int | str | datetime = 0, *, ax: Axes | Non
     `period` is a number or a start. A net without geodata gets a schematic layout.
     """
     cleared = Cleared(net)
-    number = _period_number(net, period)
+    number = period_number(net, period)
     xy, note = _positions(net)
     per_mwh = cleared.result("bus", "price_per_mwh").loc[number, xy.index]
     branches = _branches(cleared, number, xy.index)

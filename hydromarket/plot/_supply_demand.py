@@ -9,8 +9,8 @@ import numpy as np
 from pandapower import pandapowerNet
 
 from hydromarket.arrays import Floats
-from hydromarket.bridge.dispatch import _period_number
 from hydromarket.plot._canvas import PRICE_LABEL, axes, frame, legend
+from hydromarket.tables.periods import period_number
 from hydromarket.tables.signatures import spellchecked
 from hydromarket.views.cleared import Cleared
 from hydromarket.views.merit import Curve, merit_order
@@ -34,7 +34,7 @@ def supply_demand(
     What trades at any price runs along the edge of the picture.
     """
     cleared = Cleared(net)
-    number = _period_number(net, period)
+    number = period_number(net, period)
     supply, demand = merit_order(cleared, number)
     nodal = bus_prices_per_mwh(cleared).loc[number].dropna().to_numpy()
     traded_mw = demand.accepted_mw.sum()

@@ -1,14 +1,13 @@
 """`report`: builds the page and puts it in place."""
 
 import os
-import shutil
-import uuid
 from pathlib import Path
 
 from pandapower import pandapowerNet
 
 from hydromarket.case.options import require
 from hydromarket.errors import InputError
+from hydromarket.files.atomic import replacing_file
 from hydromarket.reporting.page import page
 from hydromarket.reporting.sections import SECTIONS
 from hydromarket.tables.signatures import spellchecked
@@ -29,7 +28,8 @@ def report(net: pandapowerNet, path: str | os.PathLike[str]) -> Path:
     }
     name = one_line(net.get("name"))
     title = f"Market report: {name}" if name else "Market report"
-    _write_atomically(target, page(title, _subtitle(cleared), sections))
+    with replacing_file(target) as scratch:
+        scratch.write_bytes(page(title, _subtitle(cleared), sections).encode("utf-8", "replace"))
     return target
 
 
@@ -53,15 +53,3 @@ def _subtitle(cleared: Cleared) -> str:
         counted(n, noun) for noun, table in counts.items() if (n := len(cleared.sheets[table]))
     ]
     return " · ".join([span, *parts])
-
-
-def _write_atomically(target: Path, content: str) -> None:
-    target = target.resolve()  # a link stays a link
-    draft = target.with_name(f".{uuid.uuid4().hex}.tmp")
-    try:
-        draft.write_bytes(content.encode("utf-8", "replace"))
-        if target.exists():
-            shutil.copymode(target, draft)
-        os.replace(draft, target)
-    finally:
-        draft.unlink(missing_ok=True)

@@ -1,6 +1,5 @@
 """Reads a table's cells by their declaration, noting each one that breaks it."""
 
-from functools import cache
 from numbers import Real
 
 import numpy as np
@@ -17,7 +16,7 @@ LARGEST_NUMBER = 1e12
 def read_frame(table: Table, frame: pd.DataFrame, faults: Faults) -> pd.DataFrame:
     """The declared columns alone, numbers as floats. A faulty cell reads as missing."""
     if not len(frame):
-        return _blank(table).copy()
+        return _blank(table)
     frame = _soundly_labelled(table, frame, faults)
     if table.name in MARKET_TABLES:
         check_column_names(table, frame.columns, faults)
@@ -33,7 +32,6 @@ def read_frame(table: Table, frame: pd.DataFrame, faults: Faults) -> pd.DataFram
     return pd.DataFrame(columns, index=frame.index)
 
 
-@cache
 def _blank(table: Table) -> pd.DataFrame:
     columns = {c.name: np.empty(0, object if c.kind == "text" else float) for c in table.columns}
     return pd.DataFrame(columns, index=pd.Index([], dtype=np.int64))

@@ -84,6 +84,21 @@ def period_index(net: pandapowerNet) -> pd.Index:
     return _as_times(frame.start, zones.iloc[0] if len(zones) else None).rename("start")
 
 
+def period_number(net: pandapowerNet, period: int | str | datetime) -> int:
+    index = period_index(net)
+    if isinstance(period, int | np.integer) and 0 <= period < len(index):
+        return int(period)
+    if isinstance(period, str | datetime | np.datetime64) and isinstance(index, pd.DatetimeIndex):
+        try:
+            start = pd.Timestamp(period)
+            return int(index.get_loc(start if start.tz else start.tz_localize(index.tz)))
+        except Exception:  # not a time, not a start, or a local time that occurs twice
+            pass
+    raise InputError(
+        f"period = {period!r} must be a number from 0 to {len(index) - 1}, or a period's start"
+    )
+
+
 def check_periods(frame: pd.DataFrame, faults: Faults) -> None:
     """The index counts from zero, and each period starts when the one before it ends."""
     for row in frame.index[(frame.index < 0) | (frame.index >= len(frame))]:

@@ -10,7 +10,7 @@ from hydromarket.errors import InputError
 from hydromarket.results.access import cleared_case, summary, wide
 from hydromarket.tables.keys import frame_of
 from hydromarket.tables.periods import period_index
-from hydromarket.tables.schema import STATION_TABLES
+from hydromarket.tables.trade_schema import STATION_TABLES
 from hydromarket.verify.schedule import verify
 from hydromarket.views.names import names
 from hydromarket.views.timeline import Timeline
@@ -26,6 +26,10 @@ class Cleared:
         starts = period_index(net)
         start = starts[0] if isinstance(starts, pd.DatetimeIndex) else None
         self.timeline = Timeline(self.case.duration_h, start)
+        if self.summary.status == "incomplete":
+            raise InputError(
+                "the rolling horizon was not cleared to its end; see its results with hm.get_result"
+            )
         self._refuse_outdated()
 
     @cached_property
@@ -50,9 +54,18 @@ class Cleared:
         """With the elements' names over the columns."""
         return frame.set_axis(names(self.net, table)[frame.columns].tolist(), axis=1)
 
+    def labels(self, et: pd.Series, element: pd.Series) -> list[str]:
+        """Names for elements of several tables. An account without an element is its own name."""
+        known = {table: names(self.net, table) for table in et[element.notna()].unique()}
+        return [
+            table.replace("_", " ").capitalize() if pd.isna(index) else known[table][int(index)]
+            for table, index in zip(et.fillna(""), element, strict=True)
+        ]
+
     def _refuse_outdated(self) -> None:
-        tables = ["bus", *STATION_TABLES, "load", "storage", "hydro_plant"]
-        tables += ["hydro_reservoir"] * self.case.options.hydraulics
+        tables = ["bus", *STATION_TABLES, "load", "storage", "hydro_plant", "block_order"]
+        tables += ["power_reserve", "power_reserve_offer"]
+        tables += ["hydro_reservoir", "cascade_link", "hydro_pump"] * self.case.options.hydraulics
         tables += ["line", "trafo", "trafo3w", "impedance", "dcline"] * self.case.options.network
         for table in tables:
             results = frame_of(self.net, f"res_market_{table}")

@@ -43,7 +43,11 @@ def _station_blocks(cleared: Cleared, period: int) -> tuple[Floats, Floats]:
     least_mw[may_stop] = np.minimum(least_mw[may_stop], 0)
     out = units.station[units.unavailable[period]]
     least_mw[out] = most_mw[out] = 0
+    orders, p_mw, least_mw, most_mw = _beside_orders(
+        cleared, stations, period, p_mw, least_mw, most_mw
+    )
     forward, backward = _blocks(stations, period, least_mw, most_mw, p_mw)
+    forward = np.vstack([forward, orders])
     return np.vstack(
         [forward, _minimum_blocks(stations, period, least_mw, most_mw, p_mw)]
     ), backward
@@ -56,7 +60,7 @@ def _minimum_blocks(
     blocks, minimum_mw = stations.blocks, stations.min_p_mw[period]
     from_zero = blocks.owner[(blocks.period == period) & (blocks.start_mw <= 0)]
     lacking = (least_mw < minimum_mw) & (most_mw > 0)
-    lacking[from_zero] = False
+    lacking[from_zero] = lacking[stations.orders.owner] = False
     size_mw = minimum_mw[lacking]
     price = stations.base_per_h[period, lacking] / size_mw
     return np.column_stack([size_mw, price, np.minimum(p_mw[lacking], size_mw)])
@@ -68,14 +72,30 @@ def _load_blocks(cleared: Cleared, period: int) -> tuple[Floats, Floats]:
         cleared.result("load", column).loc[period, loads.element].to_numpy()
         for column in ("p_mw", "unserved_mw")
     )
-    forward, backward = _blocks(
-        loads, period, loads.min_p_mw[period], loads.max_p_mw[period], served_mw + unserved_mw
+    limits_mw = loads.min_p_mw[period], loads.max_p_mw[period]
+    orders, p_mw, *rest_mw = _beside_orders(
+        cleared, loads, period, served_mw + unserved_mw, *limits_mw
     )
+    forward, backward = _blocks(loads, period, rest_mw[0], rest_mw[1], p_mw)
+    forward = np.vstack([forward, orders])
     if not sheddable_mw.any():
         return forward, backward
     price = np.full(len(loads), cleared.case.options.unserved_price_per_mwh)
     sheddable = np.column_stack([sheddable_mw, price, sheddable_mw - unserved_mw])
     return np.vstack([sheddable, forward[~np.isnan(forward[:, 1])]]), backward
+
+
+def _beside_orders(
+    cleared: Cleared, traders: Traders, period: int, *powers_mw: Floats
+) -> tuple[Floats, ...]:
+    """The block orders as rows of (size, price, accepted), and each power without them."""
+    orders = traders.orders
+    taken_mw = cleared.result("block_order", "p_mw").loc[period, orders.element].to_numpy()
+    own_mw = orders.by_owner(taken_mw[None], len(traders))[0]
+    rest_mw = [
+        np.where(traders.has_orders, np.maximum(each - own_mw, 0), each) for each in powers_mw
+    ]
+    return np.column_stack([orders.p_mw[period], orders.price_per_mwh, taken_mw]), *rest_mw
 
 
 def _blocks(

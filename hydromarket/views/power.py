@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from hydromarket.tables.schema import STATION_TABLES
+from hydromarket.tables.trade_schema import STATION_TABLES
 from hydromarket.views.branches import losses_mw
 from hydromarket.views.cleared import Cleared
 from hydromarket.views.names import counted, distinct, names

@@ -10,6 +10,8 @@ from hydromarket.reporting.blocks import Html
 from hydromarket.reporting.sections.congestion import congestion
 from hydromarket.reporting.sections.prices import prices
 from hydromarket.reporting.sections.schedules import schedules
+from hydromarket.reporting.sections.security import outages, reserves
+from hydromarket.reporting.sections.settlement import settlement
 from hydromarket.reporting.sections.summary import summary
 from hydromarket.reporting.sections.verification import verification
 from hydromarket.reporting.sections.water import water
@@ -21,5 +23,8 @@ SECTIONS: dict[str, Callable[[Cleared], Iterable[Html]]] = {
     "Schedules": schedules,
     "Water": water,
     "Congestion": congestion,
+    "Reserves": reserves,
+    "Outages": outages,
+    "Settlement": settlement,
     "Verification": verification,
 }

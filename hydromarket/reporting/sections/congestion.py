@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+import numpy as np
 import pandas as pd
 
 from hydromarket.reporting.blocks import Html, table, text
@@ -36,10 +37,24 @@ def _limited_branches(cleared: Cleared) -> tuple[pd.DataFrame, pd.DataFrame]:
     for kind, ends in BUS_COLUMNS.items():
         usages.append(usage_percent(cleared, kind).dropna(axis=1, how="all"))
         labels, most_mw = names(cleared.net, kind), carried_mw(cleared, kind).max()
+        shadow_price = (
+            cleared.result(kind, "shadow_price_per_mwh").max()
+            if kind != "dcline"
+            else most_mw * np.nan
+        )
         rows += [
-            (labels[i], f"{kind} {i}", " to ".join(buses[int(bus)] for bus in at), most_mw[i])
+            (
+                labels[i],
+                f"{kind} {i}",
+                " to ".join(buses[int(bus)] for bus in at),
+                most_mw[i],
+                shadow_price[i],
+            )
             for i, *at in cleared.sheets[kind].loc[usages[-1].columns, list(ends)].itertuples()
         ]
-    branches = pd.DataFrame(rows, columns=["name", "mark", "Between", "Highest flow [MW]"])
+    branches = pd.DataFrame(
+        rows,
+        columns=["name", "mark", "Between", "Highest flow [MW]", "Highest shadow price [per MWh]"],
+    )
     labels = distinct(branches.pop("name"), branches.pop("mark").tolist()).tolist()
     return pd.concat(usages, axis=1).set_axis(labels, axis=1), branches.set_axis(labels)

@@ -32,6 +32,19 @@ def prices(cleared: Cleared) -> Iterator[Html]:
     yield line_chart("Nodal prices", "per MWh", timeline, per_mwh[_extremes_first(means.index)])
     by_bus = pd.DataFrame({"Mean": means, "Lowest": per_mwh.min(), "Highest": per_mwh.max()})
     yield table("Prices by bus [per MWh]", by_bus.loc[means.index].rename_axis("Bus"))
+    yield from _parts(cleared)
+
+
+def _parts(cleared: Cleared) -> Iterator[Html]:
+    per_mwh = {
+        part.capitalize(): cleared.named(
+            "bus", cleared.result("bus", f"{part}_price_per_mwh").dropna(axis=1)
+        )
+        for part in ("energy", "loss", "congestion")
+    }
+    means = pd.DataFrame({part: cleared.timeline.mean(each) for part, each in per_mwh.items()})
+    if means[["Loss", "Congestion"]].abs().max(axis=None) > 1e-6:
+        yield table("Why this price: mean parts [per MWh]", means.rename_axis("Bus"))
 
 
 def _extremes_first(ranked: pd.Index) -> list[str]:

@@ -6,7 +6,7 @@ import pandas as pd
 
 from hydromarket.reporting.blocks import Html, table
 from hydromarket.reporting.charts import line_chart, stack_chart
-from hydromarket.tables.schema import STATION_TABLES
+from hydromarket.tables.trade_schema import STATION_TABLES
 from hydromarket.views.cleared import Cleared
 from hydromarket.views.names import names
 from hydromarket.views.palette import COLOURS

@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import asdict
 
+import pandas as pd
+
 from hydromarket.reporting.blocks import Html, figures, number, text
 from hydromarket.views.branches import losses_mw
 from hydromarket.views.cleared import Cleared
@@ -18,19 +20,26 @@ def summary(cleared: Cleared) -> Iterator[Html]:
             "Welfare": number(row.welfare),
             "Cost": number(row.cost),
             "Bound on welfare": number(row.bound),
-            "Gap": f"{row.gap:.3%}",
+            "Gap": "n/a" if pd.isna(row.gap) else f"{row.gap:.3%}",
             "Demand served [MWh]": number(served_mw(cleared) @ duration_h, 1),
             "Losses [MWh]": number(losses_mw(cleared) @ duration_h, 1),
             "Mean nodal price [per MWh]": number(mean_price),
             "Violations": f"{len(cleared.violations):,}",
         }
     )
-    if row.status != "optimal":
+    if pd.notna(row.unrefined_welfare):
+        yield text(
+            "The schedule is refined. Bound and gap are those before that, at a welfare of "
+            f"{number(row.unrefined_welfare)}."
+        )
+    if row.status == "time_limit":
         yield text("The search stopped before it reached the gap asked for.", alarming=True)
     if (short_mwh := unserved_mw(cleared) @ duration_h) > IDLE_MW:
         yield text(f"{number(short_mwh)} MWh of fixed demand is not served.", alarming=True)
     if len(cleared.violations):
         yield text("The results break the net's limits; see Verification.", alarming=True)
-    options = asdict(cleared.case.options) | {"mip_gap": row.mip_gap, "solver": row.solver}
+    options = asdict(cleared.case.options) | {
+        name: row[name] for name in ("mip_gap", "solver", "pricing")
+    }
     used = ", ".join(f"{name}={value}" for name, value in options.items() if value is not None)
     yield text(f"Cleared in {row.seconds:.1f} s with status {row.status}. Options: {used}.")

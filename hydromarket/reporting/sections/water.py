@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from hydromarket.analysis.owners import water_by_owner
 from hydromarket.case.reservoirs import HM3_PER_M3_PER_S_H
 from hydromarket.reporting.blocks import Html, table, text
 from hydromarket.reporting.charts import line_chart
@@ -13,6 +14,15 @@ from hydromarket.views.timeline import Timeline
 from hydromarket.views.water import fill_percent, volumes_hm3
 
 _DRY_M3_PER_S = 1e-4
+_OWNER_COLUMNS = {
+    "received_hm3": "Received [hm³]",
+    "received_value": "Value received",
+    "passed_on_hm3": "Passed on [hm³]",
+    "passed_on_value": "Value passed on",
+    "net_value": "Net value",
+    "spill_hm3": "Spilled [hm³]",
+    "spill_value": "Value spilled",
+}
 
 
 def water(cleared: Cleared) -> Iterator[Html]:
@@ -35,6 +45,18 @@ def water(cleared: Cleared) -> Iterator[Html]:
     yield line_chart("Spill", "m³/s", timeline, _spilling(spill, timeline))
     yield line_chart("Water values", "per hm³", timeline, value)
     yield table("Reservoirs", _totals(cleared, release, spill, value))
+    if len(cleared.case.pumps):
+        yield line_chart(
+            "Pumps",
+            "MW",
+            timeline,
+            cleared.named("hydro_pump", cleared.result("hydro_pump", "p_mw")),
+        )
+    if cleared.sheets["hydro_plant"].owner.notna().any():
+        yield table(
+            "Water by owner",
+            water_by_owner(cleared.net).rename(columns=_OWNER_COLUMNS).rename_axis("Owner"),
+        )
 
 
 def _spilling(spill_m3_per_s: pd.DataFrame, timeline: Timeline) -> pd.DataFrame:

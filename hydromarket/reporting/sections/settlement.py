@@ -1,0 +1,48 @@
+"""Who is paid what, and the block orders."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from hydromarket.reporting.blocks import Html, figures, number, table, text
+from hydromarket.tables.keys import frame_of
+from hydromarket.views.cleared import Cleared
+from hydromarket.views.names import counted
+
+_COLUMNS = {
+    "energy_mwh": "Sold [MWh]",
+    "revenue": "Revenue",
+    "cost": "Offered cost",
+    "worth": "Worth of bids",
+    "profit": "Profit",
+    "make_whole": "Make-whole",
+    "lost_opportunity": "Lost opportunity",
+}
+
+
+def settlement(cleared: Cleared) -> Iterator[Html]:
+    books = frame_of(cleared.net, "res_market_settlement")
+    if books.empty:
+        return
+    revenue = books.groupby("et").revenue.sum()
+    yield figures(
+        {
+            "Paid by loads": number(-revenue.get("load", 0.0)),
+            "Congestion surplus": number(revenue.get("congestion_surplus", 0.0)),
+            "Loss surplus": number(revenue.get("loss_surplus", 0.0)),
+            "Make-whole payments": number(books.make_whole.sum()),
+        }
+    )
+    if pd.notna(gap := cleared.summary.pricing_gap):
+        yield text(f"These are convex hull prices, to a gap of {gap:.4%}.")
+    if len(orders := books[books.et == "block_order"]):
+        n_accepted = int(cleared.result("block_order", "accepted").iloc[0].sum())
+        yield text(
+            f"Of {counted(len(orders), 'block order')}, accepted: {n_accepted}; at a loss: "
+            f"{(orders.make_whole > 0).sum()}."
+        )
+    shown = books[[*_COLUMNS]].astype(float).dropna(axis=1, how="all").rename(columns=_COLUMNS)
+    yield table(
+        "Accounts",
+        shown.set_axis(pd.Index(cleared.labels(books.et, books.element), name="Account")),
+    )
