@@ -2,13 +2,14 @@ import logging
 from pathlib import Path
 
 import pytest
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, Phase, settings
 
 settings.register_profile(
     "seeded",
     derandomize=True,
     deadline=None,
     database=None,
+    phases=[Phase.generate],  # the examples are seeds, which do not shrink
     max_examples=12,
     suppress_health_check=list(HealthCheck),
 )

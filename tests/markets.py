@@ -100,3 +100,20 @@ def faults(net, **options):
         hm.clear(net, **options)
     found = caught.value.faults
     return set(zip(found.table, found.row, found.column, strict=True)), str(caught.value)
+
+
+def account(net, et, element=np.nan):
+    """One row of the settlement."""
+    books = net.res_market_settlement
+    own = (books.et == et) & ((books.element == element) | books.element.isna())
+    return books[own].iloc[0]
+
+
+def broken(net):
+    """The constraints that `verify` finds violated."""
+    return set(hm.verify(net).constraint)
+
+
+def hours_of(m3_per_s):
+    """In hm3: an hour of that flow."""
+    return 0.0036 * m3_per_s

@@ -30,7 +30,12 @@ class Slack:
 def elastic(market: Market, compiled: Compiled) -> tuple[Program, list[Slack]]:
     program = compiled.program
     program = replace(
-        program, cost=0 * program.cost, offset=0.0, worth=0 * program.worth, worth_offset=0.0
+        program,
+        cost=0 * program.cost,
+        offset=0.0,
+        worth=0 * program.worth,
+        worth_offset=0.0,
+        knapsacks=program.knapsacks[np.arange(0)],
     )
     slacks, entries = [], []
     first = program.n_columns

@@ -75,6 +75,11 @@ def _result(net: pandapowerNet, name: str) -> Cells:
         header, labels = beside.get(column, ("", {}))
         if labels and header not in frame:
             columns[header] = _plain(frame[column].map(labels))
+        if column == "element" and "et" in frame:  # the elements are of several tables
+            by_table = {et: names_of(frame_of(net, et)) for et in frame.et.unique()}
+            columns["name"] = [
+                by_table[et].get(index) for et, index in zip(frame.et, frame.element, strict=True)
+            ]
     return _rows(columns)
 
 

@@ -28,7 +28,20 @@ class Envelope:
 
 
 def reachable(case: Case) -> Envelope:
-    """Propagate the limits through the water balance until nothing moves."""
+    lakes, (volume_limits, release_limits) = case.reservoirs, _limits(case)
+    volume, release = _propagated(case, volume_limits, release_limits)
+    volume = _with_margin(volume, volume_limits, _MARGIN * np.ptp(volume_limits, axis=0))
+    release = _with_margin(release, release_limits, _MARGIN * (np.abs(release) + 10))
+    spill = np.array([lakes.min_spill_m3_per_s, np.minimum(lakes.max_spill_m3_per_s, release[1])])
+    return Envelope(_mean(case, volume), release, spill)
+
+
+def least_volumes_hm3(case: Case) -> Floats:
+    """By period and reservoir: below this no schedule can meet the limits to come."""
+    return _propagated(case, *_limits(case))[0][0]
+
+
+def _limits(case: Case) -> tuple[Floats, Floats]:
     lakes = case.reservoirs
     volume_limits = np.array([lakes.min_volume_hm3, lakes.max_volume_hm3])
     volume_limits[0, -1] = np.clip(lakes.min_final_volume_hm3, *volume_limits[:, -1])
@@ -37,16 +50,17 @@ def reachable(case: Case) -> Envelope:
     )
     least_release = np.maximum(lakes.min_release_m3_per_s, lakes.min_spill_m3_per_s)
     release_limits = np.array([least_release, np.maximum(most_release, least_release)])
-    volume, release = volume_limits, release_limits
+    return volume_limits, release_limits
+
+
+def _propagated(case: Case, volume: Floats, release: Floats) -> tuple[Floats, Floats]:
+    """Pass the limits through the water balance until nothing moves."""
     for _ in range(_MOST_PASSES):
         before = np.array([volume, release])
         volume, release = _within_balance(case, volume, _within_ramps(case, release))
         if np.allclose(before, [volume, release], 0, 1e-4) or (volume[0] > volume[1] + 1e-6).any():
             break
-    volume = _with_margin(volume, volume_limits, _MARGIN * np.ptp(volume_limits, axis=0))
-    release = _with_margin(release, release_limits, _MARGIN * (np.abs(release) + 10))
-    spill = np.array([lakes.min_spill_m3_per_s, np.minimum(lakes.max_spill_m3_per_s, release[1])])
-    return Envelope(_mean(case, volume), release, spill)
+    return volume, release
 
 
 def unrestricted(case: Case) -> Envelope:

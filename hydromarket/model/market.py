@@ -73,7 +73,7 @@ def formulate(case: Case, tight: bool = True, around: Around | None = None) -> M
     output = None
     if len(case.stations):
         running = stations_running(case, switching.on if switching else None)
-        output = add_reserves(form, case, add_offers(form, case, running), running)
+        output = add_reserves(form, case, add_offers(form, case, running, switching), running)
     if output and switching:
         add_ramps(form, case, output, switching)
     if len(case.reserves.products):

@@ -2,11 +2,12 @@
 
 import cvxpy as cp
 import numpy as np
+import scipy.sparse as sp
 
-from hydromarket.arrays import lagged
+from hydromarket.arrays import lagged, ranges
 from hydromarket.case.case import Case
 from hydromarket.model.commitment import Switching
-from hydromarket.model.formulation import Formulation, following, previous, times
+from hydromarket.model.formulation import Formulation, following, mapped, previous, times
 from hydromarket.model.reserves import Output
 
 
@@ -29,11 +30,46 @@ def start_stop_ramps(
     stop_cut_mw = np.maximum(most_mw - units.shutdown_ramp_mw, 0)
     starting_mw = times(start_cut_mw, switching.start)
     stopping_mw = times(stop_cut_mw, following(switching.stop))
+    if form.tight:
+        starting_mw = starting_mw + _still_rising_mw(case, switching)
     # A unit that cannot stop right after its start takes both cuts in one, tighter, row.
     stays_on = (units.min_up_h > case.hours + 1e-6) & form.tight
     both_mw = starting_mw + times(stays_on, stopping_mw)
     form.at_most("startup_ramp", excess_mw + both_mw, where=start_cut_mw > 0, lazy=True)
-    form.at_most("shutdown_ramp", excess_mw + stopping_mw, where=stop_cut_mw > 0, lazy=True)
+    form.at_most(
+        "shutdown_ramp",
+        excess_mw + stopping_mw,
+        where=(stop_cut_mw > 0) & ~(stays_on & (start_cut_mw > 0)),
+        lazy=True,
+    )
+
+
+def _still_rising_mw(case: Case, switching: Switching) -> cp.Expression:
+    """Implied by (56): what a unit has not yet ramped up to, after a start in an earlier period.
+
+    Only starts count after which it must also be on in the next period, so at most one applies.
+    """
+    units, n_units = case.units, len(case.units)
+    end_h = np.cumsum(case.duration_h)
+    period, unit = (axis.ravel() for axis in np.indices((case.n_periods, n_units)))
+    first = np.searchsorted(end_h - case.duration_h, end_h[period] - units.min_up_h[unit] + 1e-6)
+    row, started = ranges(first, period)
+    period, unit = period[row], unit[row]
+    most_mw = case.stations.max_p_mw[:, units.station]
+    risen_mw = np.cumsum(
+        np.minimum(
+            case.hours * units.ramp_up_mw_per_h,
+            np.ptp([most_mw, case.stations.min_p_mw[:, units.station]], axis=(0, 1)),
+        ),
+        axis=0,
+    )
+    reached_mw = units.startup_ramp_mw[unit] + risen_mw[period, unit] - risen_mw[started, unit]
+    cut_mw = most_mw[period, unit] - reached_mw
+    cuts = cut_mw > 0
+    matrix = sp.csr_array(
+        (cut_mw[cuts], (row[cuts], (started * n_units + unit)[cuts])), (most_mw.size,) * 2
+    )
+    return mapped(matrix, switching.start, most_mw.shape)
 
 
 def running_ramps(form: Formulation, case: Case, output: Output, switching: Switching) -> None:
@@ -62,8 +98,18 @@ def running_ramps(form: Formulation, case: Case, output: Output, switching: Swit
         )
         - times(least_mw, switching.start)
     )
-    form.at_most("ramp_up", rise_mw - most_rise_mw, where=later & np.isfinite(up_mw), lazy=True)
-    form.at_most("ramp_down", fall_mw - most_fall_mw, where=later & np.isfinite(down_mw), lazy=True)
+    form.at_most(
+        "ramp_up",
+        rise_mw - most_rise_mw,
+        where=later & (up_mw < most_mw - lagged(least_mw, 0)),
+        lazy=True,
+    )
+    form.at_most(
+        "ramp_down",
+        fall_mw - most_fall_mw,
+        where=later & (down_mw < lagged(most_mw, 0) - least_mw),
+        lazy=True,
+    )
 
 
 def initial_ramps(form: Formulation, case: Case, output: Output, switching: Switching) -> None:

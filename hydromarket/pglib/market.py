@@ -30,7 +30,9 @@ def from_pglib_uc(path: str | PathLike[str]) -> pp.pandapowerNet:
     create_periods(net, len(instance.demand))
     load = pp.create_load(net, bus, instance.demand[0], name="demand")
     create_market_profile(net, "load", load, "p_mw", value=instance.demand)
-    gens = _add_thermal(net, bus, instance.thermal) if len(instance.thermal) else []
+    gens = (
+        _add_thermal(net, bus, instance.thermal) if len(instance.thermal) else np.empty(0, np.int64)
+    )
     if instance.renewable:
         _add_renewable(net, bus, instance.renewable)
     if instance.reserves.any():

@@ -22,7 +22,7 @@ from hydromarket.results.schema import LIST_COLUMNS
 from hydromarket.results.settlement import settle
 from hydromarket.results.store import store
 from hydromarket.rolling.state import State, advanced, initial_state
-from hydromarket.rolling.targets import binding_targets, paced_targets
+from hydromarket.rolling.targets import targets
 from hydromarket.rolling.window import window
 from hydromarket.solve.clock import Clock
 from hydromarket.stages.outcome import Outcome, find_outcome, warn_if_stopped
@@ -104,19 +104,17 @@ def _windows(case: Case, step_h: float, lookahead_h: float) -> Iterator[tuple[sl
 
 def _outcome(case: Case, sheets: Sheets, seen: slice, state: State, settings: Settings) -> Outcome:
     clock, name = Clock(settings.time_limit_s), f"the window from period {seen.start}"
-    market = formulate(window(case, seen, state, paced_targets(case, seen.stop)))
-    outcome = find_outcome(market, sheets, settings, clock)
-    if outcome is None and seen.stop < case.n_periods:
-        market = formulate(window(case, seen, state, binding_targets(case, seen.stop)))
+    for attempt, wanted in enumerate(targets(case, seen.stop)):
+        market = formulate(window(case, seen, state, wanted))
         if outcome := find_outcome(market, sheets, settings, clock):
-            warn(
-                f"{name} cannot keep pace with the final volumes, energies and starts, and was "
-                "cleared without them"
-            )
-    if outcome is None:
-        raise explain(market, Additions(), sheets, clock, seen.start)
-    warn_if_stopped(outcome.clearing, settings.mip_gap, name)
-    return outcome
+            if attempt:
+                warn(
+                    f"{name} cannot keep pace with the final volumes, energies and starts, and "
+                    "leaves only what they need"
+                )
+            warn_if_stopped(outcome.clearing, settings.mip_gap, name)
+            return outcome
+    raise explain(market, Additions(), sheets, clock, seen.start)
 
 
 def _day(outcome: Outcome, kept: slice, seen: slice, state: State) -> Day:
@@ -146,6 +144,8 @@ def _store(
     }
     for name in tables.keys() - {"window"}:
         tables[name] = tables[name].astype({"period": np.int64})
+    orders = tables["block_order"]  # until an order begins, a window's view of it may change
+    orders["accepted"] = orders.groupby("element").p_mw.transform("max") > 0
     totals = (
         pd.concat(day.totals for day in days)
         .groupby(["et", "element"], sort=False, dropna=False)[[*AMOUNTS]]

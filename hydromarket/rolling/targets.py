@@ -7,6 +7,7 @@ import numpy as np
 from hydromarket.arrays import Floats
 from hydromarket.case.case import Case
 from hydromarket.case.reservoirs import HM3_PER_M3_PER_S_H
+from hydromarket.model.envelope import least_volumes_hm3
 
 
 @dataclass(frozen=True)
@@ -18,17 +19,26 @@ class Targets:
     starts: Floats  # most since the horizon began, by unit
 
 
-def binding_targets(case: Case, stop: int) -> Targets:
-    """Only what the tables demand."""
-    final = (case.reservoirs.min_final_volume_hm3, case.storages.min_final_e_mwh)
-    volume_hm3, e_mwh = (each if stop == case.n_periods else np.minimum(each, 0) for each in final)
-    return Targets(volume_hm3, e_mwh, case.units.max_startups)
-
-
-def paced_targets(case: Case, stop: int) -> Targets:
-    """Each budget spent at an even pace, with the inflows as they come."""
+def targets(case: Case, stop: int) -> list[Targets]:
+    """For a window that ends before period `stop`: the wanted ones, then the needed."""
+    lakes, storages = case.reservoirs, case.storages
     if stop == case.n_periods:
-        return binding_targets(case, stop)
+        return [
+            Targets(lakes.min_final_volume_hm3, storages.min_final_e_mwh, case.units.max_startups)
+        ]
+    chargeable_mwh = storages.charge_efficiency * (
+        case.duration_h[stop:] @ np.maximum(storages.max_p_mw[stop:], 0)
+    )
+    needed = Targets(
+        least_volumes_hm3(case)[stop - 1],
+        storages.min_final_e_mwh - chargeable_mwh,
+        case.units.max_startups,
+    )
+    return [_at_even_pace(case, stop, needed), needed]
+
+
+def _at_even_pace(case: Case, stop: int, needed: Targets) -> Targets:
+    """A reservoir whose inflow comes late may fall behind by as much."""
     lakes, storages = case.reservoirs, case.storages
     share = case.duration_h[:stop].sum() / case.duration_h.sum()
     inflow_hm3 = HM3_PER_M3_PER_S_H * np.cumsum(case.hours * lakes.net_inflow_m3_per_s, axis=0)
@@ -36,8 +46,8 @@ def paced_targets(case: Case, stop: int) -> Targets:
     volume_hm3 = _paced(lakes.initial_volume_hm3, lakes.min_final_volume_hm3, share) + behind_hm3
     e_mwh = _paced(storages.initial_e_mwh, storages.min_final_e_mwh, share)
     return Targets(
-        np.minimum(volume_hm3, lakes.max_volume_hm3[stop - 1]),
-        np.minimum(e_mwh, storages.max_e_mwh[stop - 1]),
+        np.clip(volume_hm3, needed.volume_hm3, lakes.max_volume_hm3[stop - 1]),
+        np.clip(e_mwh, needed.e_mwh, storages.max_e_mwh[stop - 1]),
         np.ceil(share * case.units.max_startups - 1e-9),
     )
 

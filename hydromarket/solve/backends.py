@@ -19,6 +19,7 @@ from hydromarket.solve.record import Record
 
 # The solver's own schedule still has to survive being priced, so it aims a little higher.
 _SHARE_OF_ALLOWANCE = 0.9
+_FEW_NODES = 50
 
 
 @dataclass(frozen=True)
@@ -78,16 +79,8 @@ def run_mip(
 def _run_highs(
     program: Program, start: Floats | None, tolerance: float, record: Record, clock: Clock
 ) -> Floats | None:
-    highs = new_highs(program.cost, program.offset, program.lower, program.upper, clock)
-    add_rows(highs, program.rows)
-    whole = np.flatnonzero(program.integer)
-    highs.changeColsIntegrality(len(whole), whole, np.ones(len(whole), np.uint8))
-    highs.setOptionValue("mip_rel_gap", 0.0)
-    highs.setOptionValue("mip_abs_gap", _SHARE_OF_ALLOWANCE * record.allowance)
+    highs = _mip_highs(program, start, _SHARE_OF_ALLOWANCE * record.allowance, clock)
     highs.setOptionValue("mip_feasibility_tolerance", tolerance)
-    highs.setOptionValue("time_limit", _search_time_s(clock))
-    if start is not None:
-        highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
     highs.cbMipInterrupt.subscribe(lambda event: _note_bound(record, event.data_out.mip_dual_bound))
     highs.run()
     status, info = highs.getModelStatus(), highs.getInfo()
@@ -95,10 +88,37 @@ def _run_highs(
         record.prove(np.inf)
     elif status in (Status.kOptimal, Status.kTimeLimit, Status.kInterrupt):
         optimum = info.objective_function_value if status == Status.kOptimal else -np.inf
-        _note_bound(record, info.mip_dual_bound if len(whole) else optimum)
+        _note_bound(record, info.mip_dual_bound if program.integer.any() else optimum)
     elif start is None:
         raise SolverError(f"HiGHS ended with {highs.modelStatusToString(status)!r}")
-    found = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
+    return _solution(highs)
+
+
+def search_briefly(program: Program, start: Floats, record: Record, clock: Clock) -> Floats | None:
+    """The best that HiGHS finds in a few nodes. It proves nothing."""
+    clock.check()
+    highs = _mip_highs(program, start, record.allowance / 4, clock)
+    highs.setOptionValue("objective_target", record.bound + 0.98 * record.allowance)
+    highs.setOptionValue("mip_max_nodes", _FEW_NODES)
+    highs.run()
+    return _solution(highs)
+
+
+def _mip_highs(program: Program, start: Floats | None, gap: float, clock: Clock) -> highspy.Highs:
+    highs = new_highs(program.cost, program.offset, program.lower, program.upper, clock)
+    add_rows(highs, program.rows + program.knapsacks)
+    whole = np.flatnonzero(program.integer)
+    highs.changeColsIntegrality(len(whole), whole, np.ones(len(whole), np.uint8))
+    highs.setOptionValue("mip_rel_gap", 0.0)
+    highs.setOptionValue("mip_abs_gap", gap)
+    highs.setOptionValue("time_limit", _search_time_s(clock))
+    if start is not None:
+        highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
+    return highs
+
+
+def _solution(highs: highspy.Highs) -> Floats | None:
+    found = highs.getInfo().primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
     return np.array(highs.getSolution().col_value) if found else None
 
 

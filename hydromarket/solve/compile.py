@@ -11,11 +11,12 @@ from cvxpy.reductions.solution import Solution
 
 from hydromarket.arrays import Flags, Floats, Ints
 from hydromarket.errors import InputError
+from hydromarket.model.adequacy import capacity_needed, room_for_minima
 from hydromarket.model.market import Market
 from hydromarket.model.production import Production
 from hydromarket.pieces import Parabolas
 from hydromarket.solve.pairs import NO_PAIRS, Pairs
-from hydromarket.solve.program import Choices, Curves, Program, Rows
+from hydromarket.solve.program import Choices, Curves, Program, Rows, inequalities
 
 # The tie-break would rather spill than invent a loss, even where a MW takes much water.
 _LOSS_WEIGHT = 1e3
@@ -112,6 +113,7 @@ def _program(
         curves=curves,
         choices=_choices(market, columns, rows),
         pairs=_pairs(market, columns),
+        knapsacks=_knapsacks(market, columns, len(worth)),
         family=family,
         size=size,
         worth=worth,
@@ -144,6 +146,22 @@ def _pairs(market: Market, columns: dict[str, Ints]) -> Pairs:
     return Pairs(
         columns["flow_mw"], outages.branch, outages.share, market.case.grid.branches.emergency_mw
     )
+
+
+def _knapsacks(market: Market, columns: dict[str, Ints], width: int) -> Rows:
+    """Only those that some on/off values would break."""
+    (most_mw, needed_mw), (least_mw, room_mw) = (
+        capacity_needed(market.case),
+        room_for_minima(market.case),
+    )
+    weights, upper = np.vstack([-most_mw, least_mw]), np.append(-needed_mw, room_mw)
+    on = np.tile(columns.get("on", most_mw.astype(np.int64)), (2, 1))
+    matrix = sp.csr_array(
+        (weights.ravel(), on.ravel(), on.shape[1] * np.arange(len(on) + 1)), (len(on), width)
+    )
+    return inequalities(matrix, upper)[
+        (np.maximum(weights, 0).sum(axis=1) > upper) & weights.any(axis=1)
+    ]
 
 
 def _choices(market: Market, columns: dict[str, Ints], rows: dict[str, Ints]) -> Choices:

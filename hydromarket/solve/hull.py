@@ -6,6 +6,7 @@ a master problem that the box does not hold back proves how high any can be.
 """
 
 from contextlib import suppress
+from itertools import count
 
 import numpy as np
 
@@ -15,8 +16,9 @@ from hydromarket.solve.parts import Parts
 from hydromarket.solve.program import Point
 
 _FIRST_WIDTH = 0.01  # of the mean dual
+_CONVERGED = 0.02  # of the tolerance
 _POLISHING_ROUNDS = 30  # a small market reaches its exact duals in fewer
-_NO_GAIN = 1e-5  # of the tolerance
+_NO_GAIN = 1e-6  # of the tolerance
 _ENOUGH_GAIN, _GOOD_GAIN = 0.05, 0.6  # of the gain predicted
 
 
@@ -41,41 +43,55 @@ class HullSearch:
                 self._ascend(clock)
 
     def _ascend(self, clock: Clock) -> None:
-        master, relaxed, lumpy = self._master, self.point, self._parts.in_lumpy
+        """Quick answers move the duals; only where they come to rest is a proof worth its time."""
+        relaxed, lumpy = self.point, self._parts.in_lumpy
         lumpy_value = self._parts.reduced_cost(relaxed.row_duals)[lumpy] @ relaxed.values[lumpy]
         centre = Proposal(relaxed, relaxed.objective - float(lumpy_value), False)
-        self._evaluate(centre, self.excess, clock)
-        width = _FIRST_WIDTH * (
-            1 + np.abs(relaxed.row_duals[master.priced]).sum() / max(len(master.priced), 1)
-        )
-        rounds = 0
+        self._evaluate(centre, clock)
         while True:
+            centre = self._come_to_rest(centre, clock)
+            known = len(self._master)
+            if (bound := self._evaluate(centre, clock)) < self._upper - self._tolerance:
+                bound = self._evaluate(centre, clock, proof=True)
+            # Without a new solution, only rounding errors can be left.
+            if bound >= self._upper - self._tolerance or len(self._master) == known:
+                self.point, self._lower = centre.point, bound
+                return
+
+    def _come_to_rest(self, centre: Proposal, clock: Clock) -> Proposal:
+        master, duals = self._master, centre.point.row_duals[self._master.priced]
+        width = _FIRST_WIDTH * (1 + np.abs(duals).sum() / max(len(duals), 1))
+        for rounds in count():
             trial, before = master.propose(centre.point, width, clock), master.estimate(centre)
-            predicted, rounds = trial.point.objective - before, rounds + 1
             if not trial.boxed:
                 self._upper = min(self._upper, trial.point.objective)
-            if self.excess <= self._tolerance and rounds > _POLISHING_ROUNDS:
-                return
-            self._evaluate(trial, predicted, clock)
-            if self.excess <= _NO_GAIN * self._tolerance:
-                return
-            gained = master.estimate(trial) - master.estimate(centre)
+            enough = (_CONVERGED if rounds > _POLISHING_ROUNDS else _NO_GAIN) * self._tolerance
+            if self._upper - before <= enough:
+                break
+            known = len(master)
+            self._evaluate(trial, clock)
+            if len(master) == known and not trial.boxed:
+                return trial
+            predicted, gained = (
+                trial.point.objective - before,
+                master.estimate(trial) - master.estimate(centre),
+            )
             if gained >= _ENOUGH_GAIN * predicted:
                 centre = trial
-            if trial.boxed and (
-                gained >= _GOOD_GAIN * predicted or predicted < self._tolerance / 4
-            ):
+            if trial.boxed and (gained >= _GOOD_GAIN * predicted or predicted < enough):
                 width *= 2
             elif gained < 0:
                 width *= 0.9
+        return centre
 
-    def _evaluate(self, proposal: Proposal, predicted: float, clock: Clock) -> None:
-        """Let each part answer these duals, no more exactly than the gain at stake deserves."""
+    def _evaluate(self, proposal: Proposal, clock: Clock, proof: bool = False) -> float:
+        """Let each part answer these duals. Returns a proven bound on the Lagrangian."""
         cost, bound = self._parts.reduced_cost(proposal.point.row_duals), proposal.convex_value
-        per_column = max(predicted, self._tolerance / 2) / self._parts.in_lumpy.sum()
+        per_column = (0.9 if proof else _CONVERGED) * self._tolerance / self._parts.in_lumpy.sum()
         for number, part in enumerate(self._parts.lumpy):
-            answer = part.answer(cost, per_column * len(part.columns), clock)
+            answer = part.answer(cost, per_column * len(part.columns), clock, quick=not proof)
             self._master.add(number, answer.values)
             bound += answer.bound
         if bound > self._lower:
             self.point, self._lower = proposal.point, bound
+        return bound

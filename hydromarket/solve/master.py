@@ -32,6 +32,9 @@ class Master:
         self.priced: Ints = np.flatnonzero(touched & parts.shared)  # the rows whose duals are boxed
         self._solutions: list[list[Floats]] = [[] for _ in parts.lumpy]
 
+    def __len__(self) -> int:
+        return sum(map(len, self._solutions))
+
     def add(self, part: int, values: Floats) -> None:
         if not any(np.allclose(values, known, 0, 1e-9) for known in self._solutions[part]):
             self._solutions[part].append(values)

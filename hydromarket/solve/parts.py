@@ -28,17 +28,18 @@ class Part:
     columns: Ints  # of the whole program
     program: Program
 
-    def answer(self, cost: Floats, tolerance: float, clock: Clock) -> Answer:
+    def answer(self, cost: Floats, tolerance: float, clock: Clock, quick: bool = False) -> Answer:
         """Minimise a cost, given for the whole program's columns, to an absolute tolerance."""
         own = cost[self.columns]
         ends = np.abs([self.program.lower, self.program.upper])
         rounding = _ROUNDING * (1 + np.abs(own) @ np.where(np.isfinite(ends), ends, 0).max(axis=0))
-        tolerance = rounding + tolerance * (len(own) > _EXACT_UP_TO_COLUMNS)
+        large = len(own) > _EXACT_UP_TO_COLUMNS
+        tolerance = rounding + tolerance * large
         # An expense of zero makes the record's gap absolute.
         program = replace(
             self.program, cost=own, offset=0.0, worth=-own, worth_offset=0.0, tie_break=0 * own
         )
-        search(program, record := Record(program, tolerance), clock, "HIGHS")
+        search(program, record := Record(program, tolerance), clock, "HIGHS", quick and large)
         if record.incumbent is None:
             raise Stopped
         return Answer(record.incumbent.point.values, record.bound)
@@ -81,6 +82,7 @@ def restricted(program: Program, columns: Flags, rows: Flags) -> Program:
         curves=Curves(column[curves.x], column[curves.y], curves.parabolas, curves.most_x),
         choices=_restricted_choices(program.choices, columns, column, row),
         pairs=replace(pairs, x=column[pairs.x]) if columns[pairs.x].all() else NO_PAIRS,
+        knapsacks=program.knapsacks[np.arange(0)].widened(int(columns.sum())),
         near=None,
         **{name: getattr(program, name)[columns] for name in by_column},
     )

@@ -109,6 +109,7 @@ class Program:
     curves: Curves
     choices: Choices
     pairs: Pairs
+    knapsacks: Rows  # on binary columns alone, and implied by the rows
     # By column: whole columns of one family branch alike, and those of great size matter most.
     family: Ints
     size: Floats
@@ -130,6 +131,11 @@ class Program:
     @property
     def branching_columns(self) -> Ints:
         return np.setdiff1d(np.flatnonzero(self.integer), self.choices.binaries)
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether the rows are all there is to it."""
+        return not (len(self.curves) or len(self.choices.group) or self.pairs)
 
     def with_rows(self, rows: Rows) -> "Program":
         return replace(

@@ -92,6 +92,13 @@ class Relaxation:
                 self._add(np.unique(np.concatenate(list(violated.values()))))
         return results
 
+    def require(self, rows: Rows) -> None:
+        """Add rows that cut off no solution of the program."""
+        first = len(self.program.rows)
+        self.program = self.program.with_rows(rows)
+        self._waiting = np.append(self._waiting, np.ones(len(rows), bool))
+        self._add(first + np.arange(len(rows)))
+
     def priced(self, vertex: Vertex) -> Point:
         """The solution that `solve` has just returned, with its duals."""
         solution = self._solvers[0].getSolution()
@@ -173,6 +180,7 @@ class Relaxation:
         program = self.program
         own = np.flatnonzero(self._waiting)
         large = (~program.lazy[own]).sum() + len(program.curves) > _INTERIOR_FROM_ROWS
+        large &= not program.is_plain  # there the simplex's pivots are sparse anyway
         pairs = np.empty(0, np.int64)
         if large and near is None and (len(program.curves) or program.pairs):
             near, pairs = self._rough(own)

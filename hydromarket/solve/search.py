@@ -12,13 +12,16 @@ from hydromarket.solve.narrowing import narrowed
 from hydromarket.solve.program import Program
 from hydromarket.solve.record import Record
 from hydromarket.solve.relaxation import EXACT, Relaxation
+from hydromarket.solve.thermal import search_neighbourhoods, strengthened
 from hydromarket.solve.tree import Tree
 
 
-def search(program: Program, record: Record, clock: Clock, solver: str) -> None:
-    """Fill the record until it is done or the time is up."""
+def search(
+    program: Program, record: Record, clock: Clock, solver: str, quick: bool = False
+) -> None:
+    """Fill the record until it is done or the time is up. If `quick`, one good solution will do."""
     with suppress(Stopped):
-        _improve(program, record, clock, solver)
+        _improve(program, record, clock, solver, quick)
     clock.reserve_s = 0
     if record.incumbent and program.tie_break.any():
         record.stage = "finishing"
@@ -28,7 +31,7 @@ def search(program: Program, record: Record, clock: Clock, solver: str) -> None:
                 record.offer(tidied)
 
 
-def _improve(program: Program, record: Record, clock: Clock, solver: str) -> None:
+def _improve(program: Program, record: Record, clock: Clock, solver: str, quick: bool) -> None:
     relaxation = Relaxation(program, clock)
     root = relaxation.solve(relaxation.box, accuracy=EXACT)
     record.prove(root.objective if root else np.inf)
@@ -36,18 +39,26 @@ def _improve(program: Program, record: Record, clock: Clock, solver: str) -> Non
         return
     record.relaxed = relaxation.priced(root)
     record.scale_by(root.objective, root.values)
+    if (root := strengthened(relaxation, root, record)) is None:
+        return
     completer = Completer(relaxation, record)
     tree = Tree(relaxation, record, completer, root)
     record.stage = "diving"
     tree.dive()
     if record.incumbent:
         clock.reserve_s = min(0.2 * clock.elapsed_s, 0.03 * clock.limit_s)
+        if quick:
+            tree.plunge()
+            return
     tight = relaxation
     if not record.is_done and lifted(program.curves, root.values).any():
         record.stage = "narrowing"
         tight, root = narrowed(relaxation, root, record, completer)
         tree = Tree(tight, record, completer, root)
-    if solver == "HIGHS":
+    if solver == "HIGHS" and program.is_plain and len(program.knapsacks):
+        record.stage = "improving"  # here HiGHS's own cuts beat the tree
+        search_neighbourhoods(relaxation, root, record, completer)
+    elif solver == "HIGHS":
         record.stage = "branching"
         tree.grow()
     if not record.is_done:

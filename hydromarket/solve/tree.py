@@ -83,6 +83,11 @@ class Tree:
         if node is not None:
             self._complete(node)
 
+    def plunge(self) -> None:
+        """A second solution, by following the better branch from the root. It proves nothing."""
+        if not self._record.is_done:
+            self._descend(self._root, to_leaf=True)
+
     def grow(self) -> None:
         """Branch on the best bound, with a plunge now and then, for as long as that pays."""
         record = self._record

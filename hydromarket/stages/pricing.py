@@ -17,7 +17,7 @@ from hydromarket.solve.progress import ProgressLine
 from hydromarket.solve.record import Record
 from hydromarket.solve.runner import supervise
 
-_SHARE_OF_MIP_GAP = 0.1
+_SHARE_OF_MIP_GAP = 0.2
 _FINEST_GAP = 1e-7
 _MARKET_ROWS = ("power_balance", "reserve_requirement")  # those whose duals are paid
 

@@ -49,7 +49,7 @@ class Audit:
     ) -> None:
         """Values are by period and element, or by element alone. NaN passes."""
         with np.errstate(invalid="ignore"):
-            excess = np.subtract(value, limit, dtype=float)
+            excess = np.asarray(np.subtract(value, limit, dtype=float))
         elements = np.asarray(elements)
         tables = np.broadcast_to(np.asarray(table, object), elements.shape)
         for *period, i in np.argwhere(excess > self.tolerance):

@@ -14,6 +14,7 @@ import hydromarket as hm
 from hydromarket.reporting import blocks
 from hydromarket.reporting.sections import SECTIONS
 from tests import pictured
+from tests.extended import extended_market
 from tests.markets import plant
 
 
@@ -25,7 +26,7 @@ class Page(HTMLParser):
         self.tags, self.charts, self.cards, self.sections, self._rows = set(), {}, {}, [], []
         self.source, self._open = path.read_text("utf-8"), None
         self.feed(self.source)
-        self.rows = {row[0]: row[1:] for row in self._rows if row}
+        self.rows = {row[0]: row[1:] for row in reversed(self._rows) if row}  # each name's first
 
     def handle_starttag(self, tag, attributes):
         self.tags.add(tag)
@@ -159,7 +160,7 @@ def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
     path = tmp_path / "report.html"
     path.write_text("old")
     monkeypatch.setattr(Path, "write_bytes", disk_full)
-    with pytest.raises(OSError, match="disk full"):
+    with pytest.raises(hm.InputError, match="disk full"):
         hm.report(pictured.priceless(), path)
     assert (os.listdir(tmp_path), path.read_text()) == (["report.html"], "old")
 
@@ -183,3 +184,21 @@ def test_without_matplotlib_the_report_works_and_plots_name_the_extra(tmp_path):
     run = subprocess.run(command, cwd=Path(__file__).parents[2], capture_output=True, text=True)
     assert "extra `plot`" in run.stderr.splitlines()[-1]
     assert Page(tmp_path / "report.html").cards["Cost"] == "3,800.00"
+
+
+def test_the_operators_parts_have_their_sections(tmp_path):
+    net = extended_market(1)
+    net.power_reserve["name"] = "<b>spin</b>"
+    hm.clear(net, mip_gap=1e-2, unserved_price_per_mwh=500)
+    page = hm.report(net, tmp_path / "day.html").read_text(encoding="utf-8")
+    titles = [
+        "Why this price",
+        "Water by owner",
+        "Pumps",
+        "Reserve prices",
+        "after each outage",
+        "Of 2 block orders",
+    ]
+    assert [title for title in titles if title not in page] == []
+    assert f"{net.res_market_settlement.revenue[0]:,.2f}" in page
+    assert "<b>spin" not in page
