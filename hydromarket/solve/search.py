@@ -59,6 +59,7 @@ def _improve(program: Program, record: Record, clock: Clock, solver: str, quick:
         record.stage = "improving"  # here HiGHS's own cuts beat the tree
         search_neighbourhoods(relaxation, root, record, completer)
     elif solver == "HIGHS":
+        tree.retrace()
         record.stage = "branching"
         tree.grow()
     if not record.is_done:

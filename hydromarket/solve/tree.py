@@ -21,6 +21,8 @@ _FIRST_REVIEW = 64  # branchings before the first look at whether the tree still
 _LEAST_HEADWAY = 0.05  # of the excess gap, each time the tree doubles
 _MOST_BRANCHINGS = 4096
 _BRANCHINGS_PER_PLUNGE = 30
+_MOST_RETRACES = 2
+_WITHIN_THE_TREES_REACH = 1.06  # of the wanted gap: a few branchings raise the bound that much
 _DIVE_SHARE = 2 / 3
 _FINE_FROM_GAP = 5e-5  # a smaller gap cannot spare what missing pieces take off the bound
 
@@ -65,6 +67,7 @@ class Tree:
             root, Region(program.lower[self._columns], program.upper[self._columns], everything)
         )
         self._open = [self._root]
+        self._trail: list[Node] = []  # of the dive
         self._branchings = 0
 
     def dive(self) -> None:
@@ -80,13 +83,35 @@ class Tree:
             ]
             held = np.append(batch, np.flatnonzero(node.values % 1 == 0))
             node = self._rounded(node, held) or self._round_some(node, batch)
+            self._trail += [node] if node else []
         if node is not None:
             self._complete(node)
 
-    def plunge(self) -> None:
-        """A second solution, by following the better branch from the root. It proves nothing."""
-        if not self._record.is_done:
-            self._descend(self._root, to_leaf=True)
+    def retrace(self) -> None:
+        """Go on more carefully from the dive's last nodes that could still meet the wanted gap."""
+        record = self._record
+        if record.incumbent and self._trail:
+            completion = record.objective - self._trail[-1].objective
+            ceiling = record.bound + record.allowance - completion
+            hopeful = [
+                node
+                for node in self._trail
+                if node.objective < ceiling and len(fractional(node.values))
+            ]
+            for node in hopeful[::-1][:_MOST_RETRACES]:
+                if record.gap > _WITHIN_THE_TREES_REACH * record.wanted_gap:
+                    self.plunge(node)
+
+    def plunge(self, start: Node | None = None) -> None:
+        """Another solution, by following the better branch. It proves nothing."""
+        node: Node | None = start or self._root
+        while node and not self._record.is_done:
+            if not len(undecided := fractional(node.values)):
+                self._complete(node)
+                return
+            node = min(
+                self._branch_on_column(node, self._costs.best(node.values, undecided)), default=None
+            )
 
     def grow(self) -> None:
         """Branch on the best bound, with a plunge now and then, for as long as that pays."""
