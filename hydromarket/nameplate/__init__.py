@@ -1,0 +1,1 @@
+"""Hydro curves from what a plant's nameplate says."""
