@@ -1,0 +1,83 @@
+"""The rivers between reservoirs: travel times, and the water already on its way."""
+
+from dataclasses import dataclass
+from graphlib import TopologicalSorter
+
+import numpy as np
+
+from hydromarket.arrays import Floats
+from hydromarket.brazil.deck import Deck
+from hydromarket.brazil.horizon import STEP_H
+from hydromarket.brazil.lakes import Lake
+from hydromarket.brazil.records import Record
+
+_PROPAGATION = 2  # a travel time that spreads the wave
+
+
+@dataclass(frozen=True)
+class River:
+    target: int
+    delay_h: float
+    earlier_m3_per_s: Floats  # by half-hour, from `delay_h` before the start
+
+
+def downhill(lakes: dict[int, Lake]) -> list[int]:
+    """Each reservoir after all that release into it."""
+    above = {code: [i for i in lakes if lakes[i].site.downstream == code] for code in lakes}
+    return list(TopologicalSorter(above).static_order())
+
+
+def read_rivers(deck: Deck, lakes: dict[int, Lake]) -> dict[int, River]:
+    """By the reservoir that feeds each."""
+    times, releases = _along_rivers(deck, "TVIAG"), _along_rivers(deck, "DEFANT")
+    arriving_m3_per_s = dict.fromkeys(lakes, 0.0)
+    rivers = {}
+    for code in downhill(lakes):
+        lake, delay_h = lakes[code], _delay_h(deck, times[code])
+        if (target := lake.site.downstream) not in lakes:
+            continue
+        passing = lake.net_inflow_m3_per_s[0] + arriving_m3_per_s[code]
+        steady = np.clip(passing, lake.least["release"][0], lake.most["release"][0])
+        earlier = _earlier_m3_per_s(deck, releases[code], delay_h)
+        if np.isnan(earlier).any():
+            deck.assumed["a steady release before the start, where deflant.dat has none"] += [code]
+        rivers[code] = River(target, delay_h, np.where(np.isnan(earlier), steady, earlier))
+        arriving_m3_per_s[target] += rivers[code].earlier_m3_per_s[0] if delay_h else steady
+    return rivers
+
+
+def _along_rivers(deck: Deck, kind: str) -> dict[int, list[Record]]:
+    """Records may also lead to a gauge, or to a plant that is not imported."""
+    found = deck.by_code(kind)
+    for code, records in found.items():
+        below = deck.sites[code].downstream
+        way = ("H", below) if below in deck.codes else None
+        found[code] = [record for record in records if (record["to_kind"], record["to"]) == way]
+        deck.unused[f"{kind} off the imported rivers"] += len(records) - len(found[code])
+    return found
+
+
+def _delay_h(deck: Deck, records: list[Record]) -> float:
+    if not records:
+        return 0
+    record = records[-1]
+    if record["delay_h"] < 0:
+        raise record.error("has a negative travel time")
+    if record["shape"] == _PROPAGATION:
+        deck.assumed["a plain delay in place of a propagation curve"].append(record["code"])
+    return record["delay_h"]
+
+
+def _earlier_m3_per_s(deck: Deck, records: list[Record], delay_h: float) -> Floats:
+    """NaN where no record tells. The first release is taken to have held before its date too."""
+    times_h = np.arange(-delay_h, 0, STEP_H)
+    flows = np.full(len(times_h), np.nan)
+    dated = [(*deck.horizon.span_h(record, past=True), record) for record in records]
+    dated.sort(key=lambda each: each[0])
+    for begin_h, end_h, record in dated:
+        if record["value"] < 0:
+            raise record.error("has a negative release")
+        flows[((times_h >= begin_h) | (record is dated[0][2])) & (times_h < end_h)] = record[
+            "value"
+        ]
+    return flows
