@@ -13,21 +13,33 @@ def pumped(deck: Deck) -> set[tuple[int, int]]:
 
 
 def diversions(deck: Deck) -> dict[int, int]:
-    """From and to. The registry also lists as diversions the ways of pumps, which run uphill."""
-    ways = {(code, site.diversion) for code, site in deck.sites.items()} - pumped(deck)
-    return {source: target for source, target in sorted(ways) if target in deck.sites}
+    """From and to. The registry also lists ways that run uphill, most of them those of pumps."""
+    ways, found = _rivers(deck), {}
+    for source, target in sorted((code, site.diversion) for code, site in deck.sites.items()):
+        free = target in deck.sites and (source, target) not in pumped(deck)
+        if free and target not in _feeding(ways, source):
+            ways.add((source, target))
+            found[source] = target
+    return found
 
 
 def upstream(deck: Deck, outlet: int | str) -> list[int]:
     """A reservoir, and all whose water can reach it."""
-    rivers = {(code, site.downstream) for code, site in deck.sites.items()}
-    ways = rivers | pumped(deck) | diversions(deck).items()
+    ways = _rivers(deck) | pumped(deck) | set(diversions(deck).items())
+    return sorted(_feeding(ways, _code(deck, outlet)) & deck.sites.keys())
+
+
+def _rivers(deck: Deck) -> set[tuple[int, int]]:
+    return {(code, site.downstream) for code, site in deck.sites.items()}
+
+
+def _feeding(ways: set[tuple[int, int]], outlet: int) -> set[int]:
     basin: set[int] = set()
-    above = {_code(deck, outlet)}
+    above = {outlet}
     while above:
         basin |= above
         above = {source for source, target in ways if target in above} - basin
-    return sorted(basin & deck.sites.keys())
+    return basin
 
 
 def _code(deck: Deck, outlet: int | str) -> int:

@@ -67,19 +67,26 @@ def _why_unused(deck: Deck, restriction: Restriction) -> str:
     if head["interval"] or head["variation"] or head["window_h"]:
         return "OPERUH over a window of time"
     code, variable = terms[0]["code"], terms[0]["variable"]
-    site, quantity = deck.sites[code], _QUANTITIES.get(variable)
+    quantity = _QUANTITIES.get(variable)
     if quantity is None:
         return f"OPERUH on variable {variable}"
     if restriction["VAR"] and quantity != "release":
         return f"OPERUH ramps of {quantity}"
-    lacking = {
-        "level": site.min_volume_hm3 == site.max_volume_hm3 or not site.forebay[1:].any(),
-        # The tables limit these two flows on their links.
-        "discharge": not site.p_mw or site.downstream not in deck.codes,
-        "diversion": diversions(deck).get(code) not in deck.codes,
-        "output": not site.p_mw,
-    }
-    return f"OPERUH on a {quantity} that the net lacks" if lacking.get(quantity) else ""
+    return _why_unfit(deck, code, quantity)
+
+
+def _why_unfit(deck: Deck, code: int, quantity: str) -> str:
+    site = deck.sites[code]
+    if quantity == "level" and not site.forebay[1:].any():
+        return "OPERUH on a level that is constant"
+    if quantity in ("discharge", "output") and not site.p_mw:
+        return "OPERUH on the turbines of a reservoir that has none"
+    # The tables limit these two flows on their links.
+    if quantity == "discharge" and site.downstream not in deck.codes:
+        return "OPERUH on the discharge of a river's last plant"
+    if quantity == "diversion" and diversions(deck).get(code) not in deck.codes:
+        return "OPERUH on a diversion that is not imported"
+    return ""
 
 
 def _add_bounds(deck: Deck, lakes: dict[int, Lake], restriction: Restriction) -> None:

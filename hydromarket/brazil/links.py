@@ -30,20 +30,27 @@ def downhill(lakes: dict[int, Lake]) -> list[int]:
 def read_rivers(deck: Deck, lakes: dict[int, Lake]) -> dict[int, River]:
     """By the reservoir that feeds each."""
     times, releases = _along_rivers(deck, "TVIAG"), _along_rivers(deck, "DEFANT")
-    arriving_m3_per_s = dict.fromkeys(lakes, 0.0)
     rivers = {}
-    for code in downhill(lakes):
-        lake, delay_h = lakes[code], _delay_h(deck, times[code])
-        if (target := lake.site.downstream) not in lakes:
-            continue
-        passing = lake.net_inflow_m3_per_s[0] + arriving_m3_per_s[code]
-        steady = np.clip(passing, lake.least["release"][0], lake.most["release"][0])
-        earlier = _earlier_m3_per_s(deck, releases[code], delay_h)
+    for code, lake in lakes.items():
+        if lake.site.downstream in lakes:
+            delay_h = _delay_h(deck, times[code])
+            earlier = _earlier_m3_per_s(deck, releases[code], delay_h)
+            rivers[code] = River(lake.site.downstream, delay_h, earlier)
+    _assume_missing_releases(deck, lakes, rivers)
+    return rivers
+
+
+def _assume_missing_releases(deck: Deck, lakes: dict[int, Lake], rivers: dict[int, River]) -> None:
+    """A dry river would starve the plants below, so take the water to have been passing through."""
+    passing = {code: lake.net_inflow_m3_per_s[0] for code, lake in lakes.items()}
+    for code in filter(rivers.__contains__, downhill(lakes)):
+        lake, river, earlier = lakes[code], rivers[code], rivers[code].earlier_m3_per_s
+        steady = max(passing[code], lake.least["release"][0])
         if np.isnan(earlier).any():
             deck.assumed["a steady release before the start, where deflant.dat has none"] += [code]
-        rivers[code] = River(target, delay_h, np.where(np.isnan(earlier), steady, earlier))
-        arriving_m3_per_s[target] += rivers[code].earlier_m3_per_s[0] if delay_h else steady
-    return rivers
+            needed = lakes[river.target].least["release"][0] - passing[river.target]
+            earlier[np.isnan(earlier)] = min(max(steady, needed), lake.most["release"][0])
+        passing[river.target] += earlier[0] if river.delay_h else steady
 
 
 def _along_rivers(deck: Deck, kind: str) -> dict[int, list[Record]]:

@@ -12,6 +12,8 @@ from hydromarket.brazil.lakes import Lake
 from hydromarket.brazil.links import River, downhill
 from hydromarket.case.reservoirs import HM3_PER_M3_PER_S_H
 
+_ROOM = 1.02  # so that a full lake is not left with exactly one possible release
+
 
 def narrow_to_reach(deck: Deck, lakes: dict[int, Lake], rivers: dict[int, River]) -> None:
     gain, loss = _side_flows_m3_per_s(deck, lakes)
@@ -56,7 +58,7 @@ def _most_release_m3_per_s(lake: Lake, most_in: float, hm3_per_m3_per_s: np.ndar
         lake.site.discharge_m3_per_s + lake.least["spill"].max(),
         lake.least["release"].max(),
         np.nan_to_num(lake.initial_release_m3_per_s),
-        most_in + drawdown,
+        _ROOM * (most_in + drawdown),
     )
     return float(min(needed, lake.most["release"].max()))
 

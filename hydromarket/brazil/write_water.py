@@ -6,7 +6,7 @@ import numpy as np
 import pandapower as pp
 
 from hydromarket.arrays import Floats
-from hydromarket.brazil.basin import diversions
+from hydromarket.brazil.basin import diversions, pumped
 from hydromarket.brazil.deck import Deck
 from hydromarket.brazil.horizon import STEP_H
 from hydromarket.brazil.lakes import Lake
@@ -26,18 +26,13 @@ def write_links(
     transit: list[dict[str, Any]] = []
     for code, river in sorted(rivers.items()):
         transit += _transit(len(links), river)
-        link = {"from_reservoir": code, "to_reservoir": river.target, "delay_h": river.delay_h}
+        link: dict[str, Any] = {"from_reservoir": code, "to_reservoir": river.target, "delay_h": river.delay_h}
         limits = _limits(lakes[code], "discharge", "flow_m3_per_s")
         if lakes[code].least["discharge"].any() or np.isfinite(lakes[code].most["discharge"]).any():
             links += [link | {"carries": "discharge"} | limits, link | {"carries": "spill"}]
         else:
             links.append(link)
-    for source, target in diversions(deck).items():
-        if source in lakes and target in lakes:
-            link = {"from_reservoir": source, "to_reservoir": target, "carries": "diversion"}
-            links.append(link | _limits(lakes[source], "diversion", "flow_m3_per_s"))
-        elif source in lakes:
-            deck.unused["diversions out of the basin"] += 1
+    links += _diversions(deck, lakes)
     append_rows(net, "cascade_link", dict(enumerate(links)))
     append_rows(net, "transit_flow", dict(enumerate(transit)))
 
@@ -74,6 +69,17 @@ def _reservoir(lake: Lake) -> dict[str, Any]:
         "withdrawal_m3_per_s": lake.withdrawal_m3_per_s,
         "evaporation_m3_per_s": lake.evaporation_m3_per_s,
     }
+
+
+def _diversions(deck: Deck, lakes: dict[int, Lake]) -> list[dict[str, Any]]:
+    links, targets = [], diversions(deck)
+    for code, lake in lakes.items():
+        if targets.get(code) in lakes:
+            link = {"from_reservoir": code, "to_reservoir": targets[code], "carries": "diversion"}
+            links.append(link | _limits(lake, "diversion", "flow_m3_per_s"))
+        elif lake.site.diversion and (code, lake.site.diversion) not in pumped(deck):
+            deck.unused["diversions uphill or to a plant that is not imported"] += 1
+    return links
 
 
 def _limits(lake: Lake, quantity: str, column: str) -> dict[str, Floats]:

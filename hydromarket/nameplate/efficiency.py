@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from numbers import Real
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -10,7 +11,7 @@ import pandas as pd
 from hydromarket.arrays import Floats
 from hydromarket.errors import InputError
 
-EfficiencyPercent = float | Mapping[float, float] | pd.Series | pd.DataFrame
+EfficiencyPercent: TypeAlias = float | Mapping[float, float] | pd.Series | pd.DataFrame
 
 
 @dataclass(frozen=True)

@@ -29,7 +29,7 @@ def site(least_m=None, most_m=None, **limits):
 def output_mw(net, head_m, discharge_m3_per_s, plant=0):
     """Straight between points and heads; water beyond the last point passes the turbines by."""
     points = net.hydro_curve[net.hydro_curve.hydro_plant == plant]
-    curves = {head: rows for head, rows in points.groupby("head_m")}
+    curves = dict(iter(points.groupby("head_m")))
     flows, outputs = (
         [
             np.interp(head_m, list(curves), along)
