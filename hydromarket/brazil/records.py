@@ -6,6 +6,7 @@ know. So each line is checked here, and read with its layout.
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
 from math import isfinite
@@ -52,8 +53,9 @@ _KINDS = {
     },
 }
 _MNEMONIC = re.compile(r"AC [ \d]{6}[A-Z]+|OPERUH +[A-Z]+|(?!AC |OPERUH)[A-Z][A-Z\d]+(?= |$)")
-_STAMP = re.compile(r"( ?[IF] *|[ \d]\d( ([ \d]\d|\d |  )( [01 ])?)? *|\d +)")
+_STAMP = re.compile(r"( ?[IF]|[ \d]\d|\d )( ([ \d]\d|\d )( [01])?)? *")  # day, hour, half
 _NUMERALS = set("0123456789.-")
+_YEARS = range(1900, 2200)
 _START_LINE, _FIRST_INFLOW_LINE = 10, 17  # of dadvaz.dat
 
 
@@ -94,12 +96,7 @@ def read_inflows(path: Path) -> tuple[datetime, list[Record]]:
     last = next((i for i, line in enumerate(lines) if line.startswith("FIM")), 0)
     if last < _FIRST_INFLOW_LINE - 1:
         raise InputError(f"{path} lacks its header or its closing FIM; is it cut short?")
-    try:
-        start = datetime.strptime(lines[_START_LINE - 1][:16], "%H %d %m %Y")
-    except ValueError as error:
-        raise InputError(
-            f"{path}, line {_START_LINE}: must be the hour, day, month and year of the start"
-        ) from error
+    start = _start(path, lines[_START_LINE - 1])
     # idessem keeps this layout private; from the dates on it is that of DEFANT.
     dated = layouts("deflant").DEFANT.LINE.fields[3:]
     whole = optional_module("cfinterface.components.integerfield", "brazil").IntegerField
@@ -109,6 +106,15 @@ def read_inflows(path: Path) -> tuple[datetime, list[Record]]:
         records.append(Record("inflow", place, {}))
         _fill(records[-1], line, fields, "code nature begin end value", False)
     return start, records
+
+
+def _start(path: Path, line: str) -> datetime:
+    with suppress(ValueError):
+        if (start := datetime.strptime(line[:16], "%H %d %m %Y")).year in _YEARS:
+            return start
+    raise InputError(
+        f"{path}, line {_START_LINE}: must be the hour, day, month and year of the start"
+    )
 
 
 def _lines(path: Path, lines: list[str], first: int = 1) -> Iterator[tuple[str, str, bool]]:

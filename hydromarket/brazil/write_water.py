@@ -26,7 +26,11 @@ def write_links(
     transit: list[dict[str, Any]] = []
     for code, river in sorted(rivers.items()):
         transit += _transit(len(links), river)
-        link: dict[str, Any] = {"from_reservoir": code, "to_reservoir": river.target, "delay_h": river.delay_h}
+        link: dict[str, Any] = {
+            "from_reservoir": code,
+            "to_reservoir": river.target,
+            "delay_h": river.delay_h,
+        }
         limits = _limits(lakes[code], "discharge", "flow_m3_per_s")
         if lakes[code].least["discharge"].any() or np.isfinite(lakes[code].most["discharge"]).any():
             links += [link | {"carries": "discharge"} | limits, link | {"carries": "spill"}]

@@ -145,6 +145,7 @@ def test_files_from_windows(deck, encoding):
         ("entdados", "DA    1 26     ", "DA    1 26 1h 0", "no valid value"),
         ("dadvaz", "FIM", "", "cut short"),
         ("dadvaz", "22  31  08", "22  31  09", "line 10"),
+        ("dadvaz", "2022", "9022", "line 10"),
         ("dadvaz", "1    31", "2    31", "type 1, incremental"),
         ("deflant", "  80\n", "  8", "cut short"),
         ("deflant", "  80", " nan", "no valid value"),
