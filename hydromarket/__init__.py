@@ -4,6 +4,8 @@ from hydromarket import networks, plot
 from hydromarket.analysis.hydro_error import hydro_error
 from hydromarket.analysis.owners import water_by_owner
 from hydromarket.auction import Model, build, clear
+from hydromarket.brazil.dessem import from_dessem
+from hydromarket.brazil.registry import read_hidr
 from hydromarket.bridge.ac import check_ac
 from hydromarket.bridge.dispatch import apply
 from hydromarket.bridge.relink import relink
@@ -12,6 +14,7 @@ from hydromarket.errors import InfeasibleError, InputError, MarketError, MarketW
 from hydromarket.files.read import read_tables
 from hydromarket.files.write import write_tables
 from hydromarket.many.clear_many import clear_many
+from hydromarket.nameplate.create import hydro_curve_from_nameplate
 from hydromarket.pglib.market import from_pglib_uc
 from hydromarket.reporting.write import report
 from hydromarket.results.access import get_result
@@ -131,14 +134,17 @@ __all__ = [
     "create_transit_flow",
     "create_transit_flows",
     "drop_elements",
+    "from_dessem",
     "from_pglib_uc",
     "get_result",
+    "hydro_curve_from_nameplate",
     "hydro_error",
     "merge_nets",
     "networks",
     "plot",
     "profiles_from_controllers",
     "profiles_from_frame",
+    "read_hidr",
     "read_tables",
     "reindex_elements",
     "relink",
