@@ -63,7 +63,7 @@ def add_bids(form: Formulation, case: Case) -> cp.Expression:
 def blocks_while_on(form: Formulation, case: Case, switching: Switching) -> None:
     """(3). Next to a start or a stop, what lies beyond that ramp is closed too.
 
-    Blocks fill in order, so this leaves every output its cost (Knueven, Ostrowski and Watson).
+    Blocks fill in order, so this leaves every output its cost.
     """
     blocks, units = case.stations.blocks, case.units
     open_, room_mw = _room_mw(case.stations)

@@ -1,4 +1,4 @@
-"""The pricing rules, on the examples of Gribik, Hogan and Pope and of Hua and Baldick."""
+"""The pricing rules, on markets whose prices are known, and against enumeration."""
 
 import itertools
 
