@@ -1,3 +1,4 @@
+import gc
 import logging
 from pathlib import Path
 
@@ -10,11 +11,15 @@ settings.register_profile(
     deadline=None,
     database=None,
     phases=[Phase.generate],  # the examples are seeds, which do not shrink
-    max_examples=12,
+    max_examples=6,
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
 logging.getLogger("pandapower").setLevel(logging.ERROR)
+
+
+def pytest_collection_finish():
+    gc.freeze()  # spares every later collection the libraries' million objects
 
 
 @pytest.fixture

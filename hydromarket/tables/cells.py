@@ -40,7 +40,7 @@ def _blank(table: Table) -> pd.DataFrame:
 def check_column_names(table: Table, names: pd.Index, faults: Faults) -> None:
     """Users may add columns of their own, but one that looks like ours is taken for a slip."""
     keys = [column.key_name for column in table.references]
-    for name in names.difference([*table.names, *keys], sort=False):
+    for name in [name for name in names if name not in (*table.names, *keys)]:
         if hint := likely_slip(name, table.names):
             problem = f"is not known; {hint} A column of your own needs a name less like ours"
             faults.add(table.name, None, str(name), None, problem)

@@ -29,7 +29,9 @@ def numbers(frame: pd.DataFrame, column: str) -> Floats:
     """A column as floats, with NaN where it is missing or holds no number."""
     if column not in frame:
         return np.full(len(frame), np.nan)
-    return pd.to_numeric(frame[column], errors="coerce").to_numpy(float, True, np.nan)
+    cells = frame[column]
+    numeric = cells if cells.dtype.kind in "biuf" else pd.to_numeric(cells, errors="coerce")
+    return numeric.to_numpy(float, True, np.nan)
 
 
 def targets(frame: pd.DataFrame, column: Column) -> Iterator[tuple[str, Flags]]:

@@ -27,7 +27,8 @@ def check_blocks(sheets: Sheets, faults: Faults) -> None:
 
 def check_commitment(sheets: Sheets, faults: Faults) -> None:
     """Ramps that no start or stop could meet, and initial states that contradict themselves."""
-    rows = sheets["commitment"]
+    if (rows := sheets["commitment"]).empty:
+        return
     least_mw = np.full(len(rows), np.nan)
     for et in STATION_TABLES:
         chosen = (rows.et == et).to_numpy()

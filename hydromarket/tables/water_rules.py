@@ -11,6 +11,8 @@ from hydromarket.tables.sheets import Sheets
 def check_curves(sheets: Sheets, faults: Faults) -> None:
     """Each plant has a curve and, if that has several heads, the elevations that give its head."""
     plants, curve = sheets["hydro_plant"], sheets["hydro_curve"]
+    if plants.empty:
+        return
     for plant in plants.index.difference(curve.hydro_plant):
         faults.add("hydro_plant", plant, None, None, "has no points in hydro_curve; add them")
     unsure = curve.hydro_plant[curve.head_m.isna()]

@@ -6,7 +6,8 @@ from numpy.typing import ArrayLike
 from pandapower import pandapowerNet
 
 from hydromarket.arrays import Floats, Ints, sum_columns
-from hydromarket.results.access import cleared_case, summary, wide
+from hydromarket.results.access import cleared_case, summary
+from hydromarket.tables.keys import frame_of, numbers
 
 VIOLATION_COLUMNS = ["constraint", "table", "element", "period", "size", "unit"]
 
@@ -30,13 +31,23 @@ class Audit:
         tables = np.broadcast_to(np.asarray(table, object), elements.shape)
         values = np.full((self.case.n_periods, len(elements)), np.nan)
         for name in pd.unique(tables):
-            found = wide(self.net, name, column).reindex(
-                range(len(values)), columns=elements[tables == name]
-            )
-            values[:, tables == name] = found.astype(float)
+            values[:, tables == name] = self._table(name, column, elements[tables == name])
         missing = ~np.isfinite(values) & np.asarray(needed, bool)
         self.at_most(f"missing {column}", tables, elements, missing.astype(float), 0, "values")
         return values
+
+    def _table(self, table: str, column: str, elements: np.ndarray) -> Floats:
+        """Of two rows for one place, the first counts."""
+        frame, values = (
+            frame_of(self.net, f"res_market_{table}"),
+            np.full((self.case.n_periods, len(elements)), np.nan),
+        )
+        period = pd.RangeIndex(len(values)).get_indexer(numbers(frame, "period"))
+        unique, inverse = np.unique(elements, return_inverse=True)
+        element = pd.Index(unique).get_indexer(numbers(frame, "element"))
+        rows = np.flatnonzero((period >= 0) & (element >= 0))[::-1]
+        values[period[rows], element[rows]] = numbers(frame, column)[rows]
+        return values[:, inverse]
 
     def at_most(
         self,

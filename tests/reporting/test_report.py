@@ -70,7 +70,7 @@ def test_every_section_has_the_figures_worked_by_hand(read):
     assert page.charts["Spill"] == {"Upper": [5, 5, 5]}
     assert page.rows["Upper"][:4] == ["5.00", "4.62", "0.38", "0.07"]
     assert page.charts["Use of branches"] == {"line 0": [40, 100, 100]}
-    assert page.rows["line 0"] == ["bus 0 to bus 1", "50.0", "100.0", "3.0"]
+    assert page.rows["line 0"] == ["bus 0 to bus 1", "50.0", "20.0", "100.0", "3.0"]
     assert not re.search(r"\b(src|href)=\"[^#]|url\(|@import", page.source)
 
 

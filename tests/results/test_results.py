@@ -22,7 +22,10 @@ def test_clearing_changes_nothing_but_the_results():
         assert (
             set(net) - set(before)
             == results(net)
-            == {"res_market", *(f"res_market_{table}" for table in RESULT_COLUMNS)}
+            == {
+                "res_market",
+                *(f"res_market_{table}" for table in [*RESULT_COLUMNS, "settlement", "security"]),
+            }
         )
         for name, content in before.items():
             assert (

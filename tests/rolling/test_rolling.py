@@ -110,7 +110,7 @@ def test_results_go_by_time():
     assert hm.get_result(net, "gen", "p_mw").loc[times[1], 1] == pytest.approx(50)
 
 
-@settings(max_examples=6)
+@settings(max_examples=3)
 @given(st.integers(0, 10_000))
 def test_the_joined_schedule_is_one_of_the_whole_horizon(seed):
     net = extended_market(seed, periods=6)

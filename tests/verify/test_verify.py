@@ -64,7 +64,7 @@ CORRUPTED_RESULTS = [
     (("storage", 0, 1, "e_mwh", 2), ("energy_balance", "storage", 0, 1), 2),
     (("hydro_reservoir", 1, 1, "volume_hm3", 0.1), ("water_balance", "hydro_reservoir", 1, 1), 0.1),
     (
-        ("hydro_reservoir", 0, 0, "release_m3_per_s", 100),
+        ("cascade_link", 0, 0, "flow_m3_per_s", 100),
         ("water_balance", "hydro_reservoir", 1, 1),
         0.36,
     ),
