@@ -46,6 +46,12 @@ class Physics(Frozen):
             )
         return p_mw
 
+    def range_mw(self, head_m: Floats) -> Floats:
+        """The least and the most output that both the curve and the plant's efficiency allow."""
+        ends = self.plants.ends(np.arange(len(self.plants)), head_m)
+        least_mw, most_mw = MW_PER_M_PER_M3_PER_S * self.efficiency * ends[:2] * head_m
+        return np.array([np.fmax(ends[2], least_mw), np.fmin(ends[3], most_mw)])
+
     def error_percent(self, p_mw: Floats, head_m: Floats, discharge_m3_per_s: Floats) -> Floats:
         """How far each output is from the true one; NaN where no water passes the turbines."""
         true_mw = self.p_mw(head_m, discharge_m3_per_s)

@@ -1,5 +1,6 @@
 """The true production function, (15)-(20), made linear around a schedule."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import cvxpy as cp
@@ -23,9 +24,9 @@ class Around:
     on: Flags  # by period and plant, as the next two
     p_mw: Floats
     discharge_m3_per_s: Floats
-    mean_volume_hm3: Floats  # by period and reservoir, as the next
+    mean_volume_hm3: Floats  # by period and reservoir, as the next two
     release_m3_per_s: Floats
-    reach: float
+    reach: Floats
 
     @property
     def head_m(self) -> Floats:
@@ -47,20 +48,13 @@ class Tangent:
 def add_tangent(
     form: Formulation, case: Case, around: Around, water: Water, station_mw: cp.Expression
 ) -> Tangent:
-    plants, head_m = case.plants, around.head_m
+    plants = case.plants
     discharge = trust_region(form, case, around, water)
     rise_m = _head_rise_m(case, around, water)
     p_mw = take(station_mw, case.plant_station)
     output(form, around, p_mw, discharge, rise_m)
 
-    below, here, above = (
-        plants.ends(np.arange(len(plants)), head_m + step) * around.on
-        for step in (-_STEP, 0, _STEP)
-    )
-    ends = [
-        end + times(slope, rise_m)
-        for end, slope in zip(here, (above - below) / (2 * _STEP), strict=True)
-    ]
+    ends = _linear(lambda at_m: plants.ends(np.arange(len(plants)), at_m), around, rise_m)
     least_mw, most_mw = _band_mw(case, around)
     for name, excess, limit in (
         ("least_discharge", ends[0] - discharge, 0),
@@ -71,7 +65,7 @@ def add_tangent(
         ("below_zone", p_mw, most_mw),
     ):
         form.at_most(name, excess, limit, where=around.on)
-    return Tangent(discharge, ends[2], ends[3])
+    return Tangent(discharge, *_linear(around.physics.range_mw, around, rise_m))
 
 
 def output(
@@ -92,13 +86,28 @@ def output(
 def trust_region(form: Formulation, case: Case, around: Around, water: Water) -> cp.Variable:
     """Keeps the discharge, and the release beside a running plant, near the schedule's."""
     plants, n_lakes = case.plants, len(case.reservoirs)
-    room = around.reach * plants.cells.span(plants.cells.discharge_m3_per_s)[1] * around.on
+    room = (
+        around.reach[:, plants.reservoir]
+        * plants.cells.span(plants.cells.discharge_m3_per_s)[1]
+        * around.on
+    )
     was = around.discharge_m3_per_s * around.on
     moved = water.release_m3_per_s - around.release_m3_per_s
     lake_room = sum_columns(room, plants.reservoir, n_lakes)
     form.at_most("release_near_above", moved, lake_room, where=lake_room > 0)
     form.at_most("release_near_below", -moved, lake_room, where=lake_room > 0)
     return form.variable("discharge_m3_per_s", np.maximum(was - room, 0), was + room)
+
+
+def _linear(
+    of_head: Callable[[Floats], Floats], around: Around, rise_m: cp.Expression
+) -> list[cp.Expression]:
+    """The tangents of several functions of the head; zero while off."""
+    below, here, above = (of_head(around.head_m + step) * around.on for step in (-_STEP, 0, _STEP))
+    return [
+        value + times(slope, rise_m)
+        for value, slope in zip(here, (above - below) / (2 * _STEP), strict=True)
+    ]
 
 
 def _head_rise_m(case: Case, around: Around, water: Water) -> cp.Expression:

@@ -45,7 +45,10 @@ def check_plants(audit: Audit, station_mw: Floats, station_on: Flags, reserve_mw
         points = np.stack([head_m, discharge, p_mw], axis=-1)
         audit.at_most("hydro_curve", *who, _distance_from_curve_mw(audit, points, on), 0, "MW")
     _check_zones(audit, p_mw, on)
-    _check_reserves(audit, p_mw, head_m, reserve_mw[:, :, station])
+    range_mw = (
+        physics.range_mw(head_m) if physics else case.plants.ends(np.arange(len(rows)), head_m)[2:]
+    )
+    _check_reserves(audit, p_mw, range_mw, reserve_mw[:, :, station])
 
 
 def _check_zones(audit: Audit, p_mw: Floats, on: Flags) -> None:
@@ -59,9 +62,9 @@ def _check_zones(audit: Audit, p_mw: Floats, on: Flags) -> None:
     )
 
 
-def _check_reserves(audit: Audit, p_mw: Floats, head_m: Floats, reserve_mw: Floats) -> None:
+def _check_reserves(audit: Audit, p_mw: Floats, range_mw: Floats, reserve_mw: Floats) -> None:
     plants = audit.case.plants
-    least_mw, most_mw = plants.ends(np.arange(len(plants)), head_m)[2:]
+    least_mw, most_mw = range_mw
     margin_mw = audit.refined * REFINED_END_PERCENT / 100 * most_mw
     for held_mw, room_mw in zip(reserve_mw, (most_mw - p_mw, p_mw - least_mw), strict=True):
         audit.at_most(

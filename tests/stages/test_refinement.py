@@ -6,7 +6,7 @@ from scipy.optimize import brentq
 
 import hydromarket as hm
 from tests.extended import extended_market
-from tests.markets import broken, cleared, demand, grid, near, prices, result, station
+from tests.markets import broken, cleared, demand, grid, near, plant, prices, result, station
 
 K = 9.81e-3 * 0.9
 
@@ -115,3 +115,13 @@ def test_the_error_needs_hydraulics():
     cleared(net := tailwater(), hydraulics=False)
     with pytest.raises(hm.InputError, match="hydraulics=False"):
         hm.hydro_error(net)
+
+
+@pytest.mark.parametrize("efficiency_percent", [96, 70])
+def test_spare_turbines_make_up_the_error_before_anything_dearer(efficiency_percent):
+    net = grid()
+    plant(net, hm.create_hydro_reservoir(net, 0, 5, 3), price=5)
+    net.hydro_plant["efficiency_percent"] = efficiency_percent
+    demand(net, 60)
+    assert cleared(net, refine=True, unserved_price_per_mwh=3000).cost == pytest.approx(300)
+    assert prices(net) == near([[5]])
