@@ -110,7 +110,7 @@ def _outcome(case: Case, sheets: Sheets, seen: slice, state: State, settings: Se
             if attempt:
                 warn(
                     f"{name} cannot keep pace with the final volumes, energies and starts, and "
-                    "leaves only what they need"
+                    "leaves at most what they need"
                 )
             warn_if_stopped(outcome.clearing, settings.mip_gap, name)
             return outcome

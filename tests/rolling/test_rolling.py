@@ -116,3 +116,24 @@ def test_the_joined_schedule_is_one_of_the_whole_horizon(seed):
     net = extended_market(seed, periods=6)
     options = {"mip_gap": 1e-2, "unserved_price_per_mwh": 500}
     assert rolled(net, 2, 3, **options).welfare <= cleared(net, **options).bound + 1e-6
+
+
+def test_a_day_bound_to_fail_does_not_take_the_first_with_it():
+    net = budget()
+    net.hydro_reservoir["min_final_volume_hm3"] = np.nan
+    hm.create_market_profile(net, "hydro_reservoir", 0, "min_release_m3_per_s", 2, 900)
+    with (
+        pytest.warns(hm.MarketWarning),
+        pytest.raises(hm.InfeasibleError, match="min_release_m3_per_s"),
+    ):
+        hm.clear_rolling(net, step_h=1, lookahead_h=0)
+    assert len(net.res_market_window) == 2
+
+
+def test_the_pace_allows_for_water_that_comes_late_by_a_link():
+    net = budget()
+    above = hm.create_hydro_reservoir(net, 0, 0, 0)
+    hm.create_market_profile(net, "hydro_reservoir", above, "inflow_m3_per_s", 3, 200)
+    hm.create_cascade_link(net, above, 0)
+    rolled(net, 1)
+    assert result(net, "hydro_plant").ravel() == near([75] * 4)
