@@ -14,6 +14,8 @@ from hydromarket.case.options import is_number
 from hydromarket.errors import InputError, warn
 from hydromarket.tables.faults import Faults, suggestion
 
+ROUNDING = 1e-9  # of a price: the files' slopes fall by this little where they are meant equal
+
 _SECTIONS = ("time_periods", "demand", "reserves", "thermal_generators", "renewable_generators")
 _LIMITS = ("power_output_minimum", "power_output_maximum")
 _NUMBERS = (
@@ -53,6 +55,15 @@ def read_instance(path: str | PathLike[str]) -> Instance:
         ]
         for name, unit in data["renewable_generators"].items()
     }
+    for name, (least, most) in renewable.items():
+        if len(least) == len(most) and ((least < 0) | (least > most)).any():
+            faults.add(
+                "renewable_generators",
+                name,
+                _LIMITS[0],
+                least.max(),
+                "must lie between 0 and power_output_maximum in every period",
+            )
     faults.raise_any()
     unread = data.keys() - set(_SECTIONS)
     for section, known in (("thermal", (*_NUMBERS, *_CURVES)), ("renewable", _LIMITS)):
@@ -79,8 +90,8 @@ def _load(path: Path) -> dict[str, Any]:
     for section in _SECTIONS:
         if not isinstance(data, dict) or section not in data:
             raise InputError(f"{path} is no pglib-uc instance: it has no {section!r}")
-    if not (is_number(data["time_periods"]) and data["time_periods"] >= 1):
-        raise InputError(f"{path}: time_periods = {data['time_periods']!r} must be 1 or more")
+    if not (isinstance(data["time_periods"], int) and data["time_periods"] >= 1):
+        raise InputError(f"{path}: time_periods = {data['time_periods']!r} must be a count from 1")
     for section in _SECTIONS[-2:]:
         if not (
             isinstance(data[section], dict)
@@ -133,13 +144,42 @@ def _thermal(name: str, unit: dict[str, Any], faults: Faults) -> dict[str, Any]:
                 key, f"must be a list of points with {' and '.join(_CURVES[key])}, in rising order"
             )
     if not wrong:
-        if not np.allclose(
-            curves["piecewise_production"][[0, -1], 0], [unit[key] for key in _LIMITS]
-        ):
-            fault("piecewise_production", "must run from the minimum output to the maximum")
-        if curves["startup"][0, 0] > max(unit["time_down_minimum"], 1):
-            fault("startup", "must begin at a lag no longer than time_down_minimum")
+        for key, problem in _contradictions(unit, curves):
+            fault(key, problem)
     return unit | curves
+
+
+def _contradictions(unit: dict[str, Any], curves: dict[str, Floats]) -> list[tuple[str, str]]:
+    (mw, cost), (lag, price) = (
+        np.unique(curves["piecewise_production"], axis=0).T,
+        curves["startup"].T,
+    )
+    slope = np.diff(cost) / np.maximum(np.diff(mw), 1e-300)
+    rules = [
+        (
+            "piecewise_production",
+            not np.allclose(mw[[0, -1]], [unit[key] for key in _LIMITS]),
+            "must run from the minimum output to the maximum",
+        ),
+        (
+            "piecewise_production",
+            (np.diff(mw) == 0).any() or (np.diff(slope) < -ROUNDING * np.abs(slope[1:])).any(),
+            "must be convex, with one cost for each mw",
+        ),
+        (
+            "startup",
+            lag[0] > max(unit["time_down_minimum"], 1),
+            "must begin at a lag no longer than time_down_minimum",
+        ),
+        ("startup", (np.diff(price) < 0).any(), "may not get cheaper with the lag"),
+        *((key, unit[key] not in (0, 1), "must be 0 or 1") for key in ("must_run", "unit_on_t0")),
+        *((key, unit[key] < 0, "must be at least 0") for key in _NUMBERS),
+        *(
+            (key, unit[key] < mw[0] - 1e-9, "is below power_output_minimum; raise it")
+            for key in ("ramp_startup_limit", "ramp_shutdown_limit")
+        ),
+    ]
+    return [(key, problem) for key, broken, problem in rules if broken]
 
 
 def _points(entries: Any, columns: tuple[str, str]) -> Floats:

@@ -9,13 +9,11 @@ import pandas as pd
 
 from hydromarket.arrays import Floats, Ints
 from hydromarket.errors import warn
-from hydromarket.pglib.instance import read_instance
+from hydromarket.pglib.instance import ROUNDING, read_instance
 from hydromarket.tables.create_security import create_power_reserve, create_power_reserve_offers
 from hydromarket.tables.create_trade import create_commitments, create_offers, create_startup_steps
 from hydromarket.tables.periods import create_periods
 from hydromarket.tables.profiles import create_market_profile, profiles_from_frame
-
-_ROUNDING = 1e-9  # of a price: the files' slopes fall by this little where they are meant equal
 
 
 def from_pglib_uc(path: str | PathLike[str]) -> pp.pandapowerNet:
@@ -99,7 +97,7 @@ def _blocks(points: Floats) -> Floats:
     size_mw, cost = np.diff(points[np.unique(points[:, 0], return_index=True)[1]], axis=0).T
     price = cost / size_mw if len(size_mw) else np.zeros(1)
     level = np.maximum.accumulate(price)
-    price = np.where(np.isclose(level, price, _ROUNDING, 0), level, price)
+    price = np.where(np.isclose(level, price, ROUNDING, 0), level, price)
     return np.column_stack(
         [np.append(points[0, 0], size_mw), np.append(price[0], price[: len(size_mw)])]
     )

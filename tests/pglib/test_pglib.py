@@ -71,9 +71,11 @@ def test_every_fault_is_named(tmp_path):
     data = copy.deepcopy(INSTANCE) | {"demand": [1, 2]}
     data["thermal_generators"]["peak"] |= {"ramp_up_limit": "fast", "startup": []}
     data["thermal_generators"]["base"]["power_output_maximum"] = 120
+    data["thermal_generators"]["block"]["unit_on_t0"] = 2
     with pytest.raises(hm.InputError) as caught:
         read(tmp_path, data)
     assert set(caught.value.faults.column) == {
+        "unit_on_t0",
         "demand",
         "ramp_up_limit",
         "startup",
