@@ -55,7 +55,9 @@ def _follow_keys(net: pandapowerNet, drop_orphans: bool) -> bool:
         if not drop_orphans:
             problem = f"its {target} is gone; pass drop_orphans=True to drop the row too"
             faults.flag(table, net[table][column.name], gone, problem)
-        orphans[table] = orphans.get(table, False) | gone
+        if column.dispensable and gone.any():
+            net[table].loc[gone, [column.name, column.key_name]] = np.nan
+        orphans[table] = orphans.get(table, False) | (gone & (not column.dispensable))
         net[table].loc[moved, column.name] = index[moved].astype(np.int64)
         changed |= bool(gone.any() or moved.any())
     faults.raise_any()

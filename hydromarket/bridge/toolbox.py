@@ -24,6 +24,8 @@ def drop_elements(net: pandapowerNet, table: str, index: int | Iterable[int]) ->
     """Drop elements, what pandapower drops with them, and every market row that refers to any."""
     chosen = _existing(net, table, index)
     _prepare(net)
+    if table == "hydro_reservoir":
+        _hold_in_cuts(net, chosen)
     if table in _PLAIN_TABLES:
         net[table] = net[table].drop(chosen)
     else:
@@ -92,6 +94,18 @@ def select_subnet(net: pandapowerNet, buses: Iterable[int], **options: Any) -> p
     if len(frame_of(part, "hydro_reservoir")):
         drop_elements(part, "hydro_reservoir", _reservoirs_without_use(part))
     return part
+
+
+def _hold_in_cuts(net: pandapowerNet, reservoirs: list[int]) -> None:
+    """Without their terms other cuts would bind, so these stay in at their initial volumes."""
+    terms = frame_of(net, "future_cost_term")
+    if len(terms := terms[np.isin(numbers(terms, "reservoir"), reservoirs)]):
+        volume_hm3 = net.hydro_reservoir.initial_volume_hm3[terms.reservoir].to_numpy()
+        fall = (terms.water_value_per_hm3 * volume_hm3).groupby(terms.future_cost_cut).sum()
+        cuts = net.future_cost_cut
+        net["future_cost_cut"] = cuts.assign(
+            cost=cuts.cost - fall.reindex(cuts.index, fill_value=0)
+        )
 
 
 def _prepare(net: pandapowerNet) -> None:

@@ -126,6 +126,7 @@ class _Reader:
         self.has_blocks |= np.isin(self.element, self.sheets["hydro_pump"].load)
 
     def read(self, costs: Costs, faults: Faults) -> Traders:
+        self._check_orders(costs, faults)
         has_blocks = self.has_blocks
         has_cost = ~has_blocks & np.array(
             [key in costs for key in zip(self.et, self.element, strict=True)], bool
@@ -156,6 +157,19 @@ class _Reader:
             self.blocks.joined(*parts),
             self.orders,
         )
+
+    def _check_orders(self, costs: Costs, faults: Faults) -> None:
+        """An order must not quietly take the place of what an element did without it."""
+        pump = (self.et == "load") & np.isin(self.element, self.sheets["hydro_pump"].load)
+        busy = pump | np.nan_to_num(self._series("p_mw")).any(axis=0)
+        alone = ~np.isin(self.orders.owner, self._owners(self.block_table))
+        for row, owner in zip(self.orders.element[alone], self.orders.owner[alone], strict=True):
+            if busy[owner] or (self.et[owner], self.element[owner]) in costs:
+                problem = (
+                    "has a p_mw, a cost or a pump, which the order would replace; give the order "
+                    f"an element of its own with p_mw = 0, or give this one {self.block_table}s"
+                )
+                faults.add("block_order", row, "element", self.element[owner], problem)
 
     def _owners(self, table: str) -> Ints:
         return _positions(self.et, self.element, self.sheets[table].et, self.sheets[table].element)

@@ -21,6 +21,7 @@ class Column:
     choices: tuple[str, ...] = ()
     refers_to: str = ""  # the table whose index this holds
     table_in: str = ""  # or: the column that names that table, row by row
+    dispensable: bool = False  # the row outlives the element that this refers to
     varies: bool = False  # whether market_profile may change it by period
 
     @property
@@ -70,8 +71,8 @@ def amount(name: str, meaning: str = "", unit: str = "", varies: bool = True) ->
     return Column(name, meaning, unit, default=0, least=0, varies=varies)
 
 
-def optional_reference(name: str, table: str, meaning: str) -> Column:
-    return Column(name, meaning, kind="whole", refers_to=table)
+def optional_reference(name: str, table: str, meaning: str, dispensable: bool = False) -> Column:
+    return Column(name, meaning, kind="whole", refers_to=table, dispensable=dispensable)
 
 
 def table_name(meaning: str, choices: tuple[str, ...]) -> Column:

@@ -41,7 +41,10 @@ POWER_RESERVE = Table(
             above=0,
         ),
         optional_reference(
-            "counts_toward", "power_reserve", "a wider or slower product that this one serves too"
+            "counts_toward",
+            "power_reserve",
+            "a wider or slower product that this one serves too",
+            True,
         ),
     ),
 )

@@ -22,7 +22,7 @@ def with_an_order(price):
     net = grid(periods=3)
     station(net, [60, 100], [10, 80])
     demand(net, [100, 70, 50])
-    hm.create_block_order(net, "gen", pp.create_gen(net, 0, 999), 50, price, 0, 1)
+    hm.create_block_order(net, "gen", pp.create_gen(net, 0, 0), 50, price, 0, 1)
     return net
 
 
@@ -112,3 +112,10 @@ def test_steps_need_a_commitment_and_may_not_fall():
     net.startup_step.loc[0, "startup_price"] = 200
     hm.create_startup_step(net, "gen", station(net, 5, 5), 1, 10)
     assert faults(net)[0] == {("startup_step", 0, "startup_price"), ("startup_step", 2, "element")}
+
+
+def test_an_order_does_not_replace_a_fixed_power_or_a_cost():
+    net = with_an_order(44)
+    hm.create_block_order(net, "load", 0, 5, 50, 0, 0)
+    pp.create_poly_cost(net, 1, "gen", 30)
+    assert faults(net)[0] == {("block_order", 0, "element"), ("block_order", 1, "element")}

@@ -235,3 +235,13 @@ def test_verify_catches(build, table, column, change, constraint):
     cleared(net := build())
     net[f"res_market{table}"].loc[0, column] += change
     assert constraint in broken(net)
+
+
+def test_a_dropped_reservoir_stays_in_the_cuts():
+    net = with_cuts()
+    other = hm.create_hydro_reservoir(net, 2, 2, 2)
+    hm.create_future_cost_term(net, 0, other, 4000)
+    net.future_cost_cut.loc[0, "cost"] += 8000
+    hm.drop_elements(net, "hydro_reservoir", other)
+    cleared(net)
+    assert result(net, "hydro_plant") == near([[50]])

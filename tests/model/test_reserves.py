@@ -191,3 +191,15 @@ def test_verify_catches(build, table, column, change, constraint):
     cleared(net := build())
     net[f"res_market_{table}"].loc[0, column] += change
     assert constraint in broken(net)
+
+
+def test_a_product_outlives_the_one_it_counts_toward():
+    hm.drop_elements(net := zones(), "power_reserve", 0)
+    assert cleared(net).cost == pytest.approx(100 + 20 * 8)
+
+
+def test_a_refined_plant_holds_what_its_efficiency_leaves():
+    net = at_a_low_head()
+    net.hydro_plant["efficiency_percent"] = 90.0
+    cleared(net, refine=True)
+    assert result(net, "power_reserve_offer") == near([[9.81e-3 * 0.9 * 75 * 100 - 60]], 1e-4)
