@@ -91,7 +91,9 @@ def against_egret() -> Iterator[Row]:
 
 
 def known_optimum() -> Iterator[Row]:
-    ours = verified(hm.from_pglib_uc(_pglib_path("rts_gmlc/2020-07-06")), mip_gap=1e-5)
+    ours = verified(
+        hm.from_pglib_uc(_pglib_path("rts_gmlc/2020-07-06")), mip_gap=1e-5, time_limit_s=200
+    )
     yield {
         "To 0.001% [s]": seconds(ours),
         "Cost": f"{ours.cost:,.0f}",
