@@ -62,7 +62,10 @@ def main() -> None:
     )
     hm.clear(hm.networks.cascade10(), mip_gap=0.05, progress=False)  # loads what loads lazily
     for name in arguments.suite or known:
-        print_table(name, known[name]())
+        try:
+            print_table(name, known[name]())
+        except hm.MarketError as error:  # the other suites are still worth running
+            print(f"Failed: {error}", flush=True)
 
 
 if __name__ == "__main__":

@@ -15,7 +15,7 @@ from oracle.literal import solve_literal
 
 LITERAL_GAP = 2.5e-3
 LITERAL_CAP = 21  # times our own time
-PGLIB_GAP, PGLIB_CAP_S = 5e-3, 180
+PGLIB_GAP, PGLIB_CAP_S = 5e-3, 100
 PGLIB_INSTANCES = (
     *(f"rts_gmlc/2020-{day}" for day in ("01-27", "04-03", "07-06", "10-27")),
     "ca/2014-09-01_reserves_3",
@@ -92,10 +92,10 @@ def against_egret() -> Iterator[Row]:
 
 def known_optimum() -> Iterator[Row]:
     ours = verified(
-        hm.from_pglib_uc(_pglib_path("rts_gmlc/2020-07-06")), mip_gap=1e-5, time_limit_s=200
+        hm.from_pglib_uc(_pglib_path("rts_gmlc/2020-07-06")), mip_gap=1e-4, time_limit_s=120
     )
     yield {
-        "To 0.001% [s]": seconds(ours),
+        "To 0.01% [s]": seconds(ours),
         "Cost": f"{ours.cost:,.0f}",
         "Bound": f"{-ours.bound:,.0f}",
     }

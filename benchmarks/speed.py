@@ -13,21 +13,22 @@ LOSSES = {"default": None, "10 pieces": 10}
 
 
 def bundled_and_varied() -> Iterator[Row]:
-    for (name, build), (losses, segments) in product(BUNDLED.items(), LOSSES.items()):
-        net = build()
-        if segments and net.line.empty:
-            continue
-        row = {"Case": name, "Losses": losses if len(net.line) else "no grid"}
-        for gap in GAPS:
-            options = {"mip_gap": gap, "loss_segments": segments, "time_limit_s": 180}
-            row[f"{gap:.2%}: as bundled"] = seconds(verified(net, **options))
-            others = sorted(
-                (verified(varied(net, seed), **options) for seed in SEEDS),
-                key=lambda each: each.seconds,
-            )
-            row[f"{gap:.2%}: median"] = seconds(others[len(others) // 2])
-            row[f"{gap:.2%}: worst"] = seconds(others[-1])
-        yield row
+    for (name, build), gap in product(BUNDLED.items(), GAPS):
+        net, options = build(), {"mip_gap": gap, "time_limit_s": 120}
+        others = sorted(
+            (verified(varied(net, seed), **options) for seed in SEEDS),
+            key=lambda each: each.seconds,
+        )
+        yield {
+            "Case": name,
+            "Gap": f"{gap:.2%}",
+            "As bundled": seconds(verified(net, **options)),
+            "With 10 loss pieces": seconds(verified(net, loss_segments=10, **options))
+            if len(net.line)
+            else "",
+            "Median of 5 other days": seconds(others[len(others) // 2]),
+            "Worst": seconds(others[-1]),
+        }
 
 
 def without_hydraulics() -> Iterator[Row]:
@@ -39,6 +40,6 @@ def without_hydraulics() -> Iterator[Row]:
 
 
 def time_limits() -> Iterator[Row]:
-    for name, limit_s in (("cascade10_a", 3), ("rts24", 10), ("rts73", 30)):
+    for name, limit_s in (("cascade10_a", 3), ("rts24", 10), ("rts73", 45)):
         clearing = verified(BUNDLED[name](), mip_gap=0, time_limit_s=limit_s)
         yield {"Case": name, "Limit [s]": str(limit_s), "Taken [s]": seconds(clearing)}
