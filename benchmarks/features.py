@@ -44,11 +44,11 @@ def hull_prices() -> Iterator[Row]:
 
 def rolling_week() -> Iterator[Row]:
     net = repeated_days(hm.networks.rts24(), 7)
-    clearing = hm.clear_rolling(net, progress=False)
+    clearing = hm.clear_rolling(net, mip_gap=5e-3, time_limit_s=30, progress=False)
     require_sound(net)
     windows = net.res_market_window
     yield {
-        "A week of rts24 [s]": f"{clearing.seconds:.0f}",
+        "A week of rts24 to 0.5% [s]": f"{clearing.seconds:.0f}",
         "Slowest window [s]": f"{windows.seconds.max():.0f}",
         "Widest gap": f"{windows.gap.max():.3%}",
     }
