@@ -15,7 +15,7 @@ from oracle.literal import solve_literal
 
 LITERAL_GAP = 2.5e-3
 LITERAL_CAP = 21  # times our own time
-PGLIB_GAP, PGLIB_CAP_S = 5e-3, 80
+PGLIB_GAP, PGLIB_CAP_S = 5e-3, 120
 PGLIB_INSTANCES = (
     *(f"rts_gmlc/2020-{day}" for day in ("01-27", "04-03", "07-06", "10-27")),
     "ca/2014-09-01_reserves_3",

@@ -2,7 +2,7 @@
 
 import copy
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import highspy
 import numpy as np
@@ -22,6 +22,7 @@ _TOLERANCE = 1e-7
 EXACT, FINE, COARSE = 0.0, 2e-3, 2e-2
 _INTERIOR_FROM_ROWS = 3000  # smaller programs are solved sooner without the head start
 _SCREENINGS = 3
+_LARGEST_LIMIT = 1e7  # a simplex that visits a larger one loses its accuracy
 _NEARLY_BINDING = 0.03  # of a pair's limit
 _DEVEX = 1  # HiGHS's default pricing recomputes its weights after each new row, at great cost
 _PRIMAL_IF_FEASIBLE = 0
@@ -69,13 +70,13 @@ class Relaxation:
         self, box: Box, basis: Basis | None = None, cutoff: float = np.inf, accuracy: float = FINE
     ) -> Vertex | None:
         """None if nothing in the box is feasible and below the cutoff."""
-        return self.solve_each([box], basis, cutoff, accuracy)[0]
+        return self.solve_each([box], basis, [cutoff], accuracy)[0]
 
     def solve_each(
-        self, boxes: list[Box], basis: Basis | None, cutoff: float, accuracy: float = FINE
+        self, boxes: list[Box], basis: Basis | None, cutoffs: list[float], accuracy: float = FINE
     ) -> list[Vertex | None]:
         """The solvers run in step and share their new rows, so timing cannot change a result."""
-        for lane, box in enumerate(boxes):
+        for lane, (box, cutoff) in enumerate(zip(boxes, cutoffs, strict=True)):
             self._prepare(lane, box, basis, cutoff)
         results: list[Vertex | None] = [None] * len(boxes)
         lanes = list(range(len(boxes)))
@@ -137,7 +138,7 @@ class Relaxation:
     def extremes(self, basis: Basis, columns: Ints, cutoff: float) -> Floats:
         """The least and the most of each column, where the objective is within the cutoff."""
         twin = self._twin()
-        twin.solve_each([self.box] * 2, basis, np.inf)
+        twin.solve_each([self.box] * 2, basis, [np.inf] * 2)
         ends = np.array([self.box.lower[columns], self.box.upper[columns]])
         everything = np.arange(len(self._cost))
         for highs in twin._solvers:
@@ -206,6 +207,7 @@ class Relaxation:
         matrix = sp.hstack([rows.matrix, summing(slacked, len(rows))], "csr")
         self._cost = np.append(program.cost, np.zeros(len(slacked))) - matrix.T @ self._shift
         self._offset = program.offset + self._shift @ rows.upper
+        self._most_slack = _beyond_any_slack(rows[slacked], self.box)
         self._record(
             origin[wanted],
             Rows(matrix, np.where(self._shift != 0, rows.upper, rows.lower), rows.upper),
@@ -230,6 +232,8 @@ class Relaxation:
     def _record(self, origin: Ints, rows: Rows) -> None:
         self._waiting[origin[origins.is_own(origin)]] = False
         self._origin = np.append(self._origin, origin)
+        floor = rows.upper - _beyond_any_slack(rows, self._with_slacks(self.box))
+        rows = replace(rows, lower=np.maximum(rows.lower, floor))
         self._added.append(rows)
         for highs in self._solvers:
             add_rows(highs, rows)
@@ -256,15 +260,18 @@ class Relaxation:
             highs.setBasis(_extended(basis, len(self._origin)))
 
     def _new_solver(self) -> None:
-        slacks = np.zeros(len(self._cost) - self.program.n_columns)
-        lower, upper = np.append(self.box.lower, slacks), np.append(self.box.upper, slacks + np.inf)
-        highs = new_highs(self._cost, self._offset, lower, upper, self.clock)
+        box = self._with_slacks(self.box)
+        highs = new_highs(self._cost, self._offset, box.lower, box.upper, self.clock)
         highs.setOptionValue("simplex_dual_edge_weight_strategy", _DEVEX)
         highs.setOptionValue("presolve", "off")
         for rows in self._added:
             add_rows(highs, rows)
         self._solvers.append(highs)
         self._boxes.append(self.box)
+
+    def _with_slacks(self, box: Box) -> Box:
+        nothing = np.zeros(len(self._most_slack))
+        return Box(np.append(box.lower, nothing), np.append(box.upper, self._most_slack))
 
     def _run_each(self, lanes: list[int]) -> list[Vertex | None]:
         solvers = [self._solvers[lane] for lane in lanes]
@@ -294,6 +301,21 @@ class Relaxation:
             return None
         values = np.array(highs.getSolution().col_value)[: self.program.n_columns]
         return Vertex(highs.getObjectiveValue(), values, Basis(highs.getBasis(), len(self._origin)))
+
+
+def _beyond_any_slack(rows: Rows, box: Box) -> Floats:
+    """By row: a slack that no point in the box reaches, so that a limit there never binds.
+
+    HiGHS stops at a cutoff only once it has proved it, and the least rounding error in the dual of
+    a row or column without a limit spoils that proof. It then pursues an infeasible problem until
+    its basis is singular, where it can hang.
+    """
+    entries = rows.matrix.tocoo()
+    entries.eliminate_zeros()
+    end = np.where(entries.data > 0, box.lower[entries.col], box.upper[entries.col])
+    least = np.bincount(entries.row, entries.data * end, len(rows))
+    beyond = 1 + 1.01 * np.maximum(rows.upper - least, 0)
+    return np.where(beyond < _LARGEST_LIMIT, beyond, np.inf)
 
 
 def _extended(basis: Basis, n_rows: int) -> highspy.HighsBasis:

@@ -24,6 +24,8 @@ _BRANCHINGS_PER_PLUNGE = 30
 _MOST_RETRACES = 2
 _WITHIN_THE_TREES_REACH = 1.06  # of the wanted gap: a few branchings raise the bound that much
 _DIVE_SHARE = 2 / 3
+_LEAP_SHARE = 0.75  # of the wanted gap; choosing the options takes the rest
+_DEAREST_STEP = 0.02  # as a gap; a rounding that costs more is probably infeasible
 _FINE_FROM_GAP = 5e-5  # a smaller gap cannot spare what missing pieces take off the bound
 
 
@@ -73,16 +75,21 @@ class Tree:
     def dive(self) -> None:
         """A first solution in few solves: round the columns surest of their value, many at a time.
 
-        Those that are whole already are held, so that no doubt can move on to them.
+        Beside each step, a leap rounds them all. It is kept if it may meet the wanted gap.
         """
+        record = self._record
         node: Node | None = self._root
         while node is not None and len(undecided := fractional(node.values)):
             doubt = np.abs(node.values - np.round(node.values))[undecided]
             batch = undecided[np.argsort(doubt, kind="stable")][
                 : int(np.ceil(_DIVE_SHARE * len(doubt)))
             ]
-            held = np.append(batch, np.flatnonzero(node.values % 1 == 0))
-            node = self._rounded(node, held) or self._round_some(node, batch)
+            step, leap = self._step_and_leap(node, batch)
+            if leap:
+                self._complete(leap)
+                if record.is_done:
+                    return
+            node = step or self._round_some(node, batch)
             self._trail += [node] if node else []
         if node is not None:
             self._complete(node)
@@ -91,7 +98,7 @@ class Tree:
         """Go on more carefully from the dive's last nodes that could still meet the wanted gap."""
         record = self._record
         if record.incumbent and self._trail:
-            completion = record.objective - self._trail[-1].objective
+            completion = max(record.objective - self._trail[-1].objective, 0)
             ceiling = record.bound + record.allowance - completion
             hopeful = [
                 node
@@ -141,20 +148,29 @@ class Tree:
                     return
                 review_at, last_excess = 2 * self._branchings, excess
 
+    def _step_and_leap(self, node: Node, batch: Ints) -> tuple[Node | None, Node | None]:
+        """Columns that are whole already are held, so that no doubt can move on to them."""
+        record = self._record
+        held = np.append(batch, np.flatnonzero(node.values % 1 == 0))
+        regions, cutoffs = [_rounded(node, held)], [self._step_cutoff(node)]
+        hoped = record.bound + _LEAP_SHARE * record.allowance
+        if record.incumbent is None and node.objective < hoped and len(held) < len(node.values):
+            regions.append(_rounded(node, np.arange(len(node.values))))
+            cutoffs.append(hoped)
+        step, leap, *_ = *self._solve(node, regions, cutoffs, COARSE), None
+        return step, leap
+
     def _round_some(self, node: Node, chosen: Ints) -> Node | None:
         """Round these columns; if that fails, fewer; and a single one whichever way is better."""
+        cutoffs = [self._step_cutoff(node)]
         while len(chosen) > 1:
-            if following := self._rounded(node, chosen):
+            if following := self._solve(node, [_rounded(node, chosen)], cutoffs, COARSE)[0]:
                 return following
             chosen = chosen[: len(chosen) // 2]
         return min(self._branch_on_column(node, chosen[0]), default=None)
 
-    def _rounded(self, node: Node, chosen: Ints) -> Node | None:
-        lower, upper = node.region.lower.copy(), node.region.upper.copy()
-        lower[chosen] = upper[chosen] = np.round(node.values[chosen])
-        region = replace(node.region, lower=lower, upper=upper)
-        vertex = self._relaxation.solve(self._box(region), node.basis, accuracy=COARSE)
-        return self._node(vertex, region) if vertex else None
+    def _step_cutoff(self, node: Node) -> float:
+        return node.objective + max(_DEAREST_STEP * self._record.scale, self._record.allowance)
 
     def _descend(self, node: Node, to_leaf: bool) -> None:
         """Branch once or, following the better child, until the branching columns are whole."""
@@ -180,7 +196,9 @@ class Tree:
         value, region = node.values[column], node.region
         upper, lower = region.upper.copy(), region.lower.copy()
         upper[column], lower[column] = np.floor(value), np.ceil(value)
-        children = self._solve(node, [replace(region, upper=upper), replace(region, lower=lower)])
+        children = self._children(
+            node, [replace(region, upper=upper), replace(region, lower=lower)]
+        )
         worst = min(self._record.objective, node.objective + 2 * self._record.allowance + 1)
         self._costs.learn(
             column,
@@ -194,14 +212,18 @@ class Tree:
         itself = np.arange(len(group)) == option
         banned = (itself, (group == group[option]) & ~itself)
         regions = [replace(node.region, allowed=node.region.allowed & ~each) for each in banned]
-        return [child for child in self._solve(node, regions) if child]
+        return [child for child in self._children(node, regions) if child]
 
-    def _solve(self, parent: Node, regions: list[Region]) -> list[Node | None]:
-        """Side by side; None for a region that cannot beat the record."""
+    def _children(self, parent: Node, regions: list[Region]) -> list[Node | None]:
+        """None for a region that cannot beat the record."""
+        return self._solve(parent, regions, [self._record.objective] * 2, self._accuracy)
+
+    def _solve(
+        self, parent: Node, regions: list[Region], cutoffs: list[float], accuracy: float
+    ) -> list[Node | None]:
+        """Side by side."""
         boxes = [self._box(region) for region in regions]
-        vertices = self._relaxation.solve_each(
-            boxes, parent.basis, self._record.objective, self._accuracy
-        )
+        vertices = self._relaxation.solve_each(boxes, parent.basis, cutoffs, accuracy)
         return [
             self._node(vertex, region) if vertex else None
             for vertex, region in zip(vertices, regions, strict=True)
@@ -223,3 +245,9 @@ class Tree:
         lower = box.lower.copy()
         lower[self._columns], box.upper[self._columns] = region.lower, region.upper
         return Box(lower, box.upper)
+
+
+def _rounded(node: Node, chosen: Ints) -> Region:
+    lower, upper = node.region.lower.copy(), node.region.upper.copy()
+    lower[chosen] = upper[chosen] = np.round(node.values[chosen])
+    return replace(node.region, lower=lower, upper=upper)
