@@ -32,6 +32,7 @@ The tables are read by the oracle, so its scope holds here too.
 
 import argparse
 import time
+import warnings
 
 import numpy as np
 import pandapower as pp
@@ -54,6 +55,7 @@ def clear_with_pypsa(
     threads: int = 0,
 ) -> tuple[float, float]:
     """The welfare (NaN without a schedule) and the seconds taken to build and solve."""
+    warnings.filterwarnings("ignore", module="pypsa")  # pages of notices from linopy to PyPSA
     started = time.perf_counter()
     grid = _build(net, network)
     tangents = {"mode": "tangents", "segments": loss_segments}
