@@ -6,9 +6,11 @@ import numpy as np
 
 from hydromarket.solve.clock import Clock, Stopped
 from hydromarket.solve.completion import Completer
+from hydromarket.solve.dive import Dive
 from hydromarket.solve.exact import close_gap
 from hydromarket.solve.honest import lifted, on_curves
 from hydromarket.solve.narrowing import narrowed
+from hydromarket.solve.nodes import Brancher
 from hydromarket.solve.program import Program
 from hydromarket.solve.record import Record
 from hydromarket.solve.relaxation import EXACT, Relaxation
@@ -42,26 +44,28 @@ def _improve(program: Program, record: Record, clock: Clock, solver: str, quick:
     if (root := strengthened(relaxation, root, record)) is None:
         return
     completer = Completer(relaxation, record)
-    tree = Tree(relaxation, record, completer, root)
+    brancher = Brancher(relaxation, record, completer, root)
     record.stage = "diving"
-    tree.dive()
+    dive = Dive(brancher, record)
+    dive.run()
     if record.incumbent:
         clock.reserve_s = min(0.2 * clock.elapsed_s, 0.03 * clock.limit_s)
         if quick:
-            tree.plunge()
+            dive.plunge()
             return
     tight = relaxation
     if not record.is_done and lifted(program.curves, root.values).any():
         record.stage = "narrowing"
         tight, root = narrowed(relaxation, root, record, completer)
-        tree = Tree(tight, record, completer, root)
+        brancher = Brancher(tight, record, completer, root)
     if solver == "HIGHS" and program.is_plain and len(program.knapsacks):
         record.stage = "improving"  # here HiGHS's own cuts beat the tree
         search_neighbourhoods(relaxation, root, record, completer)
     elif solver == "HIGHS":
-        tree.retrace()
+        if tight is relaxation:
+            dive.retrace()
         record.stage = "branching"
-        tree.grow()
+        Tree(brancher, record).grow()
     if not record.is_done:
         record.stage = solver
         close_gap(tight, record, completer, solver)

@@ -1,0 +1,112 @@
+"""Solved relaxations, and the ways from one to the next that the dive and the tree share."""
+
+from dataclasses import dataclass, field, replace
+from itertools import count
+
+import numpy as np
+
+from hydromarket.arrays import Flags, Floats
+from hydromarket.solve.completion import Completer
+from hydromarket.solve.pseudocosts import Pseudocosts
+from hydromarket.solve.record import Record
+from hydromarket.solve.relaxation import COARSE, EXACT, FINE, Basis, Box, Relaxation, Vertex
+from hydromarket.solve.rounding import Rounder, fractional
+
+_FINE_FROM_GAP = 5e-5  # a smaller gap cannot spare what missing pieces take off the bound
+
+
+@dataclass(frozen=True)
+class Region:
+    """What a node allows: bounds on the branching columns, and a flag for each option."""
+
+    lower: Floats
+    upper: Floats
+    allowed: Flags
+
+
+@dataclass(order=True)
+class Node:
+    """A solved relaxation."""
+
+    objective: float
+    serial: int
+    region: Region = field(compare=False)
+    values: Floats = field(compare=False)  # of the branching columns
+    split: int | None = field(compare=False)  # an option that shares its group with another
+    basis: Basis = field(compare=False)
+
+
+class Brancher:
+    """Makes the nodes of one relaxation."""
+
+    def __init__(
+        self, relaxation: Relaxation, record: Record, completer: Completer, root: Vertex
+    ) -> None:
+        self._relaxation, self._record, self._completer = relaxation, record, completer
+        self.program = program = relaxation.program
+        self._rounder = Rounder(program)
+        self._columns = self._rounder.columns
+        self._costs = Pseudocosts(program.family[self._columns], program.size[self._columns])
+        self._serial = count()
+        self._accuracy = FINE if record.wanted_gap >= _FINE_FROM_GAP else EXACT
+        everything = np.ones(len(program.choices.group), bool)
+        self.root = self._node(
+            root, Region(program.lower[self._columns], program.upper[self._columns], everything)
+        )
+
+    def solve(
+        self, parent: Node, regions: list[Region], cutoffs: list[float], accuracy: float = COARSE
+    ) -> list[Node | None]:
+        """Side by side; None for a region with nothing below its cutoff."""
+        boxes = [self._box(region) for region in regions]
+        vertices = self._relaxation.solve_each(boxes, parent.basis, cutoffs, accuracy)
+        return [
+            self._node(vertex, region) if vertex else None
+            for vertex, region in zip(vertices, regions, strict=True)
+        ]
+
+    def branch_on_column(self, node: Node, column: int | None = None) -> list[Node]:
+        """By default on the undecided column that promises most."""
+        if column is None:
+            column = self._costs.best(node.values, fractional(node.values))
+        value, region = node.values[column], node.region
+        upper, lower = region.upper.copy(), region.lower.copy()
+        upper[column], lower[column] = np.floor(value), np.ceil(value)
+        regions = [replace(region, upper=upper), replace(region, lower=lower)]
+        children = self._children(node, regions)
+        worst = min(self._record.objective, node.objective + 2 * self._record.allowance + 1)
+        self._costs.learn(
+            column,
+            value,
+            [(child.objective if child else worst) - node.objective for child in children],
+        )
+        return [child for child in children if child]
+
+    def branch_on_option(self, node: Node, option: int) -> list[Node]:
+        group = self.program.choices.group
+        itself = np.arange(len(group)) == option
+        banned = (itself, (group == group[option]) & ~itself)
+        regions = [replace(node.region, allowed=node.region.allowed & ~each) for each in banned]
+        return [child for child in self._children(node, regions) if child]
+
+    def complete(self, node: Node) -> None:
+        """Offer the record a solution from a node whose branching columns are whole."""
+        box = self._box(replace(node.region, lower=node.values, upper=node.values))
+        if vertex := self._relaxation.solve(box, node.basis, accuracy=COARSE):
+            basis = vertex.basis if self._completer.uses(self._relaxation) else None
+            self._completer.complete(vertex.values, basis)
+
+    def _children(self, parent: Node, regions: list[Region]) -> list[Node | None]:
+        """None for a region that cannot beat the record."""
+        return self.solve(parent, regions, [self._record.objective] * 2, self._accuracy)
+
+    def _node(self, vertex: Vertex, region: Region) -> Node:
+        values = np.clip(self._rounder.rounded(vertex.values), region.lower, region.upper)
+        split = self._completer.chooser.most_torn(vertex.values)
+        return Node(vertex.objective, next(self._serial), region, values, split, vertex.basis)
+
+    def _box(self, region: Region) -> Box:
+        box = self._completer.chooser.confined(self._relaxation.box, region.allowed)
+        lower = box.lower.copy()
+        lower[self._columns], box.upper[self._columns] = region.lower, region.upper
+        return Box(lower, box.upper)
