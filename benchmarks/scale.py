@@ -9,7 +9,7 @@ import pandapower as pp
 import hydromarket as hm
 from benchmarks.cases import repeated_days, tied_copies
 from benchmarks.timing import Row, in_new_process, peak_mb, seconds, verified
-from hydromarket.solve.compile import compile_market
+from hydromarket.solve.program.compile import compile_market
 
 
 def building() -> Iterator[Row]:

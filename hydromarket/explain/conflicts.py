@@ -9,8 +9,8 @@ from hydromarket.explain.findings import in_the_way, missed
 from hydromarket.model.market import Additions, Market, formulate
 from hydromarket.results.solution import Solution
 from hydromarket.solve.clock import Clock
-from hydromarket.solve.compile import compile_market
-from hydromarket.solve.program import Point, Program
+from hydromarket.solve.program.compile import compile_market
+from hydromarket.solve.program.matrices import Point, Program
 from hydromarket.solve.progress import ProgressLine
 from hydromarket.solve.record import Record
 from hydromarket.solve.runner import run_search

@@ -9,8 +9,8 @@ from hydromarket.arrays import Floats, Ints, sum_columns, summing
 from hydromarket.case.case import Case
 from hydromarket.explain.limits import ADDED_PRICE, LOOP_PRICE, TOO_LITTLE, TOO_MUCH
 from hydromarket.model.market import Market
-from hydromarket.solve.compile import Compiled
-from hydromarket.solve.program import Program
+from hydromarket.solve.program.compile import Compiled
+from hydromarket.solve.program.matrices import Program
 
 # Of equal misses the latest is reported: that is when the water has really run out.
 _EARLINESS = 1e-3

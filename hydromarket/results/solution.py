@@ -8,8 +8,8 @@ import numpy as np
 from hydromarket.arrays import Floats
 from hydromarket.case.case import Case
 from hydromarket.model.market import Market
-from hydromarket.solve.compile import Compiled
-from hydromarket.solve.program import Point
+from hydromarket.solve.program.compile import Compiled
+from hydromarket.solve.program.matrices import Point
 
 
 @dataclass(frozen=True)

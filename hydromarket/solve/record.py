@@ -4,8 +4,8 @@ import copy
 
 import numpy as np
 
-from hydromarket.solve.incumbent import Incumbent
-from hydromarket.solve.program import Point, Program
+from hydromarket.solve.linear.incumbent import Incumbent
+from hydromarket.solve.program.matrices import Point, Program
 
 # Below this the bound and the schedule differ by no more than the solver's own rounding.
 _NO_GAP = 1e-8

@@ -4,10 +4,10 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 
 from hydromarket.solve.clock import Clock
-from hydromarket.solve.program import Program
+from hydromarket.solve.program.matrices import Program
 from hydromarket.solve.progress import ProgressLine
 from hydromarket.solve.record import Record
-from hydromarket.solve.search import search
+from hydromarket.solve.search.search import search
 
 _TICK_S = 0.2
 _GRACE = 1.03  # of the time limit; a solver that has not stopped by then is left to stop alone

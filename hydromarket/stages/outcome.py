@@ -13,9 +13,9 @@ from hydromarket.results.prices import read_prices
 from hydromarket.results.solution import Solution
 from hydromarket.results.store import result_tables
 from hydromarket.solve.clock import Clock
-from hydromarket.solve.compile import compile_market
-from hydromarket.solve.honest import lifted
-from hydromarket.solve.program import Program
+from hydromarket.solve.losses.honest import lifted
+from hydromarket.solve.program.compile import compile_market
+from hydromarket.solve.program.matrices import Program
 from hydromarket.solve.progress import ProgressLine
 from hydromarket.solve.record import Record
 from hydromarket.solve.runner import run_search

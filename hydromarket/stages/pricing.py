@@ -11,8 +11,8 @@ from hydromarket.arrays import Floats
 from hydromarket.errors import warn
 from hydromarket.results.solution import Solution
 from hydromarket.solve.clock import Clock, Stopped
-from hydromarket.solve.hull import HullSearch
-from hydromarket.solve.parts import Parts
+from hydromarket.solve.hull.ascent import HullSearch
+from hydromarket.solve.hull.parts import Parts
 from hydromarket.solve.progress import ProgressLine
 from hydromarket.solve.record import Record
 from hydromarket.solve.runner import supervise

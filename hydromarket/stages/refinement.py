@@ -23,7 +23,7 @@ from hydromarket.model.tangent import Around
 from hydromarket.results.hydro import volume_hm3
 from hydromarket.results.solution import Solution
 from hydromarket.solve.clock import Clock
-from hydromarket.solve.compile import compile_market
+from hydromarket.solve.program.compile import compile_market
 from hydromarket.solve.progress import ProgressLine
 from hydromarket.solve.runner import run_search
 

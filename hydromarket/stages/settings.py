@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hydromarket.case.options import is_number, require
-from hydromarket.solve.backends import solver_name
+from hydromarket.solve.search.backends import solver_name
 
 PRICING_RULES = ("fixed", "relaxed", "convex_hull")
 

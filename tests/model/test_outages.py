@@ -7,7 +7,7 @@ import pandapower.networks
 import pytest
 
 import hydromarket as hm
-from hydromarket.solve import relaxation
+from hydromarket.solve.linear import relaxation
 from tests.markets import broken, cleared, demand, grid, line, near, prices, result, station
 
 

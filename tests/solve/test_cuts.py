@@ -10,8 +10,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import hydromarket as hm
-from hydromarket.solve.cuts import rounding_cuts
-from hydromarket.solve.program import inequalities
+from hydromarket.solve.program.matrices import inequalities
+from hydromarket.solve.search.cuts import rounding_cuts
 from oracle.literal import solve_literal
 from tests.markets import cleared, demand, grid, station
 

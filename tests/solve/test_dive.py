@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from hydromarket.solve.dive import Dive
+from hydromarket.solve.search.dive import Dive
 from oracle.literal import solve_literal
 from tests.markets import cleared, demand, grid, station
 

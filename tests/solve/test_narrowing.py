@@ -6,7 +6,7 @@ import pandapower.networks
 import pytest
 
 import hydromarket as hm
-from hydromarket.solve import search
+from hydromarket.solve.search import search
 from tests.markets import cleared
 
 

@@ -10,8 +10,9 @@ import cvxpy as cp
 import pytest
 
 import hydromarket as hm
-from hydromarket.solve import backends, relaxation, search
 from hydromarket.solve.clock import Clock
+from hydromarket.solve.linear import relaxation
+from hydromarket.solve.search import backends, search
 from oracle.literal import solve_literal
 from oracle.random_markets import random_market
 from tests.markets import cleared, triangle

@@ -9,7 +9,7 @@ from scipy.optimize import linprog
 
 import hydromarket as hm
 from hydromarket.solve.clock import Clock
-from hydromarket.solve.hull import HullSearch
+from hydromarket.solve.hull.ascent import HullSearch
 from tests.markets import (
     account,
     cleared,

@@ -6,11 +6,11 @@ from itertools import count
 import numpy as np
 
 from hydromarket.arrays import Flags, Floats
-from hydromarket.solve.completion import Completer
-from hydromarket.solve.pseudocosts import Pseudocosts
+from hydromarket.solve.linear.relaxation import COARSE, EXACT, FINE, Basis, Box, Relaxation, Vertex
 from hydromarket.solve.record import Record
-from hydromarket.solve.relaxation import COARSE, EXACT, FINE, Basis, Box, Relaxation, Vertex
-from hydromarket.solve.rounding import Rounder, fractional
+from hydromarket.solve.search.completion import Completer
+from hydromarket.solve.search.pseudocosts import Pseudocosts
+from hydromarket.solve.search.rounding import Rounder, fractional
 
 _FINE_FROM_GAP = 5e-5  # a smaller gap cannot spare what missing pieces take off the bound
 

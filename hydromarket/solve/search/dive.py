@@ -9,9 +9,9 @@ from dataclasses import replace
 import numpy as np
 
 from hydromarket.arrays import Floats, Ints
-from hydromarket.solve.nodes import Brancher, Node, Region
 from hydromarket.solve.record import Record
-from hydromarket.solve.rounding import fractional
+from hydromarket.solve.search.nodes import Brancher, Node, Region
+from hydromarket.solve.search.rounding import fractional
 
 _STEP_SHARE = 2 / 3  # of the undecided columns
 _RAISED_SHARE = 1 / 4

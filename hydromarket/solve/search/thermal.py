@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from hydromarket.arrays import Flags
-from hydromarket.solve.backends import search_briefly
-from hydromarket.solve.completion import Completer
-from hydromarket.solve.cuts import rounding_cuts
-from hydromarket.solve.program import Program
+from hydromarket.solve.linear.relaxation import EXACT, Relaxation, Vertex
+from hydromarket.solve.program.matrices import Program
 from hydromarket.solve.record import Record
-from hydromarket.solve.relaxation import EXACT, Relaxation, Vertex
+from hydromarket.solve.search.backends import search_briefly
+from hydromarket.solve.search.completion import Completer
+from hydromarket.solve.search.cuts import rounding_cuts
 
 _MOST_ROUNDS = 20
 _LEAST_HEADWAY = 0.03  # of what the cuts have gained, or of the wanted gap

@@ -4,9 +4,9 @@ import heapq
 
 import numpy as np
 
-from hydromarket.solve.nodes import Brancher, Node
 from hydromarket.solve.record import Record
-from hydromarket.solve.rounding import fractional
+from hydromarket.solve.search.nodes import Brancher, Node
+from hydromarket.solve.search.rounding import fractional
 
 _FIRST_REVIEW = 64  # branchings before the first look at whether the tree still makes headway
 _LEAST_HEADWAY = 0.05  # of the excess gap, each time the tree doubles

@@ -3,12 +3,12 @@
 import numpy as np
 
 from hydromarket.arrays import Floats
-from hydromarket.solve import origins
-from hydromarket.solve.backends import run_mip
-from hydromarket.solve.completion import Completer
-from hydromarket.solve.honest import Ceilings, lifted, tempted
+from hydromarket.solve.linear import origins
+from hydromarket.solve.linear.relaxation import Relaxation
+from hydromarket.solve.losses.honest import Ceilings, lifted, tempted
 from hydromarket.solve.record import Record
-from hydromarket.solve.relaxation import Relaxation
+from hydromarket.solve.search.backends import run_mip
+from hydromarket.solve.search.completion import Completer
 
 _PIECES_UP_FRONT = 5000  # a small market gets all its pieces at once
 _INTEGRALITY_TOLERANCES = (1e-6, 1e-9)

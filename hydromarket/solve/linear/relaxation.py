@@ -10,11 +10,11 @@ import scipy.sparse as sp
 
 from hydromarket.arrays import Floats, Ints, summing
 from hydromarket.errors import InputError, SolverError
-from hydromarket.solve import origins
 from hydromarket.solve.clock import Clock
-from hydromarket.solve.highs import Status, add_rows, new_highs
-from hydromarket.solve.interior import binding_duals, rough_values
-from hydromarket.solve.program import Point, Program, Rows, inequalities
+from hydromarket.solve.linear import origins
+from hydromarket.solve.linear.highs import Status, add_rows, new_highs
+from hydromarket.solve.linear.interior import binding_duals, rough_values
+from hydromarket.solve.program.matrices import Point, Program, Rows, inequalities
 
 _TOLERANCE = 1e-7
 # How far below its curve a y may stay, as a share of it. A bound is valid with any subset of the

@@ -3,8 +3,8 @@
 import numpy as np
 
 from hydromarket.arrays import Flags, Floats, summing
-from hydromarket.solve.program import Choices, Point
-from hydromarket.solve.relaxation import Box
+from hydromarket.solve.linear.relaxation import Box
+from hydromarket.solve.program.matrices import Choices, Point
 
 _TOUCHING = 1e-7
 

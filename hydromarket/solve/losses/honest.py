@@ -9,9 +9,9 @@ import numpy as np
 import scipy.sparse as sp
 
 from hydromarket.arrays import Flags, Floats, Ints
-from hydromarket.solve.incumbent import Incumbent, solve_fixed
-from hydromarket.solve.program import Curves, Program, Rows, inequalities
-from hydromarket.solve.relaxation import Box, Relaxation
+from hydromarket.solve.linear.incumbent import Incumbent, solve_fixed
+from hydromarket.solve.linear.relaxation import Box, Relaxation
+from hydromarket.solve.program.matrices import Curves, Program, Rows, inequalities
 
 _TOLERANCE = 1e-6
 _FREE_ROUNDS, _MOST_ROUNDS = 6, 40

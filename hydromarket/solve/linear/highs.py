@@ -8,7 +8,7 @@ import numpy as np
 from hydromarket.arrays import Floats
 from hydromarket.errors import SolverError
 from hydromarket.solve.clock import Clock
-from hydromarket.solve.program import Rows
+from hydromarket.solve.program.matrices import Rows
 
 Status = highspy.HighsModelStatus
 

@@ -4,7 +4,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from hydromarket.arrays import Floats
-from hydromarket.solve.program import Rows, inequalities
+from hydromarket.solve.program.matrices import Rows, inequalities
 
 _LEAST_DEPTH = 1e-3
 _SLACK = 1e-6  # so that rounding errors in a row cannot cut off a solution that just meets it

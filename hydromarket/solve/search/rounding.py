@@ -3,7 +3,7 @@
 import numpy as np
 
 from hydromarket.arrays import Floats, Ints
-from hydromarket.solve.program import Program
+from hydromarket.solve.program.matrices import Program
 
 _WHOLE = 1e-7
 

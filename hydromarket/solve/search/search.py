@@ -5,17 +5,17 @@ from contextlib import suppress
 import numpy as np
 
 from hydromarket.solve.clock import Clock, Stopped
-from hydromarket.solve.completion import Completer
-from hydromarket.solve.dive import Dive
-from hydromarket.solve.exact import close_gap
-from hydromarket.solve.honest import lifted, on_curves
-from hydromarket.solve.narrowing import narrowed
-from hydromarket.solve.nodes import Brancher
-from hydromarket.solve.program import Program
+from hydromarket.solve.linear.relaxation import EXACT, Relaxation
+from hydromarket.solve.losses.honest import lifted, on_curves
+from hydromarket.solve.losses.narrowing import narrowed
+from hydromarket.solve.program.matrices import Program
 from hydromarket.solve.record import Record
-from hydromarket.solve.relaxation import EXACT, Relaxation
-from hydromarket.solve.thermal import search_neighbourhoods, strengthened
-from hydromarket.solve.tree import Tree
+from hydromarket.solve.search.completion import Completer
+from hydromarket.solve.search.dive import Dive
+from hydromarket.solve.search.exact import close_gap
+from hydromarket.solve.search.nodes import Brancher
+from hydromarket.solve.search.thermal import search_neighbourhoods, strengthened
+from hydromarket.solve.search.tree import Tree
 
 
 def search(

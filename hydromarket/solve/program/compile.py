@@ -15,8 +15,8 @@ from hydromarket.model.adequacy import capacity_needed, room_for_minima
 from hydromarket.model.market import Market
 from hydromarket.model.production import Production
 from hydromarket.pieces import Parabolas
-from hydromarket.solve.pairs import NO_PAIRS, Pairs
-from hydromarket.solve.program import Choices, Curves, Program, Rows, inequalities
+from hydromarket.solve.program.matrices import Choices, Curves, Program, Rows, inequalities
+from hydromarket.solve.program.pairs import NO_PAIRS, Pairs
 
 # The tie-break would rather spill than invent a loss, even where a MW takes much water.
 _LOSS_WEIGHT = 1e3

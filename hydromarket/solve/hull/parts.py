@@ -6,10 +6,10 @@ import numpy as np
 
 from hydromarket.arrays import Flags, Floats, Ints, components
 from hydromarket.solve.clock import Clock, Stopped
-from hydromarket.solve.pairs import NO_PAIRS
-from hydromarket.solve.program import Choices, Curves, Program, Rows
+from hydromarket.solve.program.matrices import Choices, Curves, Program, Rows
+from hydromarket.solve.program.pairs import NO_PAIRS
 from hydromarket.solve.record import Record
-from hydromarket.solve.search import search
+from hydromarket.solve.search.search import search
 
 _EXACT_UP_TO_COLUMNS = 1000
 _ROUNDING = 1e-9  # of a part's turnover

@@ -12,7 +12,7 @@ import scipy.sparse as sp
 
 from hydromarket.arrays import Floats, summing
 from hydromarket.solve.clock import Clock
-from hydromarket.solve.program import Curves, Program, Rows, inequalities
+from hydromarket.solve.program.matrices import Curves, Program, Rows, inequalities
 
 _LARGEST_DUAL = 1e7
 _USABLE = ("Solved", "AlmostSolved", "MaxIterations", "InsufficientProgress")

@@ -7,7 +7,7 @@ pairs from `_FIRST_PAIR` on.
 import numpy as np
 
 from hydromarket.arrays import Flags, Ints
-from hydromarket.solve.program import Program, Rows, inequalities
+from hydromarket.solve.program.matrices import Program, Rows, inequalities
 
 _PIECES_PER_CURVE = 4096
 _FIRST_PAIR = 1 << 40

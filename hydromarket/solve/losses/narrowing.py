@@ -10,11 +10,11 @@ import numpy as np
 import scipy.sparse as sp
 
 from hydromarket.arrays import Floats, summing
-from hydromarket.solve.completion import Completer
-from hydromarket.solve.honest import lifted, tempted
-from hydromarket.solve.program import Program, inequalities
+from hydromarket.solve.linear.relaxation import EXACT, Relaxation, Vertex
+from hydromarket.solve.losses.honest import lifted, tempted
+from hydromarket.solve.program.matrices import Program, inequalities
 from hydromarket.solve.record import Record
-from hydromarket.solve.relaxation import EXACT, Relaxation, Vertex
+from hydromarket.solve.search.completion import Completer
 
 _LEAST_HEADWAY = 0.02  # of the gap, in each round
 _MARGIN = 1e-4  # beyond the solver's tolerances, so that no solution is cut off

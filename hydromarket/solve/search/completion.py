@@ -3,11 +3,11 @@
 import numpy as np
 
 from hydromarket.arrays import Flags, Floats
-from hydromarket.solve.choices import Chooser
-from hydromarket.solve.honest import lifted, repaired
-from hydromarket.solve.incumbent import solve_fixed
+from hydromarket.solve.linear.incumbent import solve_fixed
+from hydromarket.solve.linear.relaxation import Basis, Box, Relaxation, Vertex
+from hydromarket.solve.losses.honest import lifted, repaired
 from hydromarket.solve.record import Record
-from hydromarket.solve.relaxation import Basis, Box, Relaxation, Vertex
+from hydromarket.solve.search.choices import Chooser
 
 _MOST_CROSSINGS = 6
 

@@ -7,7 +7,7 @@ import scipy.sparse as sp
 
 from hydromarket.arrays import Flags, Floats, Ints, ranges
 from hydromarket.pieces import Parabolas
-from hydromarket.solve.pairs import Pairs
+from hydromarket.solve.program.pairs import Pairs
 
 
 @dataclass(frozen=True)

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, replace
 
-from hydromarket.solve.program import Point
-from hydromarket.solve.relaxation import EXACT, Basis, Box, Relaxation
+from hydromarket.solve.linear.relaxation import EXACT, Basis, Box, Relaxation
+from hydromarket.solve.program.matrices import Point
 
 
 @dataclass(frozen=True)

@@ -13,8 +13,8 @@ from cvxpy.reductions.solvers.defines import INSTALLED_MI_SOLVERS
 from hydromarket.arrays import Floats
 from hydromarket.errors import InputError, SolverError
 from hydromarket.solve.clock import Clock
-from hydromarket.solve.highs import Status, add_rows, new_highs
-from hydromarket.solve.program import Program, inequalities
+from hydromarket.solve.linear.highs import Status, add_rows, new_highs
+from hydromarket.solve.program.matrices import Program, inequalities
 from hydromarket.solve.record import Record
 
 # The solver's own schedule still has to survive being priced, so it aims a little higher.

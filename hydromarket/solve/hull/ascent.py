@@ -11,9 +11,9 @@ from itertools import count
 import numpy as np
 
 from hydromarket.solve.clock import Clock, Stopped
-from hydromarket.solve.master import Master, Proposal
-from hydromarket.solve.parts import Parts
-from hydromarket.solve.program import Point
+from hydromarket.solve.hull.master import Master, Proposal
+from hydromarket.solve.hull.parts import Parts
+from hydromarket.solve.program.matrices import Point
 
 _FIRST_WIDTH = 0.01  # of the mean dual
 _CONVERGED = 0.02  # of the tolerance

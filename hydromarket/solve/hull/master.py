@@ -8,9 +8,9 @@ import scipy.sparse as sp
 from hydromarket.arrays import Floats, Ints, summing
 from hydromarket.errors import SolverError
 from hydromarket.solve.clock import Clock
-from hydromarket.solve.parts import Parts, restricted
-from hydromarket.solve.program import Point, Program, Rows
-from hydromarket.solve.relaxation import EXACT, Relaxation
+from hydromarket.solve.hull.parts import Parts, restricted
+from hydromarket.solve.linear.relaxation import EXACT, Relaxation
+from hydromarket.solve.program.matrices import Point, Program, Rows
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,1 @@
+"""Linear programs: the relaxation, and the solvers behind it."""
