@@ -25,15 +25,19 @@ class Envelope:
     mean_volume_hm3: Floats
     release_m3_per_s: Floats
     spill_m3_per_s: Floats
+    link_m3_per_s: Floats  # by period and link: what enters it
+    passed_m3_per_s: Floats  # the release that the balance alone allows, given those flows
 
 
 def reachable(case: Case) -> Envelope:
     lakes, (volume_limits, release_limits) = case.reservoirs, _limits(case)
     volume, release = _propagated(case, volume_limits, release_limits)
+    links = _link_flows(case, release)
+    passed = _passed(case, volume, _inflow(case, links))
     volume = _with_margin(volume, volume_limits, _MARGIN * np.ptp(volume_limits, axis=0))
     release = _with_margin(release, release_limits, _MARGIN * (np.abs(release) + 10))
     spill = np.array([lakes.min_spill_m3_per_s, np.minimum(lakes.max_spill_m3_per_s, release[1])])
-    return Envelope(_mean(case, volume), release, spill)
+    return Envelope(_mean(case, volume), release, spill, links, passed)
 
 
 def least_volumes_hm3(case: Case) -> Floats:
@@ -77,9 +81,8 @@ def unrestricted(case: Case) -> Envelope:
     everything += held.sum() / (HM3_PER_M3_PER_S_H * case.duration_h.min())
     most_release = np.minimum(lakes.max_release_m3_per_s, everything)
     release = np.array([np.zeros_like(most_release), most_release + 1])
-    return Envelope(
-        _mean(case, np.array([lakes.min_volume_hm3, lakes.max_volume_hm3])), release, release
-    )
+    volume = _mean(case, np.array([lakes.min_volume_hm3, lakes.max_volume_hm3]))
+    return Envelope(volume, release, release, _link_flows(case, release), release)
 
 
 def _with_margin(ends: Floats, limits: Floats, margin: Floats) -> Floats:
@@ -113,21 +116,31 @@ def _capped(upper: Floats, most_gain: Floats, least_gain: Floats) -> Floats:
     return np.minimum(forward, backward)
 
 
-def _carried(case: Case, release: Floats) -> Floats:
-    """What the links bring to each reservoir, less what they divert from it."""
-    rivers, n_lakes = case.rivers, len(case.reservoirs)
-    diverts = rivers.carries == "diversion"
+def _link_flows(case: Case, release: Floats) -> Floats:
+    rivers = case.rivers
     least, most = release[:, :, rivers.source]
-    flow = np.array(
+    most = np.where(rivers.carries == "diversion", _VAST, np.minimum(most, _VAST))
+    return np.array(
         [
             np.maximum(np.where(rivers.carries == "release", least, 0), rivers.min_flow_m3_per_s),
-            np.minimum(np.where(diverts, _VAST, np.minimum(most, _VAST)), rivers.max_flow_m3_per_s),
+            np.minimum(most, rivers.max_flow_m3_per_s),
         ]
     )
-    arriving = [sum_columns(rivers.arrivals(end), rivers.target, n_lakes) for end in flow]
-    return np.subtract(
-        arriving, [sum_columns(end * diverts, rivers.source, n_lakes) for end in flow[::-1]]
-    )
+
+
+def _inflow(case: Case, link_flows: Floats) -> Floats:
+    """What nature, links and pumps bring to each reservoir, less what they take from it."""
+    rivers, n_lakes = case.rivers, len(case.reservoirs)
+    diverts = rivers.carries == "diversion"
+    arriving = [sum_columns(rivers.arrivals(end), rivers.target, n_lakes) for end in link_flows]
+    diverted = [sum_columns(end * diverts, rivers.source, n_lakes) for end in link_flows[::-1]]
+    return case.reservoirs.net_inflow_m3_per_s + np.subtract(arriving, diverted) + _pumped(case)
+
+
+def _passed(case: Case, volume: Floats, inflow: Floats) -> Floats:
+    """The inflow, with the most that can be stored or drawn within the period."""
+    before = np.array([lagged(end, case.reservoirs.initial_volume_hm3) for end in volume])
+    return inflow + (before - volume[::-1]) / (HM3_PER_M3_PER_S_H * case.hours)
 
 
 def _pumped(case: Case) -> Floats:
@@ -136,16 +149,10 @@ def _pumped(case: Case) -> Floats:
 
 
 def _within_balance(case: Case, volume: Floats, release: Floats) -> tuple[Floats, Floats]:
-    lakes, hm3 = case.reservoirs, HM3_PER_M3_PER_S_H * case.hours
-    inflow = lakes.net_inflow_m3_per_s + _carried(case, release) + _pumped(case)
-    initial = lakes.initial_volume_hm3
-    before = np.array([lagged(end, initial) for end in volume])
-    release = np.array(
-        [
-            np.maximum(release[0], inflow[0] + (before[0] - volume[1]) / hm3),
-            np.minimum(release[1], inflow[1] + (before[1] - volume[0]) / hm3),
-        ]
-    )
+    initial, hm3 = case.reservoirs.initial_volume_hm3, HM3_PER_M3_PER_S_H * case.hours
+    inflow = _inflow(case, _link_flows(case, release))
+    passed = _passed(case, volume, inflow)
+    release = np.array([np.maximum(release[0], passed[0]), np.minimum(release[1], passed[1])])
     least_gain, most_gain = np.cumsum(hm3 * (inflow - release[::-1]), axis=1)
     lower = np.maximum(volume[0], initial + least_gain)
     upper = np.minimum(volume[1], initial + most_gain)

@@ -37,9 +37,20 @@ class Formulation:
         self.variables[name] = cp.Variable(bounds[0].shape, name, bounds=bounds, integer=whole)
         return self.variables[name]
 
-    def equal(self, name: str, left: cp.Expression, right: cp.Expression | ArrayLike) -> None:
-        self.constraints[name] = left == right
-        self.places[name] = np.ones(left.shape, bool)
+    def equal(
+        self,
+        name: str,
+        left: cp.Expression,
+        right: cp.Expression | ArrayLike,
+        where: ArrayLike = True,
+    ) -> None:
+        """`left == right`, for the entries in `where`."""
+        chosen = np.broadcast_to(np.asarray(where, bool), left.shape)
+        if chosen.all():
+            self.constraints[name], self.places[name] = left == right, chosen
+        elif chosen.any():
+            self.constraints[name] = take(flat(left - right), np.flatnonzero(chosen)) == 0
+            self.places[name] = chosen
 
     def at_most(
         self,

@@ -8,7 +8,8 @@ import numpy as np
 from hydromarket.case.case import Case
 from hydromarket.model.commitment import Switching
 from hydromarket.model.envelope import reachable, unrestricted
-from hydromarket.model.formulation import Formulation
+from hydromarket.model.forced_spill import forced_spill
+from hydromarket.model.formulation import Formulation, take
 from hydromarket.model.future import future_cost
 from hydromarket.model.production import Production, add_production
 from hydromarket.model.reserves import Output, capacity_at_head
@@ -47,6 +48,8 @@ def add_hydraulics(
         else:
             envelope = reachable(case) if form.tight else unrestricted(case)
             production = add_production(form, case, envelope, water, output.p_mw, switching)
+            if form.tight:
+                forced_spill(form, case, envelope, production, take(switching.on, case.plant_unit))
         if np.isin(case.reserves.offers.station, case.plant_station).any():
             capacity_at_head(form, case, output, *production.range_mw(case))
     discharge = production.discharge_m3_per_s if production else None

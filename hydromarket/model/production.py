@@ -10,13 +10,13 @@ import cvxpy as cp
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hydromarket.arrays import lagged, summing
+from hydromarket.arrays import summing
 from hydromarket.case.case import Case
 from hydromarket.case.reservoirs import HM3_PER_M3_PER_S_H
 from hydromarket.model.commitment import Switching
 from hydromarket.model.envelope import Envelope
-from hydromarket.model.formulation import Formulation, mapped, previous, take, times
-from hydromarket.model.states import Vertices, plant_states
+from hydromarket.model.formulation import Formulation, mapped, take, times
+from hydromarket.model.states import Vertices, is_simple, plant_states
 from hydromarket.model.water import Water
 
 
@@ -56,8 +56,6 @@ def add_production(
     interpolation(form, case, production, station_mw, switching)
     net_head(form, case, production, water)
     one_cell(form, production)
-    if form.tight:
-        spill_around_switching(form, case, envelope, production, switching)
     return production
 
 
@@ -80,9 +78,14 @@ def net_head(form: Formulation, case: Case, production: Production, water: Water
     plants, vertices = case.plants, production.vertices
     m_per_stored = plants.head_m_per_hm3 * plants.by_head * HM3_PER_M3_PER_S_H
     level_m = times(m_per_stored, take(water.mean_stored, plants.reservoir))
-    form.equal("plant_level", production.mean(vertices.level_m), level_m)
+    form.equal("plant_level", production.mean(vertices.level_m), level_m, plants.by_head)
     release_m3_per_s = take(water.release_m3_per_s, plants.reservoir)
-    form.equal("plant_release", production.mean(vertices.release_m3_per_s), release_m3_per_s)
+    form.equal(
+        "plant_release",
+        production.mean(vertices.release_m3_per_s),
+        release_m3_per_s,
+        ~is_simple(case),
+    )
 
 
 def one_cell(form: Formulation, production: Production) -> None:
@@ -93,37 +96,3 @@ def one_cell(form: Formulation, production: Production) -> None:
     if len(states):
         cell = form.variable("cell", np.zeros(len(states)), 1, whole=True)
         form.equal("one_cell", summing(state, len(states)) @ take(production.weight, running), cell)
-
-
-def spill_around_switching(
-    form: Formulation, case: Case, envelope: Envelope, production: Production, switching: Switching
-) -> None:
-    """Implied by (8): a plant starts or stops only if the spill beside it bridges the ramp."""
-    vertices, reservoir = production.vertices, case.plants.reservoir
-    least_on = np.full(production.shape, np.inf)
-    np.minimum.at(
-        least_on.ravel(), vertices.slot[vertices.on], vertices.release_m3_per_s[vertices.on]
-    )
-    least_on[np.isinf(least_on)] = 0
-    least = envelope.release_m3_per_s[0][:, reservoir]
-    step = (case.hours * case.reservoirs.release_ramp_m3_per_s_per_h)[:, reservoir]
-    on, start, stop = (
-        take(each, case.plant_unit) for each in (switching.on, switching.start, switching.stop)
-    )
-    # The release while off, above the least that there must be anyway.
-    extra = production.mean(vertices.release_m3_per_s * ~vertices.on) - times(least, 1 - on)
-    later = (np.arange(case.n_periods) > 0)[:, None]
-    before_start = least_on - step - lagged(least, 0)
-    after_stop = lagged(least_on, 0) - step - least
-    form.at_most(
-        "spill_before_start",
-        times(before_start, start) - previous(extra),
-        where=later & (before_start > 0),
-        lazy=True,
-    )
-    form.at_most(
-        "spill_after_stop",
-        times(after_stop, stop) - extra,
-        where=later & (after_stop > 0),
-        lazy=True,
-    )

@@ -40,11 +40,24 @@ class Vertices:
 
     def position(self, case: Case) -> Floats:
         """Where in the curve a vertex lies: by head, discharge and, beside a zone, output."""
-        position = [self.head_m(case), self.discharge_m3_per_s]
+        # A simple plant's output decides, since what it need not discharge it can spill.
+        simple = is_simple(case)[self.slot % len(case.plants)]
+        position = [self.head_m(case), np.where(simple, self.p_mw, self.discharge_m3_per_s)]
         zoned = np.isfinite(case.plants.cells.band_mw).sum(axis=1) > 0
         return np.column_stack(
             [*position, self.p_mw * zoned[self.cell]] if zoned.any() else position
         )
+
+
+def is_simple(case: Case) -> Flags:
+    """By plant: whether its curve has one head and it can run on no water at all.
+
+    Level and release then decide nothing, so its states leave them out and have few vertices.
+    """
+    cells = case.plants.cells
+    from_nothing = (cells.discharge_m3_per_s == 0) & (cells.p_mw == 0) & (cells.band_mw[:, :1] <= 0)
+    no_minimum = (case.stations.min_p_mw[:, case.plant_station] <= 0).all(axis=0)
+    return cells.span(from_nothing)[1].astype(bool) & no_minimum & ~case.plants.by_head
 
 
 def plant_states(case: Case, envelope: Envelope) -> Vertices:
@@ -63,6 +76,9 @@ def plant_states(case: Case, envelope: Envelope) -> Vertices:
     # What passes the plant by is the spill and, on a shared reservoir, the others' discharge.
     shared = np.bincount(plants.reservoir)[plants.reservoir] > 1
     bypass = np.array([spill[0], np.where(shared, release[1], spill[1])])
+    simple = is_simple(case)
+    bypass = np.where(simple, 0, bypass)
+    release = np.where(simple, np.reshape([0, np.inf], (2, 1, 1)), release)
     output = np.array([case.stations.min_p_mw, case.stations.max_p_mw])[:, :, case.plant_station]
     level, release, bypass, output = (
         ends.reshape(2, -1) for ends in (level, release, bypass, output)

@@ -8,6 +8,7 @@ import numpy as np
 from hydromarket.case.case import Case
 from hydromarket.case.reservoirs import HM3_PER_M3_PER_S_H
 from hydromarket.model.formulation import Formulation, add_columns, previous, times
+from hydromarket.model.states import is_simple
 
 
 @dataclass(frozen=True)
@@ -83,6 +84,7 @@ def spill_limits(
             discharge_m3_per_s, case.plants.reservoir, len(lakes)
         )
     needed = (np.bincount(case.plants.reservoir, minlength=len(lakes)) != 1) | (not implied)
+    needed[case.plants.reservoir[is_simple(case)]] = True
     form.at_most("min_spill", -spill_m3_per_s, -lakes.min_spill_m3_per_s, where=needed)
     form.at_most("max_spill", spill_m3_per_s, lakes.max_spill_m3_per_s, where=needed)
     return spill_m3_per_s
