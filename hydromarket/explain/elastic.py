@@ -35,6 +35,8 @@ def elastic(market: Market, compiled: Compiled) -> tuple[Program, list[Slack]]:
         offset=0.0,
         worth=0 * program.worth,
         worth_offset=0.0,
+        network=None,
+        dormant=program.dormant & False,
         knapsacks=program.knapsacks[np.arange(0)],
     )
     slacks, entries = [], []

@@ -6,10 +6,11 @@ import cvxpy as cp
 import numpy as np
 import scipy.sparse as sp
 
-from hydromarket.arrays import Floats, ranges
+from hydromarket.arrays import Flags, Floats, ranges
 from hydromarket.case.case import Case
 from hydromarket.case.units import TIME_TOLERANCE_H
 from hydromarket.model.formulation import Formulation, mapped, previous, take, times
+from hydromarket.model.states import is_simple
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,27 @@ def add_commitment(form: Formulation, case: Case) -> Switching:
     form.costs.append(cp.sum(times(units.startup_price, switching.start)))
     form.costs.append(cp.sum(times(case.hours * units.no_load_price_per_h, switching.on)))
     return switching
+
+
+def can_idle(case: Case) -> Flags:
+    """By unit: whether its limits allow it to be on at zero output wherever it could be off."""
+    units, stations = case.units, case.stations
+    ramps = np.vstack(
+        [
+            units.ramp_up_mw_per_h,
+            units.ramp_down_mw_per_h,
+            units.startup_ramp_mw,
+            units.shutdown_ramp_mw,
+        ]
+    )
+    idles = (
+        (stations.min_p_mw[:, units.station] == 0).all(axis=0)
+        & np.isinf(np.vstack([ramps, units.max_startups])).all(axis=0)
+        & (units.min_up_h + units.min_down_h == 0)
+        & ~np.isin(np.arange(len(units)), units.steps.unit)
+    )
+    idles[case.plant_unit] &= is_simple(case)
+    return idles
 
 
 def start_stop_logic(form: Formulation, case: Case) -> Switching:

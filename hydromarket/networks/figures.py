@@ -16,11 +16,11 @@ def read(name: str, index: str | list[str] | None = None) -> pd.DataFrame:
         return pd.read_csv(file, comment="#", index_col=index, float_precision="round_trip")
 
 
-def read_variant(name: str, plants: Sequence[str], variant: str) -> pd.DataFrame:
-    """Return the plants' base rows, in the order given, overlaid with the variant's cells."""
+def read_variant(name: str, plants: Sequence[str], variants: Sequence[str]) -> pd.DataFrame:
+    """Return the plants' base rows, in the order given, overlaid with each variant's cells."""
     table = read(name)
     keys = [key for key in ("plant", "level") if key in table]
-    layers = pd.concat([table[table["variant"] == layer] for layer in (BASE, variant)])
+    layers = pd.concat([table[table["variant"] == layer] for layer in (BASE, *variants)])
     # last() skips empty cells, so the base shows through them.
     return layers.drop(columns="variant").groupby(keys, sort=False).last().loc[list(plants)]
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandapower as pp
 import pandas as pd
 
-from hydromarket.networks.figures import BASE, numbered, read, read_variant
+from hydromarket.networks.figures import numbered, read, read_variant
 from hydromarket.tables.create_curves import (
     create_forebay_curves,
     create_hydro_curves,
@@ -20,11 +20,11 @@ from hydromarket.tables.create_water import (
 
 
 def add_rivers(
-    net: pp.pandapowerNet, plants: Sequence[str], gens: np.ndarray, variant: str = BASE
+    net: pp.pandapowerNet, plants: Sequence[str], gens: np.ndarray, variants: Sequence[str] = ()
 ) -> None:
     """Put a plant of data/plants.csv, with its own reservoir, behind each gen."""
     names = net.gen.loc[gens, "name"].to_numpy()
-    water = read_variant("reservoirs", plants, variant)
+    water = read_variant("reservoirs", plants, variants)
     site = read("plants", "plant").loc[list(plants)]
     site["initial_flow_m3_per_s"] = water.pop("initial_flow_m3_per_s")
     site["reservoir"] = create_hydro_reservoirs(
@@ -39,9 +39,9 @@ def add_rivers(
         efficiency_percent=site["efficiency_percent"].to_numpy(),
     )
     site = site.join(water)
-    _add_hydro_curves(net, site, read_variant("hydro_curves", plants, variant))
-    _add_forebay_curves(net, site, read_variant("forebay_elevations", plants, variant))
-    _add_tailrace_curves(net, site, read_variant("tailrace_elevations", plants, variant))
+    _add_hydro_curves(net, site, read_variant("hydro_curves", plants, variants))
+    _add_forebay_curves(net, site, read_variant("forebay_elevations", plants, variants))
+    _add_tailrace_curves(net, site, read_variant("tailrace_elevations", plants, variants))
     _add_links(net, site)
 
 

@@ -1,68 +1,97 @@
 """Markets on one, two and three areas of the IEEE Reliability Test System."""
 
-from typing import NamedTuple
-
+import numpy as np
 import pandapower as pp
 
-from hydromarket.networks.demand import add_demand
-from hydromarket.networks.figures import BASE, numbered, read, read_variant
+from hydromarket.errors import InputError
+from hydromarket.networks.demand import add_demand, add_firm_demand
+from hydromarket.networks.figures import numbered, read, read_variant
 from hydromarket.networks.rivers import add_rivers
 from hydromarket.networks.rts_grid import AREA_STEP, create_grid
 from hydromarket.networks.stations import add_stations, commit_hydro, commit_thermal
 
-
-class Area(NamedTuple):
-    """What sets an area's market apart from the others'."""
-
-    number: int
-    variant: str  # its rows in the data files
-    hydro_markup_per_mwh: float
-
-
-AREAS = (Area(1, BASE, 0.0), Area(2, "area2", 0.3), Area(3, "area3", 8.0))
+SEASONS = ("wet", "dry")
+# By area: its rows in the data files, and what its hydro offers add to the paper's prices.
+_WET_AREAS = (((), 0.0), (("area2",), 0.3), (("area3",), 8.0))
+_DRY_VARIANTS = ("area3", "dry")
+_DRY_HYDRO_MARKUP_PER_MWH, _DRY_THERMAL_MARKUP_PERCENT = 0.3, 3  # more in each further area
+_DRY_PEAK_MW, _DRY_BID_PER_MWH = 2400, 1000.0  # the peak is that of an area
 
 
-def rts24() -> pp.pandapowerNet:
-    """Return one wet area: 24 buses, 13 hydro plants and 2 thermal stations."""
-    return _create_market(areas=1)
+def rts24(season: str = "wet") -> pp.pandapowerNet:
+    """Return one area: 24 buses, 13 hydro plants and 2 thermal stations, or 8 if "dry"."""
+    return _create_market(1, season)
 
 
-def rts48() -> pp.pandapowerNet:
-    """Return two wet areas: 48 buses, 26 hydro plants and 4 thermal stations."""
-    return _create_market(areas=2)
+def rts48(season: str = "wet") -> pp.pandapowerNet:
+    """Return two areas: 48 buses, 26 hydro plants and 4 thermal stations, or 16 if "dry"."""
+    return _create_market(2, season)
 
 
-def rts73() -> pp.pandapowerNet:
-    """Return two wet areas and a dry one: 73 buses, 39 hydro plants and 6 thermal stations."""
-    return _create_market(areas=3)
+def rts73(season: str = "wet") -> pp.pandapowerNet:
+    """Return three areas: 73 buses, 39 hydro plants and 6 thermal stations, or 24 if "dry"."""
+    return _create_market(3, season)
 
 
-def _create_market(areas: int) -> pp.pandapowerNet:
+def _create_market(areas: int, season: str) -> pp.pandapowerNet:
+    if season not in SEASONS:
+        raise InputError(f"season = {season!r} must be one of {', '.join(SEASONS)}")
     net = create_grid(areas)
-    for area in AREAS[:areas]:
-        _add_supply(net, area)
-    # Table II is the demand of all three areas, so each area present bids a third of it.
-    load_mw = net.load["p_mw"].to_numpy()
-    add_demand(net, shares=load_mw / load_mw.sum() * areas / len(AREAS))
+    shares = net.load["p_mw"].to_numpy() / net.load["p_mw"].sum() * areas
+    for area, (variants, markup) in enumerate(_WET_AREAS[:areas], 1):
+        if season == "wet":
+            _add_hydro(net, area, variants, markup)
+            _add_wet_thermal(net, area)
+        else:
+            _add_hydro(net, area, _DRY_VARIANTS, area * _DRY_HYDRO_MARKUP_PER_MWH)
+            _add_dry_thermal(net, area)
+    if season == "wet":
+        add_demand(net, shares / len(_WET_AREAS))  # table II is the demand of all three areas
+    else:
+        add_firm_demand(net, shares * _DRY_PEAK_MW, _DRY_BID_PER_MWH)
     return net
 
 
-def _add_supply(net: pp.pandapowerNet, area: Area) -> None:
-    stations = read("rts_stations")
-    hydro = stations["plant"].notna().to_numpy()
-    plants = stations.loc[hydro, "plant"].tolist()
-    offers = read("paper_offers", "station").loc[stations["station"]]
-    p_mw, price_per_mwh = numbered(offers, "p_mw"), numbered(offers, "price_per_mwh")
-    p_mw[hydro] = numbered(read_variant("rts_offer_sizes", plants, area.variant), "p_mw")
-    price_per_mwh[hydro] += area.hydro_markup_per_mwh
-    names = stations["plant"].fillna("Thermal " + stations["station"].astype(str))
+def _add_hydro(
+    net: pp.pandapowerNet, area: int, variants: tuple[str, ...], markup_per_mwh: float
+) -> None:
+    stations = read("rts_stations").dropna(subset="plant")
+    plants = stations["plant"].tolist()
     gens = add_stations(
         net,
-        names=[f"{name} {area.number}" for name in names],
-        buses=AREA_STEP * area.number + stations["bus"].to_numpy(),
-        p_mw=p_mw,
-        price_per_mwh=price_per_mwh.round(2),
+        names=[f"{plant} {area}" for plant in plants],
+        buses=AREA_STEP * area + stations["bus"].to_numpy(),
+        p_mw=numbered(read_variant("rts_offer_sizes", plants, variants), "p_mw"),
+        price_per_mwh=(_offers(stations["station"].tolist())[1] + markup_per_mwh).round(2),
     )
-    commit_hydro(net, gens[hydro])
-    commit_thermal(net, gens[~hydro], stations.loc[~hydro, "station"].tolist())
-    add_rivers(net, plants, gens[hydro], area.variant)
+    commit_hydro(net, gens)
+    add_rivers(net, plants, gens, variants)
+
+
+def _add_wet_thermal(net: pp.pandapowerNet, area: int) -> None:
+    rows = read("rts_stations").query("plant.isna()")
+    stations = rows["station"].tolist()
+    names = [f"Thermal {station} {area}" for station in stations]
+    gens = add_stations(net, names, AREA_STEP * area + rows["bus"].to_numpy(), *_offers(stations))
+    commit_thermal(net, gens, stations)
+
+
+def _add_dry_thermal(net: pp.pandapowerNet, area: int) -> None:
+    rows = read("rts_dry_thermal")
+    stations, scale = rows["station"].tolist(), rows["scale"].to_numpy()
+    markup_percent = rows["markup_percent"].to_numpy() + (area - 1) * _DRY_THERMAL_MARKUP_PERCENT
+    p_mw, price_per_mwh = _offers(stations)
+    gens = add_stations(
+        net,
+        names=[f"Thermal {number} {area}" for number in rows.index],
+        buses=AREA_STEP * area + rows["bus"].to_numpy(),
+        p_mw=p_mw * scale[:, None],
+        price_per_mwh=np.vectorize(round)(price_per_mwh * (1 + markup_percent[:, None] / 100), 2),
+    )
+    commit_thermal(net, gens, stations, scale)
+
+
+def _offers(stations: list[int]) -> tuple[np.ndarray, np.ndarray]:
+    """The sizes and the prices of these stations of table I, by station and block."""
+    offers = read("paper_offers", "station").loc[stations]
+    return numbered(offers, "p_mw"), numbered(offers, "price_per_mwh")

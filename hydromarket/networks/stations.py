@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 import pandapower as pp
+from numpy.typing import ArrayLike
 
 from hydromarket.networks.figures import read
 from hydromarket.tables.create_trade import create_commitments, create_offers
@@ -45,9 +46,13 @@ def commit_hydro(net: pp.pandapowerNet, gens: np.ndarray) -> None:
     create_commitments(net, et="gen", element=gens, max_startups=HYDRO_MAX_STARTUPS)
 
 
-def commit_thermal(net: pp.pandapowerNet, gens: np.ndarray, stations: Sequence[int]) -> None:
+def commit_thermal(
+    net: pp.pandapowerNet, gens: np.ndarray, stations: Sequence[int], scale: ArrayLike = 1.0
+) -> None:
     """Give each gen the start-up price, ramps and times of one of the paper's thermal stations."""
     rules = read("thermal_stations", "station").loc[list(stations)]
     rules["startup_price"] = read("paper_offers", "station")["startup_price"]
+    sized = rules.columns.str.contains("_mw|_price")
     columns = {name: rules[name].to_numpy() for name in rules}
+    columns |= {name: np.multiply(columns[name], scale) for name in rules.columns[sized]}
     create_commitments(net, et="gen", element=gens, **columns)

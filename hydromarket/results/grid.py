@@ -14,7 +14,7 @@ from hydromarket.tables.sheets import Sheets
 
 def grid_tables(solution: Solution, prices: Prices, sheets: Sheets) -> dict[str, pd.DataFrame]:
     flow_mw = solution.values("flow_mw")
-    tables = {"bus": _buses(solution.case, prices, sheets, flow_mw)}
+    tables = {"bus": _buses(solution, prices, sheets)}
     if not solution.case.options.network:
         return tables | {
             table: long_table(table, np.empty(0, np.int64))
@@ -28,8 +28,10 @@ def grid_tables(solution: Solution, prices: Prices, sheets: Sheets) -> dict[str,
     }
 
 
-def _buses(case: Case, prices: Prices, sheets: Sheets, flow_mw: Floats) -> pd.DataFrame:
-    grid = case.grid
+def _buses(solution: Solution, prices: Prices, sheets: Sheets) -> pd.DataFrame:
+    case, grid = solution.case, solution.case.grid
+    # Unrounded, since a short line's flow shows the least error in the angles at its ends.
+    flow_mw = solution.values("flow_mw", rounded=False)
     drop_rad = flow_mw * grid.branches.rad_per_mw + grid.branches.shift_rad
     angle_rad = grid.reference_rad + (grid.topology.paths @ drop_rad.T).T
     by_node = {

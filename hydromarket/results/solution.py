@@ -22,11 +22,13 @@ class Solution:
     def case(self) -> Case:
         return self.market.case
 
-    def values(self, name: str, n_elements: int = 0) -> Floats:
+    def values(self, name: str, n_elements: int = 0, rounded: bool = True) -> Floats:
         """A variable's values, within its bounds; zeros if the market has no use for it."""
         if name not in self.compiled.columns:
             return np.zeros((self.case.n_periods, n_elements))
         columns, program = self.compiled.columns[name], self.compiled.program
+        if not rounded:
+            return self.point.values[columns]
         return np.clip(
             _denoised(self.point.values[columns]), program.lower[columns], program.upper[columns]
         )
@@ -55,7 +57,7 @@ class Solution:
         if losses := self.market.losses:  # the loss's ceiling rises with the rating
             ceiling_gain = np.maximum(-self.bound_duals("loss_mw"), 0)
             gain[:, losses.branch] += slope[:, losses.branch] * ceiling_gain
-        full = np.abs(flow_mw) >= branches.most_flow_mw - 1e-6
+        full = np.abs(flow_mw) >= branches.most_flow_mw - 1e-3
         return np.where(full, np.maximum(gain, 0) / (1 + slope / 2), 0)
 
 

@@ -14,7 +14,10 @@ _NO_GAP = 1e-8
 class Record:
     """The best solution and the best proven bound."""
 
-    def __init__(self, program: Program, wanted_gap: float) -> None:
+    def __init__(
+        self, program: Program, wanted_gap: float, prices_relaxation: bool = False
+    ) -> None:
+        self.prices_relaxation = prices_relaxation  # then `relaxed` must have exact duals
         self._program, self.wanted_gap = program, wanted_gap
         self.stage = "relaxing"
         self.incumbent: Incumbent | None = None

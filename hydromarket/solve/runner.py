@@ -7,7 +7,7 @@ from hydromarket.solve.clock import Clock
 from hydromarket.solve.program.matrices import Program
 from hydromarket.solve.progress import ProgressLine
 from hydromarket.solve.record import Record
-from hydromarket.solve.search.search import search
+from hydromarket.solve.search.stages import search
 
 _TICK_S = 0.2
 _GRACE = 1.03  # of the time limit; a solver that has not stopped by then is left to stop alone
@@ -35,9 +35,10 @@ def run_search(
     solver: str,
     progress: ProgressLine,
     suffices: Callable[[Record], bool] | None = None,
+    prices_relaxation: bool = False,
 ) -> Record:
     """Once a record `suffices`, the search gets as long again, and a moment more, to better it."""
-    record = Record(program, mip_gap)
+    record = Record(program, mip_gap, prices_relaxation)
 
     def tick() -> None:
         if suffices and suffices(record):

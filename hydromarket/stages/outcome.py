@@ -45,6 +45,7 @@ def find_outcome(
         clock.part(settings.search_share),
         settings.solver,
         progress,
+        prices_relaxation=settings.pricing != "fixed",
     )
     if record.is_infeasible:
         return None

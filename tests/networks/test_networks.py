@@ -57,9 +57,10 @@ def test_public_names():
 
 
 @pytest.mark.skipif(not REFERENCE_CASES.is_dir(), reason="the reference cases are not here")
-@every_case
+@pytest.mark.parametrize("name", sorted(BUILDERS.keys() - {"rts48_dry"}))
 def test_builder_equals_the_reference_case(name):
-    net, reference = built(name), pp.from_json(str(REFERENCE_CASES / f"{name}.json"))
+    file = f"hard/dry{name[3:5]}" if name.endswith("_dry") else name
+    net, reference = built(name), pp.from_json(str(REFERENCE_CASES / f"{file}.json"))
     assert_holds(net, reference, ignore=["geo"])
     for key, table in tables(net).items():
         for column in table.columns.difference(reference[key].columns):
@@ -72,6 +73,17 @@ def test_json_file_is_in_step(name):
     saved = pp.from_json(str(ROOT / "networks" / f"{name}.json"))
     assert_holds(built(name), saved)
     assert_holds(saved, built(name))
+
+
+def test_an_unknown_season_is_refused():
+    with pytest.raises(InputError, match="season = 'arid' must be one of wet, dry"):
+        networks.rts24(season="arid")
+
+
+def test_the_dry_season_needs_thermal_units():
+    net = built("rts48_dry")
+    assert (len(net.hydro_plant), len(net.gen)) == (26, 26 + 16)
+    assert net.bid.groupby("period").p_mw.sum().max() == pytest.approx(2 * 2400, abs=0.02)
 
 
 def test_command_writes_every_case(tmp_path):

@@ -1,10 +1,18 @@
 """The first schedule, checked against the optimum of the equations as printed."""
 
+import warnings
+
 import numpy as np
 import pytest
 
+import hydromarket as hm
+from hydromarket.solve.clock import Clock, Stopped
+from hydromarket.solve.program.compile import compile_market
+from hydromarket.solve.search import stages
 from hydromarket.solve.search.dive import Dive
+from hydromarket.solve.search.runs import Runs
 from oracle.literal import solve_literal
+from oracle.random_markets import random_market
 from tests.markets import cleared, demand, grid, station
 
 
@@ -18,9 +26,9 @@ def similar_units(seed):
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_rounding_up_meets_a_fixed_demand_where_rounding_off_fails(monkeypatch, seed):
+def test_whole_units_meet_a_fixed_demand_where_single_periods_fail(monkeypatch, seed):
     def refuse(*_):
-        raise AssertionError("rounding up should have met the gap")
+        raise AssertionError("rounding by runs should have met the gap")
 
     monkeypatch.setattr(Dive, "_step_and_leap", lambda *_: (None, None))
     monkeypatch.setattr(Dive, "_round_some", refuse)
@@ -34,3 +42,45 @@ def test_rounding_up_meets_a_fixed_demand_where_rounding_off_fails(monkeypatch, 
 def test_similar_units_reach_the_optimum(seed):
     net = similar_units(seed)
     assert cleared(net).welfare == pytest.approx(solve_literal(net).welfare, rel=1e-7)
+
+
+@pytest.fixture
+def dives_alone(monkeypatch):
+    """Every market counts as short of water, and the search ends after its dives."""
+
+    def stop(*_):
+        raise Stopped
+
+    monkeypatch.setattr(stages, "_SHORT_OF_WATER", -1)
+    monkeypatch.setattr(Dive, "retrace", stop)
+
+
+def assert_brackets_the_optimum(net):
+    optimum = solve_literal(net).welfare
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", hm.MarketWarning)  # the gap may be missed
+        clearing = hm.clear(net, loss_segments=10, mip_gap=1e-5)
+    assert hm.verify(net).empty
+    assert clearing.welfare - 1e-6 <= optimum <= clearing.bound + 1e-6 * abs(optimum)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_rounding_by_runs_gives_a_schedule(dives_alone, seed):
+    assert_brackets_the_optimum(random_market(seed))
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_interior_point_method_gives_a_schedule_and_a_bound(monkeypatch, dives_alone, seed):
+    monkeypatch.setattr(stages, "_INTERIOR_WEIGHTS", range(10**6))
+    monkeypatch.setattr(stages, "_by_simplex", lambda *_: None)
+    assert_brackets_the_optimum(random_market(seed))
+
+
+def test_runs_keep_to_the_starts_and_the_hours():
+    net = grid(periods=8)
+    station(net, 10, 1, min_p_mw=5, max_startups=1, min_up_h=2, initial_on=False)
+    demand(net, 0)
+    runs = Runs(compile_market(hm.build(net)._market).program, Clock(60))
+    gain = np.array([0.9, 0, 0, 0.5, 0.1, 0.6, 0.2, 0])
+    assert runs.best(0, gain, np.ones(8), 3).tolist() == [0, 0, 0, 1, 1, 1, 0, 0]
+    assert runs.best(0, gain, np.ones(8), 2).tolist() == [1, 1, 0, 0, 0, 0, 0, 0]

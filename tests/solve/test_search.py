@@ -11,8 +11,9 @@ import pytest
 
 import hydromarket as hm
 from hydromarket.solve.clock import Clock
-from hydromarket.solve.linear import relaxation
-from hydromarket.solve.search import backends, search
+from hydromarket.solve.linear import head_start
+from hydromarket.solve.search import backends
+from hydromarket.solve.search.tree import Tree
 from oracle.literal import solve_literal
 from oracle.random_markets import random_market
 from tests.markets import cleared, triangle
@@ -27,13 +28,13 @@ def test_the_same_input_gives_the_same_result():
 
 
 def test_a_time_limit_returns_the_best_schedule_with_prices(monkeypatch):
-    grow = search.Tree.grow
+    grow = Tree.grow
 
     def run_out_of_time(tree):
         monkeypatch.setattr(Clock, "left_s", 0.0)
         grow(tree)
 
-    monkeypatch.setattr(search.Tree, "grow", run_out_of_time)
+    monkeypatch.setattr(Tree, "grow", run_out_of_time)
     net = hm.networks.cascade10()
     with pytest.warns(hm.MarketWarning, match="gap"):
         clearing = hm.clear(net, mip_gap=0)
@@ -51,9 +52,9 @@ def test_no_time_for_a_schedule_is_an_error():
 def test_ctrl_c_stops_the_solver_and_leaves_the_net_sound(monkeypatch):
     net = hm.networks.cascade10()
     cleared(net, mip_gap=0.01)
-    grow = search.Tree.grow
+    grow = Tree.grow
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr(search.Tree, "grow", lambda tree: (_thread.interrupt_main(), grow(tree)))
+        patch.setattr(Tree, "grow", lambda tree: (_thread.interrupt_main(), grow(tree)))
         hm.clear(net, mip_gap=0)
     for thread in threading.enumerate():
         if thread.name.startswith("hydromarket"):
@@ -101,7 +102,7 @@ def test_another_solver_reaches_the_optimum(monkeypatch, solver, seed):
 @pytest.mark.parametrize("seed", range(6))
 def test_the_interior_point_head_start_changes_no_answer(monkeypatch, seed):
     net = random_market(seed)
-    monkeypatch.setattr(relaxation, "_INTERIOR_FROM_ROWS", 0)
+    monkeypatch.setattr(head_start, "_INTERIOR_FROM_ROWS", 0)
     assert cleared(net, loss_segments=10).welfare == pytest.approx(
         solve_literal(net).welfare, rel=1e-7
     )

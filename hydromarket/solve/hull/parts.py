@@ -6,10 +6,10 @@ import numpy as np
 
 from hydromarket.arrays import Flags, Floats, Ints, components
 from hydromarket.solve.clock import Clock, Stopped
-from hydromarket.solve.program.matrices import Choices, Curves, Program, Rows
+from hydromarket.solve.program.matrices import Choices, Curves, Program, Rows, Units
 from hydromarket.solve.program.pairs import NO_PAIRS
 from hydromarket.solve.record import Record
-from hydromarket.solve.search.search import search
+from hydromarket.solve.search.stages import search
 
 _EXACT_UP_TO_COLUMNS = 1000
 _ROUNDING = 1e-9  # of a part's turnover
@@ -73,7 +73,17 @@ def restricted(program: Program, columns: Flags, rows: Flags) -> Program:
     """The program without its other columns and rows."""
     column, row = np.cumsum(columns) - 1, np.cumsum(rows) - 1
     curves, pairs = program.curves[columns[program.curves.x]], program.pairs
-    by_column = ("cost", "lower", "upper", "integer", "family", "size", "worth", "tie_break")
+    by_column = (
+        "cost",
+        "lower",
+        "upper",
+        "integer",
+        "family",
+        "size",
+        "worth",
+        "tie_break",
+        "dormant",
+    )
     kept = program.rows[rows]
     return replace(
         program,
@@ -83,8 +93,21 @@ def restricted(program: Program, columns: Flags, rows: Flags) -> Program:
         choices=_restricted_choices(program.choices, columns, column, row),
         pairs=replace(pairs, x=column[pairs.x]) if columns[pairs.x].all() else NO_PAIRS,
         knapsacks=program.knapsacks[np.arange(0)].widened(int(columns.sum())),
+        units=_restricted_units(program.units, columns, column),
+        network=None,
         near=None,
         **{name: getattr(program, name)[columns] for name in by_column},
+    )
+
+
+def _restricted_units(units: Units, columns: Flags, column: Ints) -> Units:
+    kept = (columns[units.on] & columns[units.start]).all(axis=0)
+    return Units(
+        column[units.on[:, kept]],
+        column[units.start[:, kept]],
+        units.hours,
+        units.depth[kept],
+        units.place_in_chain[kept],
     )
 
 

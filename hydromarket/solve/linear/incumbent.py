@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass, replace
 
-from hydromarket.solve.linear.relaxation import EXACT, Basis, Box, Relaxation
-from hydromarket.solve.program.matrices import Point
+from hydromarket.solve.linear.lane import Basis
+from hydromarket.solve.linear.relaxation import EXACT, Relaxation
+from hydromarket.solve.program.matrices import Box, Point
 
 
 @dataclass(frozen=True)
@@ -11,7 +12,7 @@ class Incumbent:
     point: Point
     relaxation: Relaxation  # the one that was solved: it may hold curves to their pieces
     box: Box
-    basis: Basis
+    basis: Basis | None
 
     def tidied(self) -> "Incumbent":
         """The equally good solution that the tie-break prefers."""

@@ -1,73 +1,62 @@
-"""A head start for the simplex method, from an interior point solver.
-
-The grid ties the plants together within a period and the rivers tie the periods, so simplex
-iterations on a large market are both dense and many. Clarabel finds the duals in a fraction of
-that time. With costs shifted by them, the simplex starts at the dual optimum, and nearly all its
-pivots are sparse. The shift changes no solution, so a poor estimate costs only time.
-"""
+"""Approximate solutions of a linear program, from the interior point solver Clarabel."""
 
 import clarabel
 import numpy as np
 import scipy.sparse as sp
 
-from hydromarket.arrays import Floats, summing
+from hydromarket.arrays import Flags, Floats, summing
 from hydromarket.solve.clock import Clock
-from hydromarket.solve.program.matrices import Curves, Program, Rows, inequalities
+from hydromarket.solve.program.matrices import Box, Curves, Program, Rows, inequalities
 
-_LARGEST_DUAL = 1e7
 _USABLE = ("Solved", "AlmostSolved", "MaxIterations", "InsufficientProgress")
+_LARGEST_RESIDUAL = 1e-3
+_COST_SCALE = 1e-2  # saves a tenth of the iterations
 
 
-def rough_values(program: Program, rows: Rows, clock: Clock) -> Floats | None:
-    """The optimum on smooth curves, near enough to tell which of their pieces matter."""
-    solution = _solve(program, rows, program.curves, 1e-4, clock)
-    return None if solution is None else solution[0]
-
-
-def binding_duals(program: Program, rows: Rows, clock: Clock) -> Floats | None:
-    """The rows' duals, exactly zero for a row with slack."""
-    solution = _solve(program, rows, program.curves[np.arange(0)], 1e-8, clock)
-    if solution is None:
-        return None
-    values, duals = solution
-    binding = rows.is_equality | (rows.upper - rows.matrix @ values < -duals)
-    return np.where(binding & (np.abs(duals) < _LARGEST_DUAL), duals, 0)
-
-
-def _solve(
-    program: Program, rows: Rows, smooth: Curves, tolerance: float, clock: Clock
+def optimum(
+    program: Program,
+    rows: Rows,
+    given: Flags,
+    tolerance: float,
+    clock: Clock,
+    smooth: Curves | None = None,
 ) -> tuple[Floats, Floats] | None:
-    free = program.lower < program.upper
-    constant = np.where(free, 0, program.lower)
-    order = np.argsort(~rows.is_equality, kind="stable")
-    bounds = _bound_rows(program, free)
-    conic = rows[order] + bounds + _cone_rows(smooth, program.n_columns)
+    """The values and the rows' duals, with the `given` columns free; None if it finds none.
+
+    Each y of `smooth` is at least its parabola.
+    """
+    smooth = program.curves[np.arange(0)] if smooth is None else smooth
+    free = given & (program.lower < program.upper)
+    free[program.choices.binaries] = False
+    values = np.where(program.lower == program.upper, program.lower, 0)
+    needed = np.flatnonzero(rows.can_bind(Box(program.lower, program.upper)))
+    needed = needed[np.argsort(~rows.is_equality[needed], kind="stable")]
+    linear = rows[needed] + _bound_rows(program, free)
+    conic = linear + _cone_rows(smooth, program.n_columns)
     # Clarabel balances the matrix but not the bounds; without this it stalls on large rivers.
     span = (program.upper - program.lower)[free]
     scale = np.sqrt(np.where(np.isfinite(span), span, 1))
-    n_equalities = int(rows.is_equality.sum())
+    n_equalities = int(linear.is_equality.sum())
     cones = [
         clarabel.ZeroConeT(n_equalities),
-        clarabel.NonnegativeConeT(len(rows) + len(bounds) - n_equalities),
+        clarabel.NonnegativeConeT(len(linear) - n_equalities),
     ]
     solver = clarabel.DefaultSolver(
         sp.csc_matrix((free.sum(), free.sum())),
-        program.cost[free] * scale,
+        program.cost[free] * scale * _COST_SCALE,
         sp.csc_matrix(conic.matrix[:, free] @ sp.diags_array(scale)),
-        conic.upper - conic.matrix @ constant,
+        conic.upper - conic.matrix @ values,
         cones + [clarabel.SecondOrderConeT(3)] * len(smooth),
         _settings(tolerance),
     )
     solver.set_termination_callback(lambda _: clock.is_up)
     solution = solver.solve()
     clock.check()
-    constant[free] = solution.x * scale
-    duals = np.empty(len(rows))
-    duals[order] = -np.array(solution.z)[: len(rows)]
-    sound = (
-        str(solution.status) in _USABLE and np.isfinite(constant).all() and np.isfinite(duals).all()
-    )
-    return (constant, duals) if sound else None
+    values[free] = solution.x * scale
+    duals = np.zeros(len(rows))
+    duals[needed] = -np.array(solution.z)[: len(needed)] / _COST_SCALE
+    sound = str(solution.status) in _USABLE and solution.r_prim < _LARGEST_RESIDUAL
+    return (values, duals) if sound and np.isfinite([values.sum(), duals.sum()]).all() else None
 
 
 def _settings(tolerance: float) -> clarabel.DefaultSettings:

@@ -10,8 +10,8 @@ import scipy.sparse as sp
 
 from hydromarket.arrays import Flags, Floats, Ints
 from hydromarket.solve.linear.incumbent import Incumbent, solve_fixed
-from hydromarket.solve.linear.relaxation import Box, Relaxation
-from hydromarket.solve.program.matrices import Curves, Program, Rows, inequalities
+from hydromarket.solve.linear.relaxation import Relaxation
+from hydromarket.solve.program.matrices import Box, Curves, Program, Rows, inequalities
 
 _TOLERANCE = 1e-6
 _FREE_ROUNDS, _MOST_ROUNDS = 6, 40
@@ -48,7 +48,9 @@ def repaired(incumbent: Incumbent, near: Floats) -> Incumbent | None:
         lower = incumbent.box.lower.copy()
         lower[curves.y[pinned]] = -np.inf  # far from its piece a line falls below zero
         wide = Box(lower, incumbent.box.upper)
-        linear = replace(program, curves=curves[~pinned], lower=wide.lower, upper=wide.upper)
+        linear = replace(
+            program, curves=curves[~pinned], network=None, lower=wide.lower, upper=wide.upper
+        )
         relaxation = Relaxation(
             linear.with_rows(Rows(lines.matrix, lines.upper, lines.upper)), clock, values
         )

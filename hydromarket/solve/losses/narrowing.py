@@ -10,7 +10,8 @@ import numpy as np
 import scipy.sparse as sp
 
 from hydromarket.arrays import Floats, summing
-from hydromarket.solve.linear.relaxation import EXACT, Relaxation, Vertex
+from hydromarket.solve.linear.relaxation import EXACT, Relaxation
+from hydromarket.solve.linear.simplex import Vertex
 from hydromarket.solve.losses.honest import lifted, tempted
 from hydromarket.solve.program.matrices import Program, inequalities
 from hydromarket.solve.record import Record
@@ -55,4 +56,4 @@ def _with_chords(program: Program, chosen: np.ndarray, ends: Floats) -> Program:
     slope = (curves.parabolas(most) - curves.parabolas(least)) / np.maximum(most - least, 1e-12)
     matrix = summing(curves.y, program.n_columns) - summing(curves.x, program.n_columns, slope)
     chords = inequalities(sp.csr_array(matrix.T), curves.parabolas(least) - slope * least)
-    return replace(program, lower=lower, upper=upper).with_rows(chords)
+    return replace(program, network=None, lower=lower, upper=upper).with_rows(chords)

@@ -11,6 +11,14 @@ from hydromarket.solve.program.pairs import Pairs
 
 
 @dataclass(frozen=True)
+class Box:
+    """Bounds for every column."""
+
+    lower: Floats
+    upper: Floats
+
+
+@dataclass(frozen=True)
 class Rows:
     """`lower <= matrix @ x <= upper`, where `lower` is either `upper` or minus infinity."""
 
@@ -26,13 +34,36 @@ class Rows:
 
     def __add__(self, other: "Rows") -> "Rows":
         """Both sets of rows, as wide as the wider."""
-        width = max(self.matrix.shape[1], other.matrix.shape[1])
-        matrix = sp.vstack([self.widened(width).matrix, other.widened(width).matrix], "csr")
-        return Rows(matrix, np.append(self.lower, other.lower), np.append(self.upper, other.upper))
+        return Rows.joined([self, other], max(self.matrix.shape[1], other.matrix.shape[1]))
+
+    @staticmethod
+    def joined(parts: list["Rows"], width: int) -> "Rows":
+        parts = [part.widened(width) for part in parts if len(part)] or [
+            Rows(sp.csr_array((0, width)), np.empty(0), np.empty(0))
+        ]
+        if len(parts) == 1:
+            return parts[0]
+        return Rows(
+            sp.vstack([part.matrix for part in parts], "csr"),
+            np.concatenate([part.lower for part in parts]),
+            np.concatenate([part.upper for part in parts]),
+        )
 
     @property
     def is_equality(self) -> Flags:
         return self.lower == self.upper
+
+    def least(self, box: Box) -> Floats:
+        """By row: its least value within the box."""
+        entries = self.matrix.tocoo(copy=True)
+        entries.eliminate_zeros()
+        end = np.where(entries.data > 0, box.lower[entries.col], box.upper[entries.col])
+        return np.bincount(entries.row, entries.data * end, len(self)).astype(float)
+
+    def can_bind(self, box: Box) -> Flags:
+        """By row: whether any point in the box breaks it."""
+        most = -replace(self, matrix=-self.matrix).least(box)
+        return (most > self.upper + 1e-9) | (self.least(box) < self.lower - 1e-9)
 
     def widened(self, width: int) -> "Rows":
         parts = (self.matrix.data, self.matrix.indices, self.matrix.indptr)
@@ -96,6 +127,34 @@ class Choices:
 
 
 @dataclass(frozen=True)
+class Units:
+    """What is switched on and off."""
+
+    on: Ints  # columns, by period and unit
+    start: Ints
+    hours: Floats  # by period
+    depth: Ints  # by unit: the most links above a plant's reservoir; -1 for any other unit
+    place_in_chain: Ints  # likewise, counted from the last reservoir that can store water
+
+
+@dataclass(frozen=True)
+class Network:
+    """The columns and rows of the grid. Every period has the same coefficients."""
+
+    flow: Ints  # columns, by period and branch
+    loss: Ints  # columns, by period and lossy branch: the program's curves
+    rows: Ints  # by period: each node's balance, then each loop's law
+    lossy: Ints  # branches
+    from_node: Ints  # by branch
+    reference: Ints  # by node: the node that stands for its island
+
+    def columns(self, n_columns: int) -> Flags:
+        chosen = np.zeros(n_columns, bool)
+        chosen[self.flow] = chosen[self.loss] = True
+        return chosen
+
+
+@dataclass(frozen=True)
 class Program:
     """Minimise `cost @ x + offset`."""
 
@@ -106,9 +165,11 @@ class Program:
     integer: Flags
     rows: Rows
     lazy: Flags  # by row: unlikely to bind
+    dormant: Flags  # by column: unlikely to leave the bound that its cost prefers
     curves: Curves
     choices: Choices
     pairs: Pairs
+    units: Units
     knapsacks: Rows  # on binary columns alone, and implied by the rows
     # By column: whole columns of one family branch alike, and those of great size matter most.
     family: Ints
@@ -116,6 +177,7 @@ class Program:
     worth: Floats  # objective + `worth @ x + worth_offset` is the expense that the gap refers to
     worth_offset: float
     tie_break: Floats  # a second objective, among the solutions that the first leaves open
+    network: Network | None = None  # given if the grid may be left out of the linear programs
     near: Floats | None = None  # a guess of the solution
 
     @property
@@ -153,6 +215,7 @@ class Program:
             integer=np.append(self.integer, integer),
             rows=self.rows.widened(self.n_columns + len(cost)),
             family=np.append(self.family, np.zeros(len(cost), np.int64)),
+            dormant=np.append(self.dormant, nothing > 0),
             size=np.append(self.size, nothing + 1),
             worth=np.append(self.worth, nothing),
             tie_break=np.append(self.tie_break, nothing),

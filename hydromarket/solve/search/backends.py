@@ -13,7 +13,7 @@ from cvxpy.reductions.solvers.defines import INSTALLED_MI_SOLVERS
 from hydromarket.arrays import Floats
 from hydromarket.errors import InputError, SolverError
 from hydromarket.solve.clock import Clock
-from hydromarket.solve.linear.highs import Status, add_rows, new_highs
+from hydromarket.solve.linear.highs import Status, add_rows, new_highs, solution_of
 from hydromarket.solve.program.matrices import Program, inequalities
 from hydromarket.solve.record import Record
 
@@ -91,7 +91,7 @@ def _run_highs(
         _note_bound(record, info.mip_dual_bound if program.integer.any() else optimum)
     elif start is None:
         raise SolverError(f"HiGHS ended with {highs.modelStatusToString(status)!r}")
-    return _solution(highs)
+    return solution_of(highs)
 
 
 def search_briefly(program: Program, start: Floats, record: Record, clock: Clock) -> Floats | None:
@@ -101,7 +101,7 @@ def search_briefly(program: Program, start: Floats, record: Record, clock: Clock
     highs.setOptionValue("objective_target", record.bound + 0.98 * record.allowance)
     highs.setOptionValue("mip_max_nodes", _FEW_NODES)
     highs.run()
-    return _solution(highs)
+    return solution_of(highs)
 
 
 def _mip_highs(program: Program, start: Floats | None, gap: float, clock: Clock) -> highspy.Highs:
@@ -115,11 +115,6 @@ def _mip_highs(program: Program, start: Floats | None, gap: float, clock: Clock)
     if start is not None:
         highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
     return highs
-
-
-def _solution(highs: highspy.Highs) -> Floats | None:
-    found = highs.getInfo().primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
-    return np.array(highs.getSolution().col_value) if found else None
 
 
 def _note_bound(record: Record, bound: float) -> None:

@@ -3,8 +3,7 @@
 import numpy as np
 
 from hydromarket.arrays import Flags, Floats, summing
-from hydromarket.solve.linear.relaxation import Box
-from hydromarket.solve.program.matrices import Choices, Point
+from hydromarket.solve.program.matrices import Box, Choices, Point
 
 _TOUCHING = 1e-7
 
@@ -29,6 +28,12 @@ class Chooser:
         return np.bincount(choices.option, values[choices.weights], len(choices.group)).astype(
             float
         )
+
+    def with_binaries(self, values: Floats) -> Floats:
+        """A solution with the binaries that relaxations leave out."""
+        values = values.copy()
+        values[self._choices.binaries] = np.round(self.shares(values))
+        return values
 
     def nearest(self, values: Floats, allowed: Flags | bool = True) -> Flags:
         """The allowed option that holds each group's mean position; of several, the heaviest."""

@@ -3,9 +3,14 @@
 import numpy as np
 
 from hydromarket.arrays import Flags, Floats
+from hydromarket.solve.clock import Clock
+from hydromarket.solve.linear.bounds import confined
 from hydromarket.solve.linear.incumbent import solve_fixed
-from hydromarket.solve.linear.relaxation import Basis, Box, Relaxation, Vertex
+from hydromarket.solve.linear.lane import Basis
+from hydromarket.solve.linear.relaxation import COARSE, Relaxation
+from hydromarket.solve.linear.simplex import Vertex
 from hydromarket.solve.losses.honest import lifted, repaired
+from hydromarket.solve.program.matrices import Box, Program
 from hydromarket.solve.record import Record
 from hydromarket.solve.search.choices import Chooser
 
@@ -21,15 +26,13 @@ class Completer:
         self._columns = self._program.branching_columns
         self.chooser = Chooser(self._program.choices)
 
-    def uses(self, relaxation: Relaxation) -> bool:
+    def uses(self, relaxation: object) -> bool:
         """Whether that relaxation's bases fit here."""
         return relaxation is self._relaxation
 
     def complete(self, values: Floats, basis: Basis | None) -> None:
         """Fix the branching columns at these values and choose an option in every group."""
-        lower, upper = self._program.lower.copy(), self._program.upper.copy()
-        lower[self._columns] = upper[self._columns] = np.round(values[self._columns])
-        box, chooser = Box(lower, upper), self.chooser
+        box, chooser = self._fixed(values), self.chooser
         chosen = chooser.nearest(values)
         cutoff = self._record.objective + self._record.allowance
         vertex = self._relaxation.solve(chooser.confined(box, chosen), basis, cutoff)
@@ -45,6 +48,11 @@ class Completer:
             for columns in (self._columns, self._program.choices.weights):
                 mixed[columns] = incumbent.point.values[columns]
             self.complete(mixed, None)
+
+    def _fixed(self, values: Floats) -> Box:
+        lower, upper = self._program.lower.copy(), self._program.upper.copy()
+        lower[self._columns] = upper[self._columns] = np.round(values[self._columns])
+        return Box(lower, upper)
 
     def _choose_gradually(self, box: Box, basis: Basis | None) -> tuple[Flags, Vertex | None]:
         """For when the options nearest to the relaxation do not fit together."""
@@ -95,3 +103,24 @@ class Completer:
             incumbent = repaired(incumbent, near)
         if incumbent:
             self._record.offer(incumbent)
+
+
+class FreshCompleter(Completer):
+    """Solves each fixed problem from scratch, where no warm relaxation can go on."""
+
+    def __init__(self, program: Program, record: Record, clock: Clock) -> None:
+        self._program, self._record, self._clock = program, record, clock
+        self._columns, self.chooser = program.branching_columns, Chooser(program.choices)
+
+    def uses(self, relaxation: object) -> bool:
+        return False
+
+    def complete(self, values: Floats, basis: Basis | None) -> None:
+        """First with the nearest options fixed too, which makes the problem much smaller."""
+        box, before = self._fixed(values), self._record.incumbent
+        for each in (self.chooser.confined(box, self.chooser.nearest(values)), box):
+            relaxation = Relaxation(confined(self._program, each), self._clock, values)
+            if vertex := relaxation.solve(relaxation.box, accuracy=COARSE):
+                Completer(relaxation, self._record).complete(vertex.values, vertex.basis)
+                if before or self._record.incumbent:
+                    return

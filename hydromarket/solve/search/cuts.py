@@ -4,8 +4,13 @@ import numpy as np
 import scipy.sparse as sp
 
 from hydromarket.arrays import Floats
+from hydromarket.solve.linear.relaxation import EXACT, Relaxation
+from hydromarket.solve.linear.simplex import Vertex
 from hydromarket.solve.program.matrices import Rows, inequalities
+from hydromarket.solve.record import Record
 
+_MOST_ROUNDS = 20
+_LEAST_HEADWAY = 0.03  # of what the cuts have gained, or of the wanted gap
 _LEAST_DEPTH = 1e-3
 _SLACK = 1e-6  # so that rounding errors in a row cannot cut off a solution that just meets it
 _MOST_DIVISORS = 12
@@ -46,3 +51,20 @@ def _deepest(weights: Floats, upper: float, x: Floats) -> tuple[Floats, float] |
     )
     best = depth.argmax()
     return (cut[best], cut_upper[best]) if depth[best] > _LEAST_DEPTH else None
+
+
+def strengthened(relaxation: Relaxation, root: Vertex, record: Record) -> Vertex | None:
+    """Add cuts for as long as they raise the bound. None if they prove the program infeasible."""
+    first = root.objective
+    for _ in range(_MOST_ROUNDS):
+        if not len(cuts := rounding_cuts(relaxation.program.knapsacks, root.values)):
+            break
+        relaxation.require(cuts)
+        following = relaxation.solve(relaxation.box, accuracy=EXACT)
+        record.prove(following.objective if following else np.inf)
+        if following is None or following.objective - root.objective < _LEAST_HEADWAY * max(
+            following.objective - first, record.allowance
+        ):
+            return following
+        root = following
+    return root

@@ -1,23 +1,20 @@
-"""Finds solutions by rounding the warm relaxation. It proves nothing.
+"""A dive that rounds single columns of the relaxation. It proves nothing.
 
 HiGHS's own search spends minutes at the root of these problems and its heuristics find poor
 schedules. The relaxation is so tight that a few dozen warm solves do better.
 """
 
-from dataclasses import replace
-
 import numpy as np
 
 from hydromarket.arrays import Floats, Ints
 from hydromarket.solve.record import Record
-from hydromarket.solve.search.nodes import Brancher, Node, Region
+from hydromarket.solve.search.nodes import Brancher, Node
 from hydromarket.solve.search.rounding import fractional
+from hydromarket.solve.search.run_dive import RunDive
 
 _STEP_SHARE = 2 / 3  # of the undecided columns
-_RAISED_SHARE = 1 / 4
 _LEAP_SHARE = 0.75  # of the wanted gap; choosing the options takes the rest
-_DEAREST_STEP = 0.02  # as a gap; a rounding that costs more is probably infeasible
-_ROUND_UP_AFTER = (1, 4, 12)  # failed steps; after the last, a dive that has a solution gives up
+_BY_RUNS_AFTER = (1, 4, 12)  # failed steps; after the last, a dive that has a solution gives up
 _MOST_RETRACES = 2
 _WITHIN_THE_TREES_REACH = 1.06  # of the wanted gap: a few branchings raise the bound that much
 
@@ -29,10 +26,10 @@ class Dive:
         self._brancher, self._record = brancher, record
         self._trail: list[Node] = []
 
-    def run(self) -> None:
+    def run(self, start: Node) -> None:
         """A first solution in few solves: round the surest columns, many at a time."""
         record, failures = self._record, 0
-        node: Node | None = self._brancher.root
+        node: Node | None = start
         while node is not None and len(fractional(node.values)):
             batch = _first(node, np.abs(node.values - np.round(node.values)), _STEP_SHARE)
             step, leap = self._step_and_leap(node, batch)
@@ -40,9 +37,9 @@ class Dive:
                 self._brancher.complete(leap)
             if step is None and len(self._brancher.program.knapsacks) and not record.is_done:
                 failures += 1
-                if failures in _ROUND_UP_AFTER:
-                    self._round_up(node)
-            if record.is_done or (record.incumbent and failures >= _ROUND_UP_AFTER[-1]):
+                if failures in _BY_RUNS_AFTER:
+                    self._by_runs(node)
+            if record.is_done or (record.incumbent and failures >= _BY_RUNS_AFTER[-1]):
                 return
             node = step or self._round_some(node, batch)
             self._trail += [node] if node else []
@@ -80,40 +77,30 @@ class Dive:
         """
         record = self._record
         held = np.append(batch, np.flatnonzero(node.values % 1 == 0))
-        regions, cutoffs = [_rounded(node, held)], [self._step_cutoff(node)]
+        regions, cutoffs = [node.rounded(held)], [self._brancher.step_cutoff(node)]
         hoped = record.bound + _LEAP_SHARE * record.allowance
         if record.incumbent is None and node.objective < hoped and len(held) < len(node.values):
-            regions.append(_rounded(node, np.arange(len(node.values))))
+            regions.append(node.rounded(np.arange(len(node.values))))
             cutoffs.append(hoped)
         step, *leaps = self._brancher.solve(node, regions, cutoffs)
         return step, leaps[0] if leaps else None
 
+    def _by_runs(self, node: Node) -> None:
+        """A fixed demand needs the capacity that rounding down takes away, and among many
+        similar units the doubt then moves from each to the next without end.
+        """
+        node = RunDive(self._brancher, hasty=True).rounded(node)
+        if not len(fractional(node.values)):
+            self._brancher.complete(node)
+
     def _round_some(self, node: Node, chosen: Ints) -> Node | None:
         """Round these columns; if that fails, fewer; and a single one whichever way is better."""
-        cutoffs = [self._step_cutoff(node)]
+        cutoffs = [self._brancher.step_cutoff(node)]
         while len(chosen) > 1:
-            if following := self._brancher.solve(node, [_rounded(node, chosen)], cutoffs)[0]:
+            if following := self._brancher.solve(node, [node.rounded(chosen)], cutoffs)[0]:
                 return following
             chosen = chosen[: len(chosen) // 2]
         return min(self._brancher.branch_on_column(node, chosen[0]), default=None)
-
-    def _round_up(self, start: Node) -> None:
-        """Only ever switch on.
-
-        A fixed demand needs the capacity that rounding down takes away, and among many similar
-        units the doubt then moves from each to the next without end.
-        """
-        node: Node | None = start
-        while node is not None and len(fractional(node.values)):
-            lower = np.floor(node.values)
-            lower[_first(node, lower - node.values, _RAISED_SHARE)] += 1
-            region = replace(node.region, lower=lower)
-            node = self._brancher.solve(node, [region], [self._record.objective])[0]
-        if node is not None:
-            self._brancher.complete(node)
-
-    def _step_cutoff(self, node: Node) -> float:
-        return node.objective + max(_DEAREST_STEP * self._record.scale, self._record.allowance)
 
 
 def _first(node: Node, rank: Floats, share: float) -> Ints:
@@ -121,9 +108,3 @@ def _first(node: Node, rank: Floats, share: float) -> Ints:
     undecided = fractional(node.values)
     ranked = undecided[np.argsort(rank[undecided], kind="stable")]
     return ranked[: int(np.ceil(share * len(ranked)))]
-
-
-def _rounded(node: Node, chosen: Ints) -> Region:
-    lower, upper = node.region.lower.copy(), node.region.upper.copy()
-    lower[chosen] = upper[chosen] = np.round(node.values[chosen])
-    return replace(node.region, lower=lower, upper=upper)

@@ -5,13 +5,19 @@ from itertools import count
 
 import numpy as np
 
-from hydromarket.arrays import Flags, Floats
-from hydromarket.solve.linear.relaxation import COARSE, EXACT, FINE, Basis, Box, Relaxation, Vertex
+from hydromarket.arrays import Flags, Floats, Ints
+from hydromarket.solve.linear.interior_relaxation import InteriorRelaxation
+from hydromarket.solve.linear.lane import Basis
+from hydromarket.solve.linear.power_flow import Unsuited
+from hydromarket.solve.linear.relaxation import COARSE, EXACT, FINE, Relaxation
+from hydromarket.solve.linear.simplex import Vertex
+from hydromarket.solve.program.matrices import Box
 from hydromarket.solve.record import Record
 from hydromarket.solve.search.completion import Completer
 from hydromarket.solve.search.pseudocosts import Pseudocosts
 from hydromarket.solve.search.rounding import Rounder, fractional
 
+_DEAREST_STEP = 0.02  # as a gap; a rounding that costs more is probably infeasible
 _FINE_FROM_GAP = 5e-5  # a smaller gap cannot spare what missing pieces take off the bound
 
 
@@ -33,20 +39,33 @@ class Node:
     region: Region = field(compare=False)
     values: Floats = field(compare=False)  # of the branching columns
     split: int | None = field(compare=False)  # an option that shares its group with another
-    basis: Basis = field(compare=False)
+    basis: Basis | None = field(compare=False)
+    solution: Floats | None = field(compare=False)  # every column, kept if all is decided
+
+    def rounded(self, chosen: Ints) -> Region:
+        """Its region, with these branching columns held at their nearest whole values."""
+        lower, upper = self.region.lower.copy(), self.region.upper.copy()
+        lower[chosen] = upper[chosen] = np.round(self.values[chosen])
+        return replace(self.region, lower=lower, upper=upper)
 
 
 class Brancher:
     """Makes the nodes of one relaxation."""
 
     def __init__(
-        self, relaxation: Relaxation, record: Record, completer: Completer, root: Vertex
+        self,
+        relaxation: Relaxation | InteriorRelaxation,
+        record: Record,
+        completer: Completer,
+        root: Vertex,
     ) -> None:
         self._relaxation, self._record, self._completer = relaxation, record, completer
         self.program = program = relaxation.program
+        self.clock = relaxation.clock
         self._rounder = Rounder(program)
         self._columns = self._rounder.columns
         self._costs = Pseudocosts(program.family[self._columns], program.size[self._columns])
+        self._proves = relaxation.grid.is_exact
         self._serial = count()
         self._accuracy = FINE if record.wanted_gap >= _FINE_FROM_GAP else EXACT
         everything = np.ones(len(program.choices.group), bool)
@@ -58,12 +77,17 @@ class Brancher:
         self, parent: Node, regions: list[Region], cutoffs: list[float], accuracy: float = COARSE
     ) -> list[Node | None]:
         """Side by side; None for a region with nothing below its cutoff."""
+        if not regions:
+            return []
         boxes = [self._box(region) for region in regions]
         vertices = self._relaxation.solve_each(boxes, parent.basis, cutoffs, accuracy)
         return [
             self._node(vertex, region) if vertex else None
             for vertex, region in zip(vertices, regions, strict=True)
         ]
+
+    def step_cutoff(self, node: Node) -> float:
+        return node.objective + max(_DEAREST_STEP * self._record.scale, self._record.allowance)
 
     def branch_on_column(self, node: Node, column: int | None = None) -> list[Node]:
         """By default on the undecided column that promises most."""
@@ -91,19 +115,30 @@ class Brancher:
 
     def complete(self, node: Node) -> None:
         """Offer the record a solution from a node whose branching columns are whole."""
-        box = self._box(replace(node.region, lower=node.values, upper=node.values))
-        if vertex := self._relaxation.solve(box, node.basis, accuracy=COARSE):
-            basis = vertex.basis if self._completer.uses(self._relaxation) else None
-            self._completer.complete(vertex.values, basis)
+        assert node.solution is not None
+        basis = node.basis if self._completer.uses(self._relaxation) else None
+        self._completer.complete(node.solution, basis)
 
     def _children(self, parent: Node, regions: list[Region]) -> list[Node | None]:
         """None for a region that cannot beat the record."""
-        return self.solve(parent, regions, [self._record.objective] * 2, self._accuracy)
+        children = self.solve(parent, regions, [self._record.objective] * 2, self._accuracy)
+        if self._proves and not self._relaxation.grid.is_exact:
+            raise Unsuited
+        return children
 
     def _node(self, vertex: Vertex, region: Region) -> Node:
-        values = np.clip(self._rounder.rounded(vertex.values), region.lower, region.upper)
+        values = self._rounder.rounded(vertex.values)
+        # The interior point method may leave a plant less on than it was asked to.
+        region = replace(region, lower=np.minimum(region.lower, np.floor(values + 1e-4)))
+        values = np.clip(values, region.lower, region.upper)
         split = self._completer.chooser.most_torn(vertex.values)
-        return Node(vertex.objective, next(self._serial), region, values, split, vertex.basis)
+        solution = None
+        if not len(fractional(values)):
+            solution = vertex.values.copy()
+            solution[self._columns] = values
+        return Node(
+            vertex.objective, next(self._serial), region, values, split, vertex.basis, solution
+        )
 
     def _box(self, region: Region) -> Box:
         box = self._completer.chooser.confined(self._relaxation.box, region.allowed)

@@ -1,0 +1,79 @@
+"""Bounds that need no solver: on columns from the rows, and on the objective from any duals."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from hydromarket.arrays import Floats
+from hydromarket.solve.program.matrices import Box, Curves, Point, Program, Rows, inequalities
+
+_NO_COST = 1e-7  # the solvers' own tolerance
+_PASSES = 12
+_VAST = 1e9  # stands in for no bound where infinities would cancel
+
+
+def propagated(rows: Rows, box: Box) -> Box:
+    """The bounds that each row implies for a column, given those of the row's other columns."""
+    equal = rows[rows.is_equality]
+    rows += inequalities(-equal.matrix, -equal.upper)
+    entries = rows.matrix.tocoo()
+    room = (rows.upper - rows.least(box))[entries.row]
+    lower, upper = box.lower.copy(), box.upper.copy()
+    for tighten, ends, other, own in (
+        (np.minimum, upper, box.lower, entries.data > 0),
+        (np.maximum, lower, box.upper, entries.data < 0),
+    ):
+        own &= np.isfinite(room)
+        column = entries.col[own]
+        tighten.at(ends, column, other[column] + np.maximum(room[own], 0) / entries.data[own])
+    return Box(lower, upper)
+
+
+def confined(program: Program, box: Box) -> Program:
+    """Within the box, and with the columns fixed that it leaves no value but zero."""
+    implied = propagated(program.rows[program.relaxed_rows], box)
+    zero = (box.lower == 0) & (implied.upper == 0) & (program.cost == 0)
+    return replace(program, lower=box.lower, upper=np.where(zero, 0, box.upper))
+
+
+def lagrangian(program: Program, point: Point) -> float:
+    """The least objective if rows are paid for at the point's duals instead of obeyed.
+
+    That is a lower bound whatever the duals are, and each y stays on its curve in it.
+    """
+    pairs = np.array([*point.pair_duals], np.int64)
+    rows = program.rows + inequalities(*program.pairs.rows(pairs, program.n_columns))
+    duals = np.append(point.row_duals[: len(program.rows)], [*point.pair_duals.values()])
+    duals = np.where(rows.is_equality, duals, np.minimum(duals, 0))
+    cost = program.cost - rows.matrix.T @ duals
+    best = np.where(cost > 0, program.lower, program.upper)
+    best = np.where((np.abs(cost) < _NO_COST) & np.isinf(best), point.values, best)
+    curves = program.curves
+    ends = np.array([-curves.most_x, curves.most_x])
+    if program.network and (cost[curves.y] < 0).any():
+        ends = _flow_ranges(program)
+    best[curves.x] = _cheapest(curves, cost[curves.x], cost[curves.y], ends)
+    best[curves.y] = curves.parabolas(best[curves.x])
+    return float(program.offset + duals @ rows.upper + cost @ best)
+
+
+def _cheapest(curves: Curves, x_cost: Floats, y_cost: Floats, ends: Floats) -> Floats:
+    """The x on each curve that minimises these costs: at an end, or beside the smooth optimum."""
+    parabolas = curves.parabolas
+    smooth = -x_cost / (2 * parabolas.weight * np.where(y_cost > 0, y_cost, 1))
+    piece = parabolas.piece(np.clip(smooth, *ends))
+    x = np.clip([parabolas.breakpoint(piece), parabolas.breakpoint(piece + 1), *ends], *ends)
+    return x[(x_cost * x + y_cost * parabolas(x)).argmin(axis=0), np.arange(len(curves))]
+
+
+def _flow_ranges(program: Program) -> Floats:
+    """By curve: the least and the most x that the grid's rows allow."""
+    assert program.network is not None
+    curves, rows = program.curves, program.rows[program.network.rows.ravel()]
+    box = Box(np.maximum(program.lower, -_VAST), np.minimum(program.upper, _VAST))
+    box.lower[curves.x], box.upper[curves.x] = -curves.most_x, curves.most_x
+    for _ in range(_PASSES):
+        box = propagated(rows, box)
+        ends = np.array([box.lower[curves.x] - 1e-3, box.upper[curves.x] + 1e-3])
+        box.upper[curves.y] = np.minimum(box.upper[curves.y], curves.parabolas(ends).max(axis=0))
+    return np.clip(ends, -curves.most_x, curves.most_x)

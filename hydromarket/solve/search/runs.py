@@ -1,0 +1,58 @@
+"""Rounds a unit's on/off values over the whole horizon, to runs that its own rules allow."""
+
+import numpy as np
+import scipy.sparse as sp
+
+from hydromarket.arrays import Floats
+from hydromarket.solve.clock import Clock
+from hydromarket.solve.linear.highs import add_rows, new_highs, solution_of
+from hydromarket.solve.program.matrices import Program, Rows, inequalities
+
+# The problem is tiny and nearly whole as it stands, so HiGHS's heavier tools only cost time.
+_OPTIONS = {
+    "mip_rel_gap": 0.03,
+    "mip_max_nodes": 50,
+    "mip_allow_restart": False,
+    "mip_pscost_minreliable": 0,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+}
+
+
+class Runs:
+    """A unit's rules are the rows that hold nothing but its on and start columns."""
+
+    def __init__(self, program: Program, clock: Clock) -> None:
+        self._program, self._clock, self._units = program, clock, program.units
+        self._columns = np.vstack([self._units.on, self._units.start])
+        owner = np.full(program.n_columns, -1)
+        owner[self._columns] = np.arange(self._columns.shape[1])
+        matrix = program.rows.matrix
+        filled = np.flatnonzero(np.diff(matrix.indptr))
+        least, most = (
+            each.reduceat(owner[matrix.indices], matrix.indptr[filled])
+            for each in (np.minimum, np.maximum)
+        )
+        own = (least == most) & (least >= 0)
+        self._rules, self._owner = program.rows[filled[own]], least[own]
+
+    def best(self, unit: int, gain: Floats, allowed: Floats, most_h: float) -> Floats | None:
+        """By period: the on/off values that gain most, with the unit on for at most so long."""
+        program, hours, columns = self._program, self._units.hours, self._columns[:, unit]
+        lower, upper = program.lower[columns], program.upper[columns]
+        upper[: len(hours)] = allowed
+        rules = self._rules[self._owner == unit]
+        rows = Rows(rules.matrix[:, columns], rules.lower, rules.upper)
+        rows += inequalities(sp.csr_array(hours[None]), np.array([most_h + 1e-4]))
+        highs = new_highs(np.append(-gain * hours, 0 * hours), 0, lower, upper, self._clock)
+        add_rows(highs, rows)
+        whole = np.arange(len(hours))
+        highs.changeColsIntegrality(len(whole), whole, np.ones(len(whole), np.uint8))
+        for name, value in _OPTIONS.items():
+            highs.setOptionValue(name, value)
+        highs.run()
+        self._clock.check()
+        values = solution_of(highs)
+        return None if values is None else np.round(values[whole])
