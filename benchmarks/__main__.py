@@ -1,6 +1,6 @@
 """Runs the benchmarks, and prints the tables of docs/benchmarks.md.
 
-    python -m benchmarks [SUITE ...] [--brazil brazil.json]
+    python -m benchmarks [SUITE ...] [--brazil brazil.json] [--cases FOLDER] [--baseline FOLDER]
 
 Run nothing else beside it. The suites `pypsa` and `pglib` need the extra `benchmark`.
 """
@@ -15,19 +15,21 @@ from importlib.metadata import version
 from pathlib import Path
 
 import hydromarket as hm
-from benchmarks import features, rivals, scale, speed
+from benchmarks import features, hard, rivals, scale, speed
 from benchmarks.timing import Row
 
 
-def suites(brazil: Path | None) -> dict[str, Callable[[], Iterable[Row]]]:
+def suites(brazil: Path | None, setup: hard.Setup) -> dict[str, Callable[[], Iterable[Row]]]:
     return {
         "speed": speed.bundled_and_varied,
+        "hard": partial(hard.hard_cases, setup),
         "thermal": speed.without_hydraulics,
         "limits": speed.time_limits,
         "build": scale.building,
         "brazil": partial(scale.large_case, brazil),
         "literal": rivals.against_the_literal_model,
         "pypsa": rivals.against_pypsa,
+        "grids": partial(rivals.large_grids_against_pypsa, setup.cases),
         "pglib": rivals.against_egret,
         "interval": rivals.known_optimum,
         "refine": features.refinement,
@@ -47,10 +49,16 @@ def print_table(name: str, rows: Iterable[Row]) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description="Time hydromarket.")
-    parser.add_argument("suite", nargs="*", help=f"of {', '.join(suites(None))}; by default all")
+    names = ", ".join(suites(None, hard.Setup(None, None, None, None)))
+    parser.add_argument("suite", nargs="*", help=f"of {names}; by default all")
     parser.add_argument("--brazil", type=Path, help="the Brazilian case, which is not bundled")
+    parser.add_argument("--cases", type=Path, help="a folder with the other cases of `hard`")
+    parser.add_argument("--baseline", type=Path, help="a checkout that `hard` also times")
+    parser.add_argument("--only", nargs="+", help="these cases of `hard`")
+    parser.add_argument("--seed", type=int, help="makes `hard` clear other days")
     arguments = parser.parse_args()
-    known = suites(arguments.brazil)
+    setup = hard.Setup(arguments.cases, arguments.baseline, arguments.only, arguments.seed)
+    known = suites(arguments.brazil, setup)
     if unknown := set(arguments.suite) - known.keys():
         parser.error(f"there is no suite {unknown.pop()}")
 

@@ -22,15 +22,19 @@ def varied(net: pp.pandapowerNet, seed: int) -> pp.pandapowerNet:
     """Another day: each inflow and water budget within 25%, each station's offers within 5%."""
     net, random = copy.deepcopy(net), np.random.default_rng(seed)
     lakes = net.hydro_reservoir
-    lakes["inflow_m3_per_s"] *= random.uniform(0.75, 1.25, len(lakes))
-    budget_hm3 = (lakes.initial_volume_hm3 - lakes.min_final_volume_hm3) * random.uniform(
-        0.75, 1.25, len(lakes)
-    )
-    lakes["min_final_volume_hm3"] = (lakes.initial_volume_hm3 - budget_hm3).clip(
-        upper=lakes.max_volume_hm3
-    )
+    wetness = pd.Series(random.uniform(0.75, 1.25, len(lakes)), lakes.index)
+    if "inflow_m3_per_s" in lakes:
+        lakes["inflow_m3_per_s"] *= wetness
+    if "market_profile" in net:
+        inflows = net.market_profile.query("column == 'inflow_m3_per_s'")
+        net.market_profile.loc[inflows.index, "value"] *= wetness[inflows.element].to_numpy()
+    share = random.uniform(0.75, 1.25, len(lakes))
+    if "min_final_volume_hm3" in lakes:
+        final_hm3 = lakes.initial_volume_hm3 * (1 - share) + lakes.min_final_volume_hm3 * share
+        lakes["min_final_volume_hm3"] = final_hm3.clip(upper=lakes.max_volume_hm3)
     factor = pd.Series(random.uniform(0.95, 1.05, len(net.gen)), net.gen.index)
-    net.offer["price_per_mwh"] *= factor[net.offer.element].to_numpy()
+    of_gens = net.offer.index[net.offer.et == "gen"]
+    net.offer.loc[of_gens, "price_per_mwh"] *= factor[net.offer.element[of_gens]].to_numpy()
     return net
 
 

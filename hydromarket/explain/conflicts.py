@@ -53,7 +53,9 @@ def _least_breach(program: Program, clock: Clock) -> tuple[Point, str]:
     def has_evidence(record: Record) -> bool:
         return bool(record.incumbent) or record.bound > 1e-6
 
-    record = run_search(program, _GAP, clock, "HIGHS", ProgressLine(False), has_evidence)
+    record = run_search(
+        program, _GAP, clock, "HIGHS", ProgressLine(False), has_evidence, prices_relaxation=True
+    )
     if record.incumbent and record.is_done:
         return record.incumbent.point, ""
     if record.incumbent and record.gap < _TRUSTED_GAP:

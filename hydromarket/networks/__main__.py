@@ -13,10 +13,10 @@ from hydromarket.networks.rts import rts24, rts48, rts73
 BUILDERS: dict[str, Callable[[], pp.pandapowerNet]] = {
     **{f"cascade10_{case}": partial(cascade10, case) for case in CASES},
     "rts24": rts24,
-    "rts24_dry": partial(rts24, season="dry"),
     "rts48": rts48,
-    "rts48_dry": partial(rts48, season="dry"),
     "rts73": rts73,
+    "rts24_dry": partial(rts24, season="dry"),
+    "rts48_dry": partial(rts48, season="dry"),
     "rts73_dry": partial(rts73, season="dry"),
 }
 

@@ -89,7 +89,7 @@ def test_the_dry_season_needs_thermal_units():
 def test_command_writes_every_case(tmp_path):
     folder = tmp_path / "new" / "cases"
     main([str(folder)])
-    assert sorted(path.name for path in folder.iterdir()) == [f"{n}.json" for n in BUILDERS]
+    assert sorted(path.name for path in folder.iterdir()) == sorted(f"{n}.json" for n in BUILDERS)
     assert_holds(pp.from_json(str(folder / "cascade10_d.json")), built("cascade10_d"))
 
 

@@ -59,7 +59,6 @@ def clear_with_an_interface(net, **options):
     return clearing, flow_mw.value
 
 
-@pytest.mark.filterwarnings("ignore:the search stopped")  # negative prices leave a gap
 @pytest.mark.parametrize("n_minus_1", [False, True])
 @pytest.mark.parametrize("losses", [False, True])
 @pytest.mark.parametrize("seed", range(3))

@@ -3,9 +3,20 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
+import scipy.sparse as sp
+from scipy.sparse.csgraph import dijkstra
 
-from hydromarket.arrays import Floats
-from hydromarket.solve.program.matrices import Box, Curves, Point, Program, Rows, inequalities
+from hydromarket.arrays import Flags, Floats, Ints
+from hydromarket.solve.program.matrices import (
+    Box,
+    Curves,
+    Network,
+    Point,
+    Program,
+    Rows,
+    inequalities,
+)
 
 _NO_COST = 1e-7  # the solvers' own tolerance
 _PASSES = 12
@@ -51,7 +62,7 @@ def lagrangian(program: Program, point: Point) -> float:
     curves = program.curves
     ends = np.array([-curves.most_x, curves.most_x])
     if program.network and (cost[curves.y] < 0).any():
-        ends = _flow_ranges(program)
+        ends = _flow_ranges(program, program.network, cost[curves.y] < 0)
     best[curves.x] = _cheapest(curves, cost[curves.x], cost[curves.y], ends)
     best[curves.y] = curves.parabolas(best[curves.x])
     return float(program.offset + duals @ rows.upper + cost @ best)
@@ -66,14 +77,32 @@ def _cheapest(curves: Curves, x_cost: Floats, y_cost: Floats, ends: Floats) -> F
     return x[(x_cost * x + y_cost * parabolas(x)).argmin(axis=0), np.arange(len(curves))]
 
 
-def _flow_ranges(program: Program) -> Floats:
-    """By curve: the least and the most x that the grid's rows allow."""
-    assert program.network is not None
-    curves, rows = program.curves, program.rows[program.network.rows.ravel()]
+def _flow_ranges(program: Program, network: Network, wanted: Flags) -> Floats:
+    """By curve: the least and the most x that the grid's rows allow; best for those `wanted`."""
+    curves, rows = program.curves, program.rows[network.rows.ravel()]
     box = Box(np.maximum(program.lower, -_VAST), np.minimum(program.upper, _VAST))
-    box.lower[curves.x], box.upper[curves.x] = -curves.most_x, curves.most_x
+    box.upper[curves.x] = curves.most_x
+    branches = network.lossy[wanted.reshape(network.loss.shape).any(axis=0)]
+    by_angles_mw = _most_flow_by_angles_mw(network, box.upper[network.flow].max(axis=0), branches)
+    box.upper[network.flow[:, branches]] = np.minimum(
+        box.upper[network.flow[:, branches]], by_angles_mw
+    )
+    box.lower[network.flow] = -box.upper[network.flow]
     for _ in range(_PASSES):
         box = propagated(rows, box)
         ends = np.array([box.lower[curves.x] - 1e-3, box.upper[curves.x] + 1e-3])
         box.upper[curves.y] = np.minimum(box.upper[curves.y], curves.parabolas(ends).max(axis=0))
     return np.clip(ends, -curves.most_x, curves.most_x)
+
+
+def _most_flow_by_angles_mw(network: Network, most_mw: Floats, branches: Ints) -> Floats:
+    """The angle across a branch is at most that along any other path between its ends."""
+    reactance, shift_rad = np.abs(network.rad_per_mw), np.abs(network.shift_rad)
+    ends = np.sort([network.from_node, network.to_node], axis=0)
+    most_rad = pd.Series(reactance * most_mw + shift_rad + 1e-12).groupby([*ends]).min()
+    places = tuple(most_rad.index.get_level_values(level) for level in (0, 1))
+    graph = sp.csr_array((most_rad.to_numpy(), places), (len(network.reference),) * 2)
+    across_rad = dijkstra(graph, False, ends[0, branches])[
+        np.arange(len(branches)), ends[1, branches]
+    ]
+    return (across_rad + shift_rad[branches]) / reactance[branches]

@@ -44,10 +44,13 @@ class FlowLimits:
         pairs = self._program.pairs.beyond(values, margin=0.001)
         return np.append(_codes(_RATING, columns, values[columns] < 0), _codes(_PAIR, pairs))
 
-    def has_room(self, codes: Ints, values: Floats, accuracy: float) -> Flags:
+    def misstated(self, codes: Ints, binding: Flags, values: Floats, accuracy: float) -> Flags:
+        """Whether a limit's row binds with room left, or is half of an equality that is missed."""
         rows = self.rows(codes)
-        allowed_mw = 10 * _TOLERANCE_MW + accuracy * _OVERLOAD_SHARE * np.abs(rows.upper)
-        return rows.upper - rows.matrix @ values > allowed_mw
+        room = rows.upper - rows.matrix @ values
+        allowed = 10 * _TOLERANCE_MW + accuracy * _OVERLOAD_SHARE * np.abs(rows.upper)
+        halves = np.isin(codes | 1, self.of_added)
+        return np.where(halves, np.abs(room) > _TOLERANCE_MW, binding & (room > allowed))
 
     def rows(self, codes: Ints) -> Rows:
         """As the program states them; an empty row for a negative code."""

@@ -127,8 +127,9 @@ class Relaxation:
         if solved and renews and self._weeds and isinstance(self.grid, ShiftFactors):
             binding = [self._simplex.binding(lane) for lane in solved]
             lane, values = next(iter(solved.items()))  # two lanes would undo each other's rows
-            numbers = -1 - self._origin[binding[0] & (self._origin < 0)]
-            old, new = self.grid.renewed(values, numbers, accuracy)
+            old, new = self.grid.renewed(
+                values, self.generated, binding[0][self._origin < 0], accuracy
+            )
             again |= {lane} if len(old) else set()
             if again:
                 self._weed(np.any(binding, axis=0), old, new)

@@ -79,10 +79,13 @@ class ShiftFactors:
         """By period and island: the losses that completed values leave unsupplied."""
         return self._by_island(-self._program.curves.excess(values))
 
-    def renewed(self, values: Floats, binding: Ints, accuracy: float) -> tuple[Ints, Ints]:
-        """Binding rows that hold a flow short of its limit, and new rows to take their place."""
-        binding = binding[~self.is_balance(binding) & (not self.is_exact)]
-        old = binding[self._limits.has_room(self._limit[binding], values, accuracy)]
+    def renewed(
+        self, values: Floats, numbers: Ints, binding: Flags, accuracy: float
+    ) -> tuple[Ints, Ints]:
+        """The rows that, made at other flows, misstate their limit, and new ones in their place."""
+        doubtful = ~self.is_balance(numbers) & (not self.is_exact)
+        numbers, binding = numbers[doubtful], binding[doubtful]
+        old = numbers[self._limits.misstated(self._limit[numbers], binding, values, accuracy)]
         return old, self._make(self._limit[old], values[self._network.flow])
 
     def is_balance(self, numbers: Ints) -> Flags:

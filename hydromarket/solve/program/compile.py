@@ -196,6 +196,9 @@ def _network(market: Market, columns: dict[str, Ints], rows: dict[str, Ints]) ->
         rows=np.hstack([rows["power_balance"], rows.get("loop_law", none)]),
         lossy=market.losses.branch if market.losses else _NONE,
         from_node=grid.branches.from_node,
+        to_node=grid.branches.to_node,
+        rad_per_mw=grid.branches.rad_per_mw,
+        shift_rad=grid.branches.shift_rad,
         reference=grid.topology.reference,
     )
 

@@ -145,7 +145,10 @@ class Network:
     loss: Ints  # columns, by period and lossy branch: the program's curves
     rows: Ints  # by period: each node's balance, then each loop's law
     lossy: Ints  # branches
-    from_node: Ints  # by branch
+    from_node: Ints  # by branch, as the next three
+    to_node: Ints
+    rad_per_mw: Floats
+    shift_rad: Floats
     reference: Ints  # by node: the node that stands for its island
 
     def columns(self, n_columns: int) -> Flags:

@@ -8,7 +8,6 @@ import numpy as np
 from hydromarket.arrays import Flags, Floats, Ints
 from hydromarket.solve.linear.interior_relaxation import InteriorRelaxation
 from hydromarket.solve.linear.lane import Basis
-from hydromarket.solve.linear.power_flow import Unsuited
 from hydromarket.solve.linear.relaxation import COARSE, EXACT, FINE, Relaxation
 from hydromarket.solve.linear.simplex import Vertex
 from hydromarket.solve.program.matrices import Box
@@ -65,13 +64,17 @@ class Brancher:
         self._rounder = Rounder(program)
         self._columns = self._rounder.columns
         self._costs = Pseudocosts(program.family[self._columns], program.size[self._columns])
-        self._proves = relaxation.grid.is_exact
         self._serial = count()
         self._accuracy = FINE if record.wanted_gap >= _FINE_FROM_GAP else EXACT
         everything = np.ones(len(program.choices.group), bool)
         self.root = self._node(
             root, Region(program.lower[self._columns], program.upper[self._columns], everything)
         )
+
+    @property
+    def proves(self) -> bool:
+        """Whether the nodes made so far are bounds for their regions."""
+        return self._relaxation.grid.is_exact
 
     def solve(
         self, parent: Node, regions: list[Region], cutoffs: list[float], accuracy: float = COARSE
@@ -121,10 +124,7 @@ class Brancher:
 
     def _children(self, parent: Node, regions: list[Region]) -> list[Node | None]:
         """None for a region that cannot beat the record."""
-        children = self.solve(parent, regions, [self._record.objective] * 2, self._accuracy)
-        if self._proves and not self._relaxation.grid.is_exact:
-            raise Unsuited
-        return children
+        return self.solve(parent, regions, [self._record.objective] * 2, self._accuracy)
 
     def _node(self, vertex: Vertex, region: Region) -> Node:
         values = self._rounder.rounded(vertex.values)

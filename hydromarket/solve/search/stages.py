@@ -40,15 +40,15 @@ def search(
 ) -> None:
     """Fill the record until it is done or the time is up. If `quick`, one good solution will do."""
     with suppress(Stopped):
-        if program.network and program.network.flow.shape[1] >= _SHIFT_FACTORS_FROM_BRANCHES:
-            with suppress(Unsuited):
+        with suppress(Unsuited):
+            if _has_large_grid(program):
                 _by_simplex(program, record, clock, solver, quick)
-        elif len(program.choices.weights) in _INTERIOR_WEIGHTS and not record.prices_relaxation:
-            program = replace(program, near=rough_values(program, clock))
-            with suppress(Unsuited):
+            elif record.prices_relaxation:
+                pass  # an interior point's duals are not exact enough
+            elif len(program.choices.weights) in _INTERIOR_WEIGHTS:
+                program = replace(program, near=rough_values(program, clock))
                 _by_interior_point(program, record, clock)
-        elif program.is_plain and program.rows.matrix.nnz > _INTERIOR_FROM_ENTRIES:
-            with suppress(Unsuited):
+            elif program.is_plain and program.rows.matrix.nnz > _INTERIOR_FROM_ENTRIES:
                 _among_undecided_units(program, record, clock)
         if not record.is_done:
             _by_simplex(replace(program, network=None), record, clock, solver, quick)
@@ -79,7 +79,7 @@ def _by_interior_point(program: Program, record: Record, clock: Clock) -> None:
 
 
 def _among_undecided_units(program: Program, record: Record, clock: Clock) -> None:
-    """Of a great many thermal units, the relaxation leaves few undecided; only those are searched."""
+    """Of a great many thermal units the relaxation leaves few undecided, so search only those."""
     if (root := InteriorRelaxation(program, clock, None).root()) is None:
         return
     _note_root(record, root, lagrangian(program, root))
@@ -111,7 +111,8 @@ def _by_simplex(program: Program, record: Record, clock: Clock, solver: str, qui
     if solver == "HIGHS" and thermal:
         record.stage = "improving"
         search_neighbourhoods(relaxation, root, record, completer)
-    if not relaxation.grid.is_exact:  # its optima are no bounds
+    if not brancher.proves:
+        _sharpen_bound(relaxation, root, record)
         return
     tight = relaxation
     if not record.is_done and lifted(program.curves, root.values).any():
@@ -147,6 +148,18 @@ def _root(relaxation: Relaxation, record: Record) -> Vertex | None:
     return strengthened(relaxation, root, record) if grid.is_exact else root
 
 
+def _sharpen_bound(relaxation: Relaxation, root: Vertex, record: Record) -> None:
+    """The Lagrangian at the duals of a relaxation with ever more of its rows."""
+    basis = root.basis
+    for accuracy in (FINE, EXACT):
+        if record.is_done or not (
+            finer := relaxation.solve(relaxation.box, basis, accuracy=accuracy)
+        ):
+            return
+        record.prove(lagrangian(relaxation.program, relaxation.priced(finer)))
+        basis = finer.basis
+
+
 def _dive(brancher: Brancher, root: Vertex, record: Record) -> Dive:
     """By runs where rounding period by period would be slow or go astray; each backs the other."""
     record.stage = "diving"
@@ -157,6 +170,11 @@ def _dive(brancher: Brancher, root: Vertex, record: Record) -> Dive:
     if record.incumbent is None or (len(program.choices.group) and _is_poor(record)):
         dive.run(brancher.root if by_runs else runs.rounded(brancher.root))
     return dive
+
+
+def _has_large_grid(program: Program) -> bool:
+    network = program.network
+    return network is not None and network.flow.shape[1] >= _SHIFT_FACTORS_FROM_BRANCHES
 
 
 def _is_poor(record: Record) -> bool:

@@ -32,6 +32,8 @@ class Tree:
         while self._open and not record.is_done and self._open[0].objective < self._leaf_bound:
             before = self._branchings
             self._descend(heapq.heappop(self._open), to_leaf=before >= plunge_at)
+            if not self._brancher.proves:
+                return
             if before >= plunge_at:
                 plunge_at = self._branchings + max(
                     self._branchings - before, _BRANCHINGS_PER_PLUNGE
