@@ -4,12 +4,12 @@ import math
 from collections.abc import Iterable
 from pathlib import Path
 
-from hydromarket.bridge.ac import AC_COLUMNS
+from hydromarket.analysis.ac import AC_COLUMNS
 from hydromarket.results.schema import LIST_COLUMNS, RESULT_COLUMNS
-from hydromarket.tables.column import Column
-from hydromarket.tables.grid_schema import GRID_TABLES, STORAGE_EXTRAS
-from hydromarket.tables.references import VARYING
-from hydromarket.tables.schema import MARKET_TABLES
+from hydromarket.tables.checks.references import VARYING
+from hydromarket.tables.declaration.column import Column
+from hydromarket.tables.declaration.grid_schema import GRID_TABLES, STORAGE_EXTRAS
+from hydromarket.tables.declaration.schema import MARKET_TABLES
 
 PAGE = Path(__file__).with_name("tables.md")
 

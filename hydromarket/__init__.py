@@ -1,26 +1,14 @@
 """Day-ahead auctions of hydrothermal systems on pandapower nets."""
 
 from hydromarket import networks, plot
+from hydromarket.analysis.ac import check_ac
 from hydromarket.analysis.hydro_error import hydro_error
 from hydromarket.analysis.owners import water_by_owner
-from hydromarket.auction import Model, build, clear
-from hydromarket.brazil.dessem import from_dessem
-from hydromarket.brazil.registry import read_hidr
-from hydromarket.bridge.ac import check_ac
-from hydromarket.bridge.dispatch import apply
-from hydromarket.bridge.relink import relink
-from hydromarket.bridge.toolbox import drop_elements, merge_nets, reindex_elements, select_subnet
-from hydromarket.errors import InfeasibleError, InputError, MarketError, MarketWarning, SolverError
-from hydromarket.files.read import read_tables
-from hydromarket.files.write import write_tables
-from hydromarket.many.clear_many import clear_many
-from hydromarket.nameplate.create import hydro_curve_from_nameplate
-from hydromarket.pglib.market import from_pglib_uc
-from hydromarket.reporting.write import report
-from hydromarket.results.access import get_result
-from hydromarket.results.clearing import Clearing
-from hydromarket.rolling.horizon import clear_rolling
-from hydromarket.tables.create_curves import (
+from hydromarket.auction.clear import Model, build, clear
+from hydromarket.auction.rolling.horizon import clear_rolling
+from hydromarket.auction.scenarios.clear_many import clear_many
+from hydromarket.edit.apply import apply
+from hydromarket.edit.create_curves import (
     create_forbidden_zone,
     create_forbidden_zones,
     create_forebay_curve,
@@ -30,7 +18,8 @@ from hydromarket.tables.create_curves import (
     create_tailrace_curve,
     create_tailrace_curves,
 )
-from hydromarket.tables.create_security import (
+from hydromarket.edit.create_periods import create_period, create_periods
+from hydromarket.edit.create_security import (
     create_outage,
     create_outages,
     create_power_reserve,
@@ -38,7 +27,7 @@ from hydromarket.tables.create_security import (
     create_power_reserve_offers,
     create_power_reserves,
 )
-from hydromarket.tables.create_trade import (
+from hydromarket.edit.create_trade import (
     create_bid,
     create_bids,
     create_block_order,
@@ -50,7 +39,7 @@ from hydromarket.tables.create_trade import (
     create_startup_step,
     create_startup_steps,
 )
-from hydromarket.tables.create_water import (
+from hydromarket.edit.create_water import (
     create_cascade_link,
     create_cascade_links,
     create_future_cost_cut,
@@ -66,13 +55,24 @@ from hydromarket.tables.create_water import (
     create_transit_flow,
     create_transit_flows,
 )
-from hydromarket.tables.periods import create_period, create_periods
-from hydromarket.tables.profiles import (
+from hydromarket.edit.nameplate.create import hydro_curve_from_nameplate
+from hydromarket.edit.profiles import (
     create_market_profile,
     create_market_profiles,
     profiles_from_controllers,
     profiles_from_frame,
 )
+from hydromarket.edit.relink import relink
+from hydromarket.edit.toolbox import drop_elements, merge_nets, reindex_elements, select_subnet
+from hydromarket.errors import InfeasibleError, InputError, MarketError, MarketWarning, SolverError
+from hydromarket.io.dessem.dessem import from_dessem
+from hydromarket.io.dessem.registry import read_hidr
+from hydromarket.io.pglib.market import from_pglib_uc
+from hydromarket.io.spreadsheet.read import read_tables
+from hydromarket.io.spreadsheet.write import write_tables
+from hydromarket.reporting.write import report
+from hydromarket.results.access import get_result
+from hydromarket.results.clearing import Clearing
 from hydromarket.verify.schedule import verify
 
 __version__ = "0.1.0"

@@ -39,7 +39,8 @@ def test_the_formulation_names_functions_that_exist():
     named = re.findall(r"`([a-z_]+)\.([a-z_]+)`", text(ROOT / "docs/formulation.md"))
     assert len(named) > 20
     for module, function in named:
-        assert callable(getattr(import_module(f"hydromarket.model.{module}"), function))
+        room = "" if (ROOT / f"hydromarket/model/{module}.py").exists() else "water."
+        assert callable(getattr(import_module(f"hydromarket.model.{room}{module}"), function))
 
 
 def test_every_public_name_is_in_the_manual():

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 from pandapower import pandapowerNet
 
-from hydromarket.case.physics import mean_by_plant, read_physics
+from hydromarket.case.water.physics import mean_by_plant, read_physics
+from hydromarket.edit.signatures import spellchecked
 from hydromarket.results.access import cleared_water, complete
 from hydromarket.results.frames import long_columns
-from hydromarket.tables.signatures import spellchecked
 
 
 @spellchecked

@@ -6,7 +6,7 @@ from pandapower import pandapowerNet
 
 from hydromarket.arrays import Floats, sum_columns
 from hydromarket.case.case import Case
-from hydromarket.case.reservoirs import HM3_PER_M3_PER_S_H
+from hydromarket.case.water.reservoirs import HM3_PER_M3_PER_S_H
 from hydromarket.errors import InputError
 from hydromarket.results.access import cleared_water, complete
 

@@ -9,20 +9,20 @@ from hydromarket.arrays import Flags, Floats, Ints
 from hydromarket.case.converters import Links, Storages, read_links, read_storages
 from hydromarket.case.costs import Costs
 from hydromarket.case.frozen import Frozen
-from hydromarket.case.future import Future, read_future, water_hm3
-from hydromarket.case.grid import Grid, read_grid
+from hydromarket.case.grid.grid import Grid, read_grid
+from hydromarket.case.grid.outages import Outages, read_outages
 from hydromarket.case.options import Options
-from hydromarket.case.outages import Outages, read_outages
-from hydromarket.case.plants import Plants, check_outputs, read_plants
-from hydromarket.case.pumps import Pumps, read_pumps
 from hydromarket.case.reserves import Reserves, read_reserves
-from hydromarket.case.reservoirs import Reservoirs, read_reservoirs
-from hydromarket.case.rivers import Rivers, read_rivers
 from hydromarket.case.traders import Traders, read_loads, read_stations
 from hydromarket.case.units import Units, read_units
-from hydromarket.tables.checks import read_sheets
+from hydromarket.case.water.future import Future, read_future, water_hm3
+from hydromarket.case.water.plants import Plants, check_outputs, read_plants
+from hydromarket.case.water.pumps import Pumps, read_pumps
+from hydromarket.case.water.reservoirs import Reservoirs, read_reservoirs
+from hydromarket.case.water.rivers import Rivers, read_rivers
+from hydromarket.tables.checks.every_table import read_sheets
 from hydromarket.tables.faults import Faults
-from hydromarket.tables.sheets import Sheets
+from hydromarket.tables.inputs import Sheets
 
 _WATER_TABLES = (
     "period",

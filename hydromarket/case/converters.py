@@ -7,11 +7,11 @@ import numpy as np
 from hydromarket.arrays import Flags, Floats, Ints
 from hydromarket.case.costs import Costs
 from hydromarket.case.frozen import Frozen
-from hydromarket.case.grid import Grid
+from hydromarket.case.grid.grid import Grid
 from hydromarket.case.traders import UNLIMITED_MW
 from hydromarket.errors import warn
 from hydromarket.tables.faults import Faults
-from hydromarket.tables.sheets import Sheets
+from hydromarket.tables.inputs import Sheets
 
 
 @dataclass(frozen=True)

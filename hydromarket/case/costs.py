@@ -9,9 +9,9 @@ import pandas as pd
 from pandapower import pandapowerNet
 
 from hydromarket.arrays import Floats
-from hydromarket.tables.checks import refuse_beyond_limit
+from hydromarket.tables.checks.every_table import refuse_beyond_limit
 from hydromarket.tables.faults import Faults
-from hydromarket.tables.sheets import Sheets
+from hydromarket.tables.inputs import Sheets
 
 # Chords of a quadratic cost exceed it by at most this share of `cp2 * p**2 + |cp1 * p|`.
 _CHORD_ERROR = 5e-5

@@ -6,7 +6,7 @@ import numpy as np
 
 from hydromarket.arrays import Floats, Ints, sum_columns
 from hydromarket.case.frozen import Frozen
-from hydromarket.tables.sheets import Sheets
+from hydromarket.tables.inputs import Sheets
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ import scipy.sparse as sp
 from hydromarket.arrays import Flags, Floats, Ints
 from hydromarket.case.frozen import Frozen
 from hydromarket.case.traders import Traders
-from hydromarket.tables.sheets import Sheets
+from hydromarket.tables.inputs import Sheets
 
 
 @dataclass(frozen=True)

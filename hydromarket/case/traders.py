@@ -8,14 +8,14 @@ import pandas as pd
 from hydromarket.arrays import Flags, Floats, Ints
 from hydromarket.case.costs import Costs
 from hydromarket.case.frozen import Frozen
-from hydromarket.case.grid import Grid
+from hydromarket.case.grid.grid import Grid
 from hydromarket.case.orders import Orders, read_orders
-from hydromarket.case.pumps import Pumps
+from hydromarket.case.water.pumps import Pumps
 from hydromarket.errors import warn
 from hydromarket.tables.blocks import blocks_by_period
+from hydromarket.tables.declaration.trade_schema import STATION_TABLES
 from hydromarket.tables.faults import Faults
-from hydromarket.tables.sheets import Sheets
-from hydromarket.tables.trade_schema import STATION_TABLES
+from hydromarket.tables.inputs import Sheets
 
 # Stands in for a missing limit. A schedule that reaches it is refused as unbounded.
 UNLIMITED_MW = 1e6

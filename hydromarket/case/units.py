@@ -8,9 +8,9 @@ from hydromarket.arrays import Flags, Floats, Ints
 from hydromarket.case.frozen import Frozen
 from hydromarket.case.options import Options
 from hydromarket.case.traders import Traders
+from hydromarket.tables.declaration.trade_schema import COMMITMENT
 from hydromarket.tables.faults import Faults
-from hydromarket.tables.sheets import Sheets
-from hydromarket.tables.trade_schema import COMMITMENT
+from hydromarket.tables.inputs import Sheets
 
 # Times are compared with this slack, so that thirds of an hour add up to whole hours.
 TIME_TOLERANCE_H = 1e-9

@@ -16,7 +16,7 @@ from hydromarket.command.nets import load_net
 from hydromarket.command.options import CLEAR_OPTIONS, READ_OPTIONS, given
 from hydromarket.command.status import Status
 from hydromarket.command.summary import describe_net, describe_results, describe_violations
-from hydromarket.files.template import write_template
+from hydromarket.io.spreadsheet.template import write_template
 from hydromarket.results.schema import SUMMARY
 from hydromarket.tables.keys import frame_of
 

@@ -8,10 +8,10 @@ from pathlib import Path
 import pandapower as pp
 from pandapower import pandapowerNet
 
-from hydromarket.command.matpower import read_matpower
 from hydromarket.errors import InputError
-from hydromarket.files.csv_file import CSV_SUFFIXES
-from hydromarket.files.workbook import excel_library
+from hydromarket.io.matpower.convert import read_matpower
+from hydromarket.io.spreadsheet.formats.csv_file import CSV_SUFFIXES
+from hydromarket.io.spreadsheet.formats.workbook import excel_library
 from hydromarket.networks.__main__ import BUILDERS
 from hydromarket.tables.keys import frame_of
 

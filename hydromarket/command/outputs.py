@@ -8,10 +8,10 @@ import pandapower as pp
 from pandapower import pandapowerNet
 
 from hydromarket.errors import InputError
-from hydromarket.files.atomic import check_writable, replacing_file
-from hydromarket.files.source import csv_files
-from hydromarket.files.workbook import excel_library
-from hydromarket.files.write import is_folder, write_tables
+from hydromarket.io.atomic import check_writable, replacing_file
+from hydromarket.io.spreadsheet.formats.workbook import excel_library
+from hydromarket.io.spreadsheet.reading.source import csv_files
+from hydromarket.io.spreadsheet.write import is_folder, write_tables
 
 
 def check_outputs(outputs: list[Path], report: Path | None, inputs: Iterable[Path]) -> None:

@@ -6,8 +6,8 @@ from pandapower import pandapowerNet
 
 from hydromarket.results.access import wide
 from hydromarket.results.clearing import Clearing
+from hydromarket.tables.declaration.trade_schema import STATION_TABLES
 from hydromarket.tables.keys import frame_of, numbers
-from hydromarket.tables.trade_schema import STATION_TABLES
 
 _MOST_VIOLATIONS_SHOWN = 20
 

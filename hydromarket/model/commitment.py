@@ -10,7 +10,7 @@ from hydromarket.arrays import Flags, Floats, ranges
 from hydromarket.case.case import Case
 from hydromarket.case.units import TIME_TOLERANCE_H
 from hydromarket.model.formulation import Formulation, mapped, previous, take, times
-from hydromarket.model.states import is_simple
+from hydromarket.model.water.states import is_simple
 
 
 @dataclass(frozen=True)

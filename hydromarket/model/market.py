@@ -9,12 +9,12 @@ from hydromarket.case.case import Case
 from hydromarket.model.commitment import add_commitment
 from hydromarket.model.converters import add_links, add_storages
 from hydromarket.model.formulation import Formulation, times
-from hydromarket.model.hydraulics import Hydraulics, add_hydraulics
 from hydromarket.model.network import Losses, add_network
 from hydromarket.model.ramps import add_ramps
 from hydromarket.model.reserves import add_reserves, requirement
-from hydromarket.model.tangent import Around
 from hydromarket.model.trading import add_bids, add_offers, stations_running
+from hydromarket.model.water.hydraulics import Hydraulics, add_hydraulics
+from hydromarket.model.water.tangent import Around
 
 
 @dataclass

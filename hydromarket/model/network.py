@@ -8,8 +8,8 @@ import scipy.sparse as sp
 
 from hydromarket.arrays import Floats, Ints, ranges
 from hydromarket.case.case import Case
+from hydromarket.case.grid.parabolas import Parabolas
 from hydromarket.model.formulation import Formulation, flat, take
-from hydromarket.pieces import Parabolas
 
 
 @dataclass(frozen=True)

@@ -3,9 +3,9 @@
 import numpy as np
 import pandapower as pp
 
+from hydromarket.edit.create_periods import create_periods
+from hydromarket.edit.create_trade import create_bids
 from hydromarket.networks.figures import numbered, read
-from hydromarket.tables.create_trade import create_bids
-from hydromarket.tables.periods import create_periods
 
 
 def add_demand(net: pp.pandapowerNet, shares: np.ndarray) -> None:

@@ -6,17 +6,17 @@ import numpy as np
 import pandapower as pp
 import pandas as pd
 
-from hydromarket.networks.figures import numbered, read, read_variant
-from hydromarket.tables.create_curves import (
+from hydromarket.edit.create_curves import (
     create_forebay_curves,
     create_hydro_curves,
     create_tailrace_curves,
 )
-from hydromarket.tables.create_water import (
+from hydromarket.edit.create_water import (
     create_cascade_links,
     create_hydro_plants,
     create_hydro_reservoirs,
 )
+from hydromarket.networks.figures import numbered, read, read_variant
 
 
 def add_rivers(

@@ -6,8 +6,8 @@ import numpy as np
 import pandapower as pp
 from numpy.typing import ArrayLike
 
+from hydromarket.edit.create_trade import create_commitments, create_offers
 from hydromarket.networks.figures import read
-from hydromarket.tables.create_trade import create_commitments, create_offers
 
 HYDRO_MAX_STARTUPS = 2
 

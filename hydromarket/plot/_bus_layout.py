@@ -9,8 +9,8 @@ from pandapower import pandapowerNet
 from scipy.sparse.csgraph import shortest_path
 from scipy.spatial.distance import cdist
 
+from hydromarket.analysis.series.branches import BUS_COLUMNS
 from hydromarket.arrays import Floats, Ints
-from hydromarket.views.branches import BUS_COLUMNS
 
 _MOST_PIVOTS = 50
 _MOST_REFINED_BUSES = 600  # refining takes time and memory with the square of their number

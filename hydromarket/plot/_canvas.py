@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from hydromarket.analysis.series.timeline import Timeline
 from hydromarket.case.options import require
 from hydromarket.extras import optional_module
-from hydromarket.views.timeline import Timeline
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -8,14 +8,14 @@ import numpy as np
 import pandas as pd
 from pandapower import pandapowerNet
 
+from hydromarket.analysis.series.cleared import Cleared
+from hydromarket.analysis.series.palette import ALARM, COLOURS, GREY, INK, colour
+from hydromarket.analysis.series.power import IDLE_MW, Supply, demand_mw, unserved_mw
+from hydromarket.analysis.series.zones import required_zones
 from hydromarket.arrays import Floats
+from hydromarket.edit.signatures import spellchecked
 from hydromarket.plot._arguments import require_choice
 from hydromarket.plot._canvas import axes, frame, legend, literal, steps, time_axis
-from hydromarket.tables.signatures import spellchecked
-from hydromarket.views.cleared import Cleared
-from hydromarket.views.palette import ALARM, COLOURS, GREY, INK, colour
-from hydromarket.views.power import IDLE_MW, Supply, demand_mw, unserved_mw
-from hydromarket.views.zones import required_zones
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -11,14 +11,14 @@ import pandas as pd
 from pandapower import pandapowerNet
 from pandapower.plotting import create_bus_collection, create_line_collection, draw_collections
 
+from hydromarket.analysis.series.branches import AT_LIMIT_PERCENT, BUS_COLUMNS, usage_percent
+from hydromarket.analysis.series.cleared import Cleared
+from hydromarket.analysis.series.names import counted, names
+from hydromarket.analysis.series.palette import ALARM, INK
+from hydromarket.edit.signatures import spellchecked
 from hydromarket.plot._bus_layout import connections, geodata, schematic
 from hydromarket.plot._canvas import PRICE_LABEL, axes, legend, literal, matplotlib
 from hydromarket.tables.periods import period_number
-from hydromarket.tables.signatures import spellchecked
-from hydromarket.views.branches import AT_LIMIT_PERCENT, BUS_COLUMNS, usage_percent
-from hydromarket.views.cleared import Cleared
-from hydromarket.views.names import counted, names
-from hydromarket.views.palette import ALARM, INK
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

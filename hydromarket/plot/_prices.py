@@ -8,6 +8,13 @@ import numpy as np
 import pandas as pd
 from pandapower import pandapowerNet
 
+from hydromarket.analysis.series.cleared import Cleared
+from hydromarket.analysis.series.names import counted
+from hydromarket.analysis.series.palette import GREY, INK, colour
+from hydromarket.analysis.series.prices import bus_prices_per_mwh, is_uniform, zone_prices_per_mwh
+from hydromarket.analysis.series.timeline import Timeline
+from hydromarket.analysis.series.zones import required_zones
+from hydromarket.edit.signatures import spellchecked
 from hydromarket.errors import InputError
 from hydromarket.plot._arguments import Elements, chosen, require_choice
 from hydromarket.plot._canvas import (
@@ -21,13 +28,6 @@ from hydromarket.plot._canvas import (
     steps,
     time_axis,
 )
-from hydromarket.tables.signatures import spellchecked
-from hydromarket.views.cleared import Cleared
-from hydromarket.views.names import counted
-from hydromarket.views.palette import GREY, INK, colour
-from hydromarket.views.prices import bus_prices_per_mwh, is_uniform, zone_prices_per_mwh
-from hydromarket.views.timeline import Timeline
-from hydromarket.views.zones import required_zones
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -8,15 +8,15 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from pandapower import pandapowerNet
 
+from hydromarket.analysis.series.cleared import Cleared
+from hydromarket.analysis.series.merit import Curve, merit_order
+from hydromarket.analysis.series.palette import INK, colour
+from hydromarket.analysis.series.power import IDLE_MW
+from hydromarket.analysis.series.prices import bus_prices_per_mwh
 from hydromarket.arrays import Floats
+from hydromarket.edit.signatures import spellchecked
 from hydromarket.plot._canvas import PRICE_LABEL, axes, frame, legend
 from hydromarket.tables.periods import period_number
-from hydromarket.tables.signatures import spellchecked
-from hydromarket.views.cleared import Cleared
-from hydromarket.views.merit import Curve, merit_order
-from hydromarket.views.palette import INK, colour
-from hydromarket.views.power import IDLE_MW
-from hydromarket.views.prices import bus_prices_per_mwh
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

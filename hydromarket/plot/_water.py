@@ -8,6 +8,12 @@ import numpy as np
 import pandas as pd
 from pandapower import pandapowerNet
 
+from hydromarket.analysis.series.cleared import Cleared
+from hydromarket.analysis.series.names import names
+from hydromarket.analysis.series.palette import ALARM, INK, colour
+from hydromarket.analysis.series.timeline import Timeline
+from hydromarket.analysis.series.water import fill_percent, volumes_hm3
+from hydromarket.edit.signatures import spellchecked
 from hydromarket.errors import InputError
 from hydromarket.plot._arguments import Elements, chosen
 from hydromarket.plot._canvas import (
@@ -20,12 +26,6 @@ from hydromarket.plot._canvas import (
     steps,
     time_axis,
 )
-from hydromarket.tables.signatures import spellchecked
-from hydromarket.views.cleared import Cleared
-from hydromarket.views.names import names
-from hydromarket.views.palette import ALARM, INK, colour
-from hydromarket.views.timeline import Timeline
-from hydromarket.views.water import fill_percent, volumes_hm3
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

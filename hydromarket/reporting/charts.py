@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from hydromarket.analysis.series.palette import INK, colour
+from hydromarket.analysis.series.timeline import Timeline
 from hydromarket.reporting.blocks import Html, text
-from hydromarket.views.palette import INK, colour
-from hydromarket.views.timeline import Timeline
 
 _MOST_SERIES = 300
 _SHOWN_AT_FIRST = 8

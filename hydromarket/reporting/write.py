@@ -5,14 +5,14 @@ from pathlib import Path
 
 from pandapower import pandapowerNet
 
+from hydromarket.analysis.series.cleared import Cleared
+from hydromarket.analysis.series.names import counted, one_line
 from hydromarket.case.options import require
+from hydromarket.edit.signatures import spellchecked
 from hydromarket.errors import InputError
-from hydromarket.files.atomic import replacing_file
+from hydromarket.io.atomic import replacing_file
 from hydromarket.reporting.page import page
 from hydromarket.reporting.sections import SECTIONS
-from hydromarket.tables.signatures import spellchecked
-from hydromarket.views.cleared import Cleared
-from hydromarket.views.names import counted, one_line
 
 
 @spellchecked

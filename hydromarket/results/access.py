@@ -10,9 +10,9 @@ from hydromarket.case.options import Options
 from hydromarket.errors import InputError, without_warnings
 from hydromarket.results.schema import LIST_COLUMNS, RESULT_COLUMNS, SUMMARY
 from hydromarket.tables.faults import choose_from
+from hydromarket.tables.inputs import Sheets
 from hydromarket.tables.keys import frame_of
 from hydromarket.tables.periods import period_index
-from hydromarket.tables.sheets import Sheets
 
 
 def get_result(net: pandapowerNet, table: str, column: str) -> pd.DataFrame:

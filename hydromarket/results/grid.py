@@ -9,7 +9,7 @@ from hydromarket.results.frames import long_table, spread
 from hydromarket.results.prices import Prices
 from hydromarket.results.schema import END_COLUMNS, WINDINGS
 from hydromarket.results.solution import Solution
-from hydromarket.tables.sheets import Sheets
+from hydromarket.tables.inputs import Sheets
 
 
 def grid_tables(solution: Solution, prices: Prices, sheets: Sheets) -> dict[str, pd.DataFrame]:

@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 
 from hydromarket.arrays import Floats
-from hydromarket.case.physics import Physics
-from hydromarket.case.reservoirs import HM3_PER_M3_PER_S_H
+from hydromarket.case.water.physics import Physics
+from hydromarket.case.water.reservoirs import HM3_PER_M3_PER_S_H
 from hydromarket.results.frames import long_table
 from hydromarket.results.solution import Solution
-from hydromarket.tables.sheets import Sheets
+from hydromarket.tables.inputs import Sheets
 
 
 def hydro_tables(

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from pandapower import pandapowerNet
 
-from hydromarket.case.physics import Physics
 from hydromarket.case.traders import UNLIMITED_MW
+from hydromarket.case.water.physics import Physics
 from hydromarket.results.clearing import Clearing
 from hydromarket.results.grid import grid_tables
 from hydromarket.results.hydro import hydro_tables
@@ -18,7 +18,7 @@ from hydromarket.results.security import security_tables
 from hydromarket.results.solution import Solution
 from hydromarket.results.trade import trade_tables
 from hydromarket.tables.faults import Faults
-from hydromarket.tables.sheets import Sheets
+from hydromarket.tables.inputs import Sheets
 
 
 def result_tables(

@@ -7,8 +7,8 @@ from hydromarket.arrays import Flags, Floats, lagged
 from hydromarket.case.traders import NO_ROW, Traders
 from hydromarket.results.frames import long_table, spread
 from hydromarket.results.solution import Solution
-from hydromarket.tables.sheets import Sheets
-from hydromarket.tables.trade_schema import STATION_TABLES
+from hydromarket.tables.declaration.trade_schema import STATION_TABLES
+from hydromarket.tables.inputs import Sheets
 
 
 def trade_tables(solution: Solution, sheets: Sheets) -> dict[str, pd.DataFrame]:

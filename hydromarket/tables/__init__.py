@@ -1,1 +1,1 @@
-"""The market tables: their declaration, their creation and their checks."""
+"""What a market is: the declaration of every column, and its checks."""

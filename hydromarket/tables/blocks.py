@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from hydromarket.tables.sheets import Sheets
+from hydromarket.tables.inputs import Sheets
 
 
 def blocks_by_period(sheets: Sheets, table: str) -> pd.DataFrame:

@@ -5,9 +5,9 @@ from numbers import Real
 import numpy as np
 import pandas as pd
 
-from hydromarket.tables.column import Column, Table
+from hydromarket.tables.declaration.column import Column, Table
+from hydromarket.tables.declaration.schema import MARKET_TABLES
 from hydromarket.tables.faults import Faults, choose_from, likely_slip
-from hydromarket.tables.schema import MARKET_TABLES
 
 # A number this large is a slip, and beyond what a solver's tolerances can honour.
 LARGEST_NUMBER = 1e12

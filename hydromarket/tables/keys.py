@@ -12,8 +12,8 @@ import pandas as pd
 from pandapower import pandapowerNet
 
 from hydromarket.arrays import Flags, Floats
-from hydromarket.tables.column import Column, Table
-from hydromarket.tables.schema import MARKET_TABLES
+from hydromarket.tables.declaration.column import Column, Table
+from hydromarket.tables.declaration.schema import MARKET_TABLES
 
 KEY = "market_key"
 _NOTHING = pd.DataFrame()

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.optimize import nnls
 
 from hydromarket.arrays import Flags, Floats
-from hydromarket.case.physics import (
+from hydromarket.case.water.physics import (
     REFINED_END_PERCENT,
     REFINED_ERROR_PERCENT,
     mean_by_plant,

@@ -4,8 +4,8 @@ import pandas as pd
 from pandapower import pandapowerNet
 
 from hydromarket.case.options import is_number, require
+from hydromarket.edit.signatures import spellchecked
 from hydromarket.results.access import summary
-from hydromarket.tables.signatures import spellchecked
 from hydromarket.verify.audit import Audit
 from hydromarket.verify.commitment import check_commitment
 from hydromarket.verify.converters import check_links, check_storages

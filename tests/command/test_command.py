@@ -11,8 +11,8 @@ import pytest
 import hydromarket as hm
 from hydromarket.command.main import main
 from hydromarket.command.options import CLEAR_OPTIONS, READ_OPTIONS
-from hydromarket.tables.schema import MARKET_TABLES
-from tests.files.samples import OFFERS, named, saved
+from hydromarket.tables.declaration.schema import MARKET_TABLES
+from tests.io.spreadsheet.samples import OFFERS, named, saved
 
 
 @pytest.fixture

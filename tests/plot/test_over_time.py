@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import hydromarket as hm
-from hydromarket.views.timeline import Timeline
+from hydromarket.analysis.series.timeline import Timeline
 from tests import pictured
 from tests.markets import near
 from tests.plot.drawn import labelled, legend, steps

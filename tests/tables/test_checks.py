@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import hydromarket as hm
-from hydromarket.tables.grid_schema import ALL_TABLES
+from hydromarket.tables.declaration.grid_schema import ALL_TABLES
 from tests.markets import cleared, faults, grid, station, triangle
 
 

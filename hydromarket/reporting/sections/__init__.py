@@ -6,6 +6,7 @@ A section is a function that takes a `Cleared` and yields blocks of `reporting.b
 
 from collections.abc import Callable, Iterable
 
+from hydromarket.analysis.series.cleared import Cleared
 from hydromarket.reporting.blocks import Html
 from hydromarket.reporting.sections.congestion import congestion
 from hydromarket.reporting.sections.prices import prices
@@ -15,7 +16,6 @@ from hydromarket.reporting.sections.settlement import settlement
 from hydromarket.reporting.sections.summary import summary
 from hydromarket.reporting.sections.verification import verification
 from hydromarket.reporting.sections.water import water
-from hydromarket.views.cleared import Cleared
 
 SECTIONS: dict[str, Callable[[Cleared], Iterable[Html]]] = {
     "Summary": summary,

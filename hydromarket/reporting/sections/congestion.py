@@ -5,11 +5,16 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from hydromarket.analysis.series.branches import (
+    AT_LIMIT_PERCENT,
+    BUS_COLUMNS,
+    carried_mw,
+    usage_percent,
+)
+from hydromarket.analysis.series.cleared import Cleared
+from hydromarket.analysis.series.names import counted, distinct, names
 from hydromarket.reporting.blocks import Html, table, text
 from hydromarket.reporting.charts import line_chart
-from hydromarket.views.branches import AT_LIMIT_PERCENT, BUS_COLUMNS, carried_mw, usage_percent
-from hydromarket.views.cleared import Cleared
-from hydromarket.views.names import counted, distinct, names
 
 
 def congestion(cleared: Cleared) -> Iterator[Html]:

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from hydromarket.analysis.series.cleared import Cleared
+from hydromarket.analysis.series.names import counted
+from hydromarket.analysis.series.prices import bus_prices_per_mwh, is_uniform, zone_prices_per_mwh
+from hydromarket.analysis.series.zones import bus_zones
 from hydromarket.reporting.blocks import Html, table, text
 from hydromarket.reporting.charts import line_chart
-from hydromarket.views.cleared import Cleared
-from hydromarket.views.names import counted
-from hydromarket.views.prices import bus_prices_per_mwh, is_uniform, zone_prices_per_mwh
-from hydromarket.views.zones import bus_zones
 
 
 def prices(cleared: Cleared) -> Iterator[Html]:

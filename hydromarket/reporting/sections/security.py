@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from hydromarket.analysis.series.cleared import Cleared
+from hydromarket.analysis.series.power import IDLE_MW
 from hydromarket.reporting.blocks import Html, table, text
 from hydromarket.reporting.charts import line_chart
 from hydromarket.tables.keys import frame_of
-from hydromarket.views.cleared import Cleared
-from hydromarket.views.power import IDLE_MW
 
 
 def reserves(cleared: Cleared) -> Iterator[Html]:

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from hydromarket.analysis.series.cleared import Cleared
+from hydromarket.analysis.series.names import counted
 from hydromarket.reporting.blocks import Html, figures, number, table, text
 from hydromarket.tables.keys import frame_of
-from hydromarket.views.cleared import Cleared
-from hydromarket.views.names import counted
 
 _COLUMNS = {
     "energy_mwh": "Sold [MWh]",

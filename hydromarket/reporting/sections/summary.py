@@ -5,11 +5,11 @@ from dataclasses import asdict
 
 import pandas as pd
 
+from hydromarket.analysis.series.branches import losses_mw
+from hydromarket.analysis.series.cleared import Cleared
+from hydromarket.analysis.series.power import IDLE_MW, served_mw, unserved_mw
+from hydromarket.analysis.series.prices import bus_prices_per_mwh
 from hydromarket.reporting.blocks import Html, figures, number, text
-from hydromarket.views.branches import losses_mw
-from hydromarket.views.cleared import Cleared
-from hydromarket.views.power import IDLE_MW, served_mw, unserved_mw
-from hydromarket.views.prices import bus_prices_per_mwh
 
 
 def summary(cleared: Cleared) -> Iterator[Html]:

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from hydromarket.analysis.series.cleared import Cleared
+from hydromarket.analysis.series.names import counted, names
 from hydromarket.reporting.blocks import Html, table, text
-from hydromarket.views.cleared import Cleared
-from hydromarket.views.names import counted, names
 
 
 def verification(cleared: Cleared) -> Iterator[Html]:

@@ -5,13 +5,13 @@ from collections.abc import Iterator
 import pandas as pd
 
 from hydromarket.analysis.owners import water_by_owner
-from hydromarket.case.reservoirs import HM3_PER_M3_PER_S_H
+from hydromarket.analysis.series.cleared import Cleared
+from hydromarket.analysis.series.names import counted
+from hydromarket.analysis.series.timeline import Timeline
+from hydromarket.analysis.series.water import fill_percent, volumes_hm3
+from hydromarket.case.water.reservoirs import HM3_PER_M3_PER_S_H
 from hydromarket.reporting.blocks import Html, table, text
 from hydromarket.reporting.charts import line_chart
-from hydromarket.views.cleared import Cleared
-from hydromarket.views.names import counted
-from hydromarket.views.timeline import Timeline
-from hydromarket.views.water import fill_percent, volumes_hm3
 
 _DRY_M3_PER_S = 1e-4
 _OWNER_COLUMNS = {

@@ -12,7 +12,7 @@ import scipy.sparse as sp
 from hydromarket.arrays import Floats, summing
 from hydromarket.solve.linear.relaxation import EXACT, Relaxation
 from hydromarket.solve.linear.simplex import Vertex
-from hydromarket.solve.losses.honest import lifted, tempted
+from hydromarket.solve.losses.invented import lifted, tempted
 from hydromarket.solve.program.matrices import Program, inequalities
 from hydromarket.solve.record import Record
 from hydromarket.solve.search.completion import Completer

@@ -11,12 +11,12 @@ from cvxpy.reductions.solution import Solution
 
 from hydromarket.arrays import Flags, Floats, Ints, lagged
 from hydromarket.case.case import Case
+from hydromarket.case.grid.parabolas import Parabolas
 from hydromarket.errors import InputError
 from hydromarket.model.adequacy import capacity_needed, room_for_minima
 from hydromarket.model.commitment import can_idle
 from hydromarket.model.market import Market
-from hydromarket.model.production import Production
-from hydromarket.pieces import Parabolas
+from hydromarket.model.water.production import Production
 from hydromarket.solve.program.matrices import (
     Choices,
     Curves,

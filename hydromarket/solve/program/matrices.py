@@ -6,7 +6,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from hydromarket.arrays import Flags, Floats, Ints, ranges
-from hydromarket.pieces import Parabolas
+from hydromarket.case.grid.parabolas import Parabolas
 from hydromarket.solve.program.pairs import Pairs
 
 

@@ -9,7 +9,7 @@ from hydromarket.solve.linear.incumbent import solve_fixed
 from hydromarket.solve.linear.lane import Basis
 from hydromarket.solve.linear.relaxation import COARSE, Relaxation
 from hydromarket.solve.linear.simplex import Vertex
-from hydromarket.solve.losses.honest import lifted, repaired
+from hydromarket.solve.losses.invented import lifted, repaired
 from hydromarket.solve.program.matrices import Box, Program
 from hydromarket.solve.record import Record
 from hydromarket.solve.search.choices import Chooser

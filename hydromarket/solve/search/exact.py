@@ -5,7 +5,7 @@ import numpy as np
 from hydromarket.arrays import Floats
 from hydromarket.solve.linear.branch_rows import BranchRows
 from hydromarket.solve.linear.relaxation import EXACT, Relaxation
-from hydromarket.solve.losses.honest import Ceilings, lifted, tempted
+from hydromarket.solve.losses.invented import Ceilings, lifted, tempted
 from hydromarket.solve.record import Record
 from hydromarket.solve.search.backends import run_mip
 from hydromarket.solve.search.completion import Completer

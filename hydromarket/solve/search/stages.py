@@ -13,7 +13,7 @@ from hydromarket.solve.linear.interior_relaxation import InteriorRelaxation
 from hydromarket.solve.linear.power_flow import Unsuited
 from hydromarket.solve.linear.relaxation import COARSE, EXACT, FINE, Relaxation
 from hydromarket.solve.linear.simplex import Vertex
-from hydromarket.solve.losses.honest import lifted, on_curves
+from hydromarket.solve.losses.invented import lifted, on_curves
 from hydromarket.solve.losses.narrowing import narrowed
 from hydromarket.solve.program.matrices import Box, Point, Program
 from hydromarket.solve.record import Record

@@ -1,0 +1,117 @@
+"""Takes a formulated market through every stage."""
+
+from dataclasses import dataclass, replace
+
+import pandas as pd
+
+from hydromarket.auction.pricing import lost_opportunity, priced
+from hydromarket.auction.refinement import refined
+from hydromarket.auction.settings import Settings
+from hydromarket.case.water.physics import read_physics
+from hydromarket.errors import SolverError, warn
+from hydromarket.model.market import Market
+from hydromarket.results.clearing import Clearing
+from hydromarket.results.ledger import Ledger, keep_books
+from hydromarket.results.prices import read_prices
+from hydromarket.results.solution import Solution
+from hydromarket.results.store import result_tables
+from hydromarket.solve.clock import Clock
+from hydromarket.solve.losses.invented import lifted
+from hydromarket.solve.program.compile import compile_market
+from hydromarket.solve.program.matrices import Program
+from hydromarket.solve.progress import ProgressLine
+from hydromarket.solve.record import Record
+from hydromarket.solve.runner import run_search
+from hydromarket.tables.inputs import Sheets
+
+
+@dataclass(frozen=True)
+class Outcome:
+    clearing: Clearing
+    tables: dict[str, pd.DataFrame]  # those by period
+    ledger: Ledger
+    schedule: Solution
+    lost_opportunity: pd.Series | None
+
+
+def find_outcome(
+    market: Market, sheets: Sheets, settings: Settings, clock: Clock
+) -> Outcome | None:
+    """None if the market is proven infeasible."""
+    compiled, progress = compile_market(market), ProgressLine(settings.progress)
+    record = run_search(
+        compiled.program,
+        settings.mip_gap,
+        clock.part(settings.search_share),
+        settings.solver,
+        progress,
+        prices_relaxation=settings.pricing != "fixed",
+    )
+    if record.is_infeasible:
+        return None
+    if record.incumbent is None:
+        raise _no_schedule(compiled.program, record, clock)
+    compiled.assign(record.incumbent.point.values)
+    schedule = Solution(market, compiled, record.incumbent.point)
+    status = "optimal" if record.is_done else "time_limit"
+    clearing = Clearing(status, *_money(schedule), 0.0 - float(record.bound), float(record.gap), 0)
+
+    physics = None
+    if settings.refine and len(market.case.plants):
+        physics = read_physics(sheets, market.case.plants)
+        if better := refined(schedule, physics, clock, progress):
+            welfare, cost = _money(schedule := better)
+            clearing = replace(
+                clearing, welfare=welfare, cost=cost, unrefined_welfare=clearing.welfare
+            )
+        else:
+            physics = None
+    pricing, pricing_gap = priced(
+        schedule,
+        record,
+        settings.pricing,
+        clock.part(0.8 if settings.lost_opportunity else 1),
+        progress,
+    )
+    lost = (
+        lost_opportunity(schedule, pricing, record, clock.part())
+        if settings.lost_opportunity
+        else None
+    )
+
+    prices = read_prices(pricing)
+    tables, ledger = result_tables(schedule, prices, sheets, physics), keep_books(schedule, prices)
+    return Outcome(
+        replace(clearing, pricing_gap=pricing_gap, seconds=clock.elapsed_s),
+        tables,
+        ledger,
+        schedule,
+        lost,
+    )
+
+
+def warn_if_stopped(clearing: Clearing, mip_gap: float, what: str = "the search") -> None:
+    if clearing.status != "optimal":
+        warn(
+            f"{what} stopped after {clearing.seconds:.1f} s at a gap of {clearing.gap:.3%}, "
+            f"above mip_gap = {mip_gap:g}; the best schedule found is reported"
+        )
+
+
+def _money(schedule: Solution) -> tuple[float, float]:
+    """The welfare and the cost."""
+    objective = float(schedule.point.objective)
+    return 0.0 - objective, float(schedule.market.worth.value) + objective
+
+
+def _no_schedule(program: Program, record: Record, clock: Clock) -> SolverError:
+    advice = f"raise time_limit_s = {clock.limit_s:g}"
+    if record.relaxed and lifted(program.curves, record.relaxed.values).any():
+        advice += (
+            ", or try losses=False: the relaxation leans on invented losses, so the market may "
+            "be infeasible"
+        )
+    return SolverError(
+        f"no schedule was found in {clock.elapsed_s:.1f} s, nor a proof that there is "
+        f"none; {advice}"
+    )

@@ -1,0 +1,79 @@
+"""What one day hands to the next."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hydromarket.arrays import Floats, lagged, sum_columns
+from hydromarket.case.case import Case
+from hydromarket.case.water.rivers import Parcels
+from hydromarket.results.hydro import volume_hm3
+from hydromarket.results.solution import Solution
+from hydromarket.results.trade import accepted
+
+
+@dataclass(frozen=True)
+class State:
+    """Everything that the past leaves to the future. NaN is free, as in the tables."""
+
+    volume_hm3: Floats  # by reservoir, as the next
+    release_m3_per_s: Floats
+    in_transit: Parcels
+    on: Floats  # by unit, as the next four
+    duration_h: Floats  # on or off
+    p_mw: Floats
+    reserve_mw: Floats  # upward
+    starts: Floats  # so far
+    e_mwh: Floats  # by storage
+    accepted_offers: Floats  # by block order, as the next
+    accepted_bids: Floats
+
+
+def initial_state(case: Case) -> State:
+    lakes, units = case.reservoirs, case.units
+    return State(
+        volume_hm3=lakes.initial_volume_hm3,
+        release_m3_per_s=lakes.initial_release_m3_per_s,
+        in_transit=case.rivers.earlier,
+        on=units.initial_on,
+        duration_h=np.where(np.isnan(units.initial_on), np.inf, units.initial_duration_h),
+        p_mw=units.initial_p_mw,
+        reserve_mw=units.initial_reserve_mw,
+        starts=np.zeros(len(units)),
+        e_mwh=case.storages.initial_e_mwh,
+        accepted_offers=case.stations.orders.accepted,
+        accepted_bids=case.loads.orders.accepted,
+    )
+
+
+def advanced(state: State, schedule: Solution, n_kept: int) -> State:
+    """The state after the first periods of a window's schedule."""
+    case, last = schedule.case, n_kept - 1
+    units, offers, rivers = case.units, case.reserves.offers, case.rivers
+    on = np.round(schedule.values("on"))[:n_kept]
+    change = np.nan_to_num(on - lagged(on, state.on))
+    until_end_h = rivers.edges_h[n_kept] - rivers.edges_h[:n_kept, None]
+    since_change_h = np.where(change != 0, until_end_h, np.inf).min(axis=0)
+    sent = rivers.parcels(schedule.evaluated(schedule.market.hydraulics.flow_m3_per_s)[:n_kept])
+    up_mw = sum_columns(
+        schedule.values("reserve_mw") * offers.is_up, offers.station, len(case.stations)
+    )
+    return State(
+        volume_hm3=volume_hm3(schedule)[last],
+        release_m3_per_s=schedule.values("release_m3_per_s")[last],
+        in_transit=(state.in_transit + sent).after(rivers.edges_h[n_kept]),
+        on=on[last],
+        duration_h=np.minimum(since_change_h, state.duration_h + until_end_h[0]),
+        p_mw=schedule.values("p_mw")[last, units.station] * on[last],
+        reserve_mw=up_mw[last, units.station],
+        starts=state.starts + (change > 0).sum(axis=0),
+        e_mwh=schedule.values("storage_e_mwh")[last],
+        accepted_offers=_decided(schedule, "offer", n_kept),
+        accepted_bids=_decided(schedule, "bid", n_kept),
+    )
+
+
+def _decided(schedule: Solution, table: str, n_kept: int) -> Floats:
+    """An order is decided once it has begun."""
+    orders = (schedule.case.stations if table == "offer" else schedule.case.loads).orders
+    return np.where(orders.p_mw[:n_kept].any(axis=0), accepted(schedule, table), orders.accepted)

@@ -1,1 +1,0 @@
-"""Between the market and the rest of pandapower: its power flow and its toolbox."""

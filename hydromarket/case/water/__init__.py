@@ -1,0 +1,1 @@
+"""Reservoirs, plants and rivers as arrays."""

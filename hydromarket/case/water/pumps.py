@@ -1,0 +1,46 @@
+"""Pumps: loads that lift water."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hydromarket.arrays import Flags, Floats, Ints
+from hydromarket.case.frozen import Frozen
+from hydromarket.tables.inputs import Sheets
+
+
+@dataclass(frozen=True)
+class Pumps(Frozen):
+    element: Ints
+    load: Ints
+    target: Ints
+    min_p_mw: Floats  # by period, while pumping
+    max_p_mw: Floats  # by period
+    flow_m3_per_s_per_mw: Floats
+    exclusive: Flags
+    source: Ints  # -1: from outside
+
+    def __len__(self) -> int:
+        return len(self.element)
+
+    def lifting(self, n_reservoirs: int) -> Floats:
+        """By pump and reservoir: the m3/s gained for each MW."""
+        lake = np.arange(n_reservoirs)
+        sign = 1.0 * (self.target[:, None] == lake) - (self.source[:, None] == lake)
+        return sign * self.flow_m3_per_s_per_mw[:, None]
+
+
+def read_pumps(sheets: Sheets, modelled: bool) -> Pumps:
+    """With `modelled` false there are none."""
+    kept = slice(None if modelled else 0)
+    rows = sheets["hydro_pump"].iloc[kept]
+    return Pumps(
+        element=rows.index.to_numpy(),
+        load=sheets.positions("load", rows.load),
+        target=sheets.positions("hydro_reservoir", rows.to_reservoir),
+        min_p_mw=sheets.series("hydro_pump", "min_p_mw")[:, kept],
+        max_p_mw=sheets.series("hydro_pump", "max_p_mw")[:, kept],
+        flow_m3_per_s_per_mw=rows.flow_m3_per_s_per_mw.to_numpy(),
+        exclusive=sheets.values("hydro_pump", "exclusive")[kept] > 0,
+        source=sheets.positions("hydro_reservoir", rows.from_reservoir),
+    )

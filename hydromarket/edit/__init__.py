@@ -1,0 +1,1 @@
+"""Builds and changes a market: creators, profiles, nameplates and the toolbox."""

@@ -1,0 +1,112 @@
+"""Derives docstrings, plurals and keyword checks of `create_*` from the declaration.
+
+The singular makes the rows of one element. The plural takes the same arguments, each one value or
+a sequence, and makes a row for each entry. As in pandapower, further keywords become columns.
+"""
+
+import functools
+import inspect
+from collections.abc import Callable
+from typing import Any, ParamSpec, TypeVar
+
+import numpy as np
+from pandapower import pandapowerNet
+
+from hydromarket.arrays import Ints
+from hydromarket.edit.append import append
+from hydromarket.errors import InputError
+from hydromarket.tables.declaration.column import Table
+from hydromarket.tables.faults import likely_slip, suggestion
+
+P = ParamSpec("P")
+R = TypeVar("R")
+
+
+def arguments(table: Table, given: dict[str, Any]) -> dict[str, Any]:
+    """The table's columns among a creator's arguments, and the user's own."""
+    return {name: given[name] for name in table.names if name in given} | given.get("kwargs", {})
+
+
+def append_one(net: pandapowerNet, table: Table, given: dict[str, Any]) -> int:
+    """One row, from a creator's arguments."""
+    columns = arguments(table, given)
+    if any(np.ndim(value) for value in columns.values()):
+        raise InputError(
+            f"create_{table.name} takes single values; use create_{table.name}s for many rows, or "
+            "create_market_profile for a value that changes with time"
+        )
+    return int(append(net, table, columns, given["index"])[0])
+
+
+def append_some(net: pandapowerNet, table: Table, columns: dict[str, Any], index: Any) -> Any:
+    """Returns one index if every column is a single value, otherwise an array."""
+    rows = append(net, table, columns, index)
+    return rows if any(np.ndim(value) for value in columns.values()) else int(rows[0])
+
+
+def spellchecked(function: Callable[P, R]) -> Callable[P, R]:
+    """Refuse a misspelt keyword with the right one, where Python would hide or merely name it."""
+    parameters = inspect.signature(function).parameters
+    known = [name for name in parameters if name != "kwargs"]
+
+    @functools.wraps(function)
+    def checked(*args: P.args, **kwargs: P.kwargs) -> R:
+        _check_keywords(function.__name__, kwargs, known, "kwargs" in parameters)
+        return function(*args, **kwargs)
+
+    return checked
+
+
+def documented(table: Table) -> Callable[[Callable[P, R]], Callable[P, R]]:
+    """List the table's columns in a creator's docstring, and check its keywords."""
+
+    def decorate(function: Callable[P, R]) -> Callable[P, R]:
+        function.__doc__ = f"{inspect.getdoc(function)}\n\n{_column_list(table)}"
+        return spellchecked(function)
+
+    return decorate
+
+
+def plural(table: Table, singular: Callable[..., Any]) -> Callable[..., Ints]:
+    """The creator of many rows, with the singular's arguments for the table's columns."""
+    kept = {"net", "index", "kwargs", *table.names}
+    parameters = inspect.signature(singular).parameters
+    signature = inspect.Signature(
+        [p.replace(annotation=p.empty) for name, p in parameters.items() if name in kept]
+    )
+    name = f"{singular.__name__}s"
+
+    def create(*args: Any, **kwargs: Any) -> Ints:
+        _check_keywords(name, kwargs, [*signature.parameters], True)
+        if options := kwargs.keys() & parameters.keys() - kept:
+            raise InputError(f"{name} has no option {options.pop()}; use {singular.__name__}")
+        given = signature.bind(*args, **kwargs).arguments
+        return append(given["net"], table, arguments(table, given), given.get("index"))
+
+    create.__name__ = create.__qualname__ = name
+    create.__signature__ = signature  # type: ignore[attr-defined]
+    create.__doc__ = (
+        f"Add many rows to `net.{table.name}`. Each argument is one value or a sequence with an "
+        f"entry for each row. Returns their index.\n\n{_column_list(table)}"
+    )
+    return create
+
+
+def _check_keywords(
+    function: str, given: dict[str, Any], known: list[str], open_ended: bool
+) -> None:
+    for keyword in given.keys() - set(known):
+        hint = likely_slip(keyword, known) or (
+            "" if open_ended else suggestion(keyword, known, 0.5)
+        )
+        if hint or not open_ended:
+            hint = hint or f"it takes {', '.join(known)}"
+            raise InputError(f"{function} has no keyword {keyword!r}; {hint}")
+
+
+def _column_list(table: Table) -> str:
+    lines = [
+        f"    {column.name}: {column.meaning}" + (f" [{column.unit}]" if column.unit else "")
+        for column in table.columns
+    ]
+    return "\n".join(["Columns:", *lines])

@@ -1,0 +1,92 @@
+"""A deck as read: its reservoirs, its records, and the count of what goes unused."""
+
+from collections import Counter, defaultdict
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from hydromarket.errors import InputError
+from hydromarket.io.dessem.changes import apply_change
+from hydromarket.io.dessem.files import DECK_FILES, find_files
+from hydromarket.io.dessem.horizon import Horizon, read_horizon
+from hydromarket.io.dessem.records import Record, read_inflows, read_records
+from hydromarket.io.dessem.registry import Site, read_sites
+
+ELSEWHERE = "records of plants that are not imported"
+
+
+@dataclass
+class Deck:
+    horizon: Horizon
+    sites: dict[int, Site]  # all that the deck studies, with its changes
+    records: dict[str, list[Record]]  # by kind
+    codes: list[int]  # the sites to import
+    unused: Counter[str]
+    assumed: dict[str, list[int]] = field(default_factory=lambda: defaultdict(list))
+
+    def by_code(self, kind: str) -> dict[int, list[Record]]:
+        """One kind of record for each imported site. Counts the rest, so ask once."""
+        found: dict[int, list[Record]] = {code: [] for code in self.codes}
+        for record in self.records[kind]:
+            if record["code"] in found:
+                found[record["code"]].append(record)
+            else:
+                self.unused[ELSEWHERE] += 1
+        return found
+
+
+def read_deck(folder: Path) -> Deck:
+    files = find_files(folder)
+    registry = read_sites(files["hidr.dat"])
+    start, everything = read_inflows(files["dadvaz.dat"])
+    for name in ("entdados.dat", "deflant.dat", "operuh.dat"):
+        everything += read_records(files[name])
+    records = defaultdict(list)
+    for record in everything:
+        records[record.kind].append(record)
+    for kind in ("TM", "UH"):
+        if not records[kind]:
+            raise InputError(f"{files['entdados.dat']} has no {kind} record; is it cut short?")
+    unused = Counter(record.kind for record in everything if not record.fields)
+    unused["other files in the folder"] = len(files) - len(DECK_FILES)
+    for record in everything:
+        if record.kind.startswith("AC ") and record.fields:
+            apply_change(_site(registry, record), record)
+    sites = _studied(registry, records["UH"])
+    return Deck(read_horizon(start, records["TM"]), sites, records, sorted(sites), unused)
+
+
+def _site(registry: dict[int, Site], record: Record) -> Site:
+    if record["code"] not in registry:
+        raise record.error(f"names plant {record['code']}, which hidr.dat does not have")
+    return registry[record["code"]]
+
+
+def _studied(registry: dict[int, Site], records: list[Record]) -> dict[int, Site]:
+    """The sites that have a UH record. Water passes through the others, which are not built yet."""
+    sites: dict[int, Site] = {}
+    for record in records:
+        if record["code"] in sites:
+            raise record.error(f"repeats plant {record['code']}")
+        if not 0 <= record["useful_percent"] <= 100:
+            raise record.error("must give a useful volume from 0 to 100%")
+        site = sites[record["code"]] = _site(registry, record)
+        if not 0 <= site.min_volume_hm3 <= site.max_volume_hm3:
+            raise record.error(
+                f"names {site.name}, whose volume runs from {site.min_volume_hm3:g} to "
+                f"{site.max_volume_hm3:g} hm3; correct its AC VOLMIN or VOLMAX"
+            )
+    for code, site in sites.items():
+        site.downstream = next((each for each in _course(registry, code) if each in sites), 0)
+    return sites
+
+
+def _course(registry: dict[int, Site], code: int) -> list[int]:
+    """The sites below this one, in order."""
+    course = [code]
+    while (below := registry[course[-1]].downstream) in registry:
+        if below in course:
+            raise InputError(
+                f"the river below {registry[code].name} runs in a circle; see AC NUMJUS"
+            )
+        course.append(below)
+    return course[1:]

@@ -1,0 +1,111 @@
+"""Writes a deck's plants into a net: generators, levels and curves."""
+
+import numpy as np
+import pandapower as pp
+from numpy.polynomial.polynomial import polyval
+
+from hydromarket.arrays import Floats
+from hydromarket.edit.create_curves import create_forebay_curves, create_tailrace_curves
+from hydromarket.edit.create_water import create_hydro_plants
+from hydromarket.edit.nameplate.create import add_curves
+from hydromarket.edit.nameplate.rating import Rating, read_rating
+from hydromarket.errors import InputError
+from hydromarket.io.dessem.deck import Deck
+from hydromarket.io.dessem.lakes import Lake
+from hydromarket.io.dessem.registry import Site
+from hydromarket.io.dessem.rows import append_profiles, append_rows, usual
+
+_SAMPLES = 17
+
+
+def write_plants(net: pp.pandapowerNet, deck: Deck, lakes: dict[int, Lake], bus: int) -> None:
+    plants = {code: lake for code, lake in lakes.items() if lake.site.p_mw}
+    if not plants:
+        return
+    ratings = {code: _rating(lake.site) for code, lake in plants.items()}
+    codes, sites = list(plants), [lake.site for lake in plants.values()]
+    _write_gens(net, plants, bus)
+    create_hydro_plants(
+        net,
+        codes,
+        codes,
+        name=[site.name for site in sites],
+        head_loss_percent=[site.head_loss_percent for site in sites],
+        efficiency_percent=[site.efficiency_percent for site in sites],
+        index=codes,
+    )
+    create_forebay_curves(net, *_columns(codes, [_forebay(lake) for lake in plants.values()]))
+    create_tailrace_curves(
+        net, *_columns(codes, [_tailrace(deck, lake) for lake in plants.values()])
+    )
+    add_curves(net, ratings)
+
+
+def _write_gens(net: pp.pandapowerNet, plants: dict[int, Lake], bus: int) -> None:
+    limits = {
+        code: {"min_p_mw": lake.least["output"], "max_p_mw": lake.most["output"]}
+        for code, lake in plants.items()
+    }
+    pp.create_gens(
+        net,
+        [bus] * len(plants),
+        p_mw=0.0,
+        name=[lake.site.name for lake in plants.values()],
+        index=list(plants),
+        min_p_mw=[usual(row["min_p_mw"]) for row in limits.values()],
+        max_p_mw=[usual(row["max_p_mw"]) for row in limits.values()],
+        submarket=[lake.site.submarket for lake in plants.values()],
+    )
+    net.gen["slack"] = net.gen.index == net.gen.max_p_mw.idxmax()
+    append_profiles(net, "gen", limits)
+    # A station's least output holds only while it is on.
+    running = [
+        {"et": "gen", "element": code, "must_run": lake.least["output"] > 0}
+        for code, lake in plants.items()
+        if lake.least["output"].any()
+    ]
+    append_rows(net, "commitment", dict(enumerate(running)))
+
+
+def _rating(site: Site) -> Rating:
+    figures = site.p_mw, site.head_m, site.discharge_m3_per_s, int(site.total(1))
+    try:
+        return read_rating(*figures, site.turbine or "francis", site.efficiency_percent)
+    except InputError as error:
+        raise InputError(f"{site.name}, by hidr.dat and its AC records: {error}") from error
+
+
+def _forebay(lake: Lake) -> Floats:
+    volumes_hm3 = _spread(lake.least["volume"].min(), lake.most["volume"].max())
+    return np.array([volumes_hm3, polyval(volumes_hm3, lake.site.forebay)])
+
+
+def _tailrace(deck: Deck, lake: Lake) -> Floats:
+    site = lake.site
+    releases = _spread(lake.least["release"].min(), lake.most["release"].max())
+    raising = releases if site.spill_raises_tailrace else releases.clip(0, site.discharge_m3_per_s)
+    # A quartic may turn down beyond the flows that it was fitted to.
+    levels_m = np.maximum.accumulate(polyval(raising, _tailrace_polynomial(deck, site)))
+    return np.array([releases, levels_m])
+
+
+def _tailrace_polynomial(deck: Deck, site: Site) -> Floats:
+    """Of several, the mix that holds at the initial level of the next lake."""
+    if not site.n_tailraces:
+        return np.array([site.mean_tailrace_m])
+    if site.n_tailraces == 1 or not site.downstream:
+        return site.tailraces[0]
+    below = deck.sites[site.downstream]
+    state = next(record for record in deck.records["UH"] if record["code"] == site.downstream)
+    level_m = polyval(below.volume_hm3(state["useful_percent"]), below.forebay)
+    order = np.argsort(site.tailrace_references_m[: site.n_tailraces])
+    references_m = site.tailrace_references_m[order]
+    return np.array([np.interp(level_m, references_m, each) for each in site.tailraces[order].T])
+
+
+def _spread(least: float, most: float) -> Floats:
+    return np.unique(np.linspace(least, most, _SAMPLES))
+
+
+def _columns(codes: list[int], curves: list[Floats]) -> list[np.ndarray]:
+    return [np.repeat(codes, [curve.shape[1] for curve in curves]), *np.hstack(curves)]

@@ -1,0 +1,1 @@
+"""The bytes of CSV files and workbooks."""

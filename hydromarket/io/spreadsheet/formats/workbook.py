@@ -1,0 +1,146 @@
+"""Reads and writes the cells of an xlsx workbook."""
+
+import io
+import math
+import re
+import warnings
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
+from datetime import datetime, timedelta
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from hydromarket.errors import InputError
+from hydromarket.extras import optional_module
+from hydromarket.io.spreadsheet.faults import FileFaults, Origin
+from hydromarket.io.spreadsheet.reading.numbers import spelled
+from hydromarket.io.spreadsheet.sheet import Percentage, Row, Sheet, Unreadable, as_text, trimmed
+from hydromarket.tables.declaration.schema import MARKET_TABLES
+
+WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
+LONGEST_SHEET_NAME = 31
+_MOST_ROWS, _MOST_COLUMNS, _MOST_CHARACTERS = 1_048_576, 16_384, 32_767
+_WIDEST_COLUMN = 80
+_CONTROL = re.compile(r"[\0-\x08\x0b\x0c\x0e-\x1f]")
+
+
+def excel_library() -> ModuleType:
+    return optional_module("openpyxl", "excel")
+
+
+def read_workbook(path: Path, faults: FileFaults, wanted: Callable[[str], bool]) -> list[Sheet]:
+    """The sheets whose name passes `wanted`."""
+    data = path.read_bytes()
+    values = _load(data, data_only=True)
+    formulas = _load(data, data_only=False)
+    sheets = []
+    for tab in values.worksheets:
+        if wanted(tab.title):
+            place = f"{path.name}, sheet {tab.title}"
+            _check_formulas(tab, formulas[tab.title], place, faults)
+            sheets.append(Sheet(tab.title, place, _rows(tab), is_typed=True))
+    return sheets
+
+
+def write_workbook(path: Path, sheets: Mapping[str, Sequence[list[Any]]]) -> None:
+    book = excel_library().Workbook()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        if len(rows) > _MOST_ROWS or len(rows[0]) > _MOST_COLUMNS:
+            raise InputError(f"{name} is too large for a sheet; write a folder of CSV files")
+        tab = book.create_sheet(name[:LONGEST_SHEET_NAME])
+        for line, row in enumerate(rows, 1):
+            for position, value in enumerate(row, 1):
+                if value is not None:
+                    _put(tab.cell(line, position), value)
+        _dress(tab, rows)
+        _offer_choices(tab, rows[0])
+    book.save(path)
+
+
+def _load(data: bytes, data_only: bool) -> Any:
+    library = excel_library()
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", UserWarning)  # about styles and extensions it drops
+            return library.load_workbook(io.BytesIO(data), data_only=data_only)
+    except Exception as error:  # zipfile, zlib, XML and openpyxl each have their own
+        problem = "is no xlsx workbook, or is damaged or locked by a password; save it again"
+        raise Unreadable(problem) from error
+
+
+def _cells(tab: Any) -> dict[tuple[int, int], Any]:
+    # `iter_rows` makes up every empty cell: millions, once whole columns have been formatted.
+    return tab._cells
+
+
+def _check_formulas(values: Any, formulas: Any, place: str, faults: FileFaults) -> None:
+    problem = "is a formula that was never calculated; open the workbook and save it again"
+    for (line, position), cell in _cells(formulas).items():
+        if cell.data_type == "f":
+            result = values.cell(line, position)
+            if result.value is None and result.data_type != "str":  # "str": it gave ""
+                faults.add(Origin(place, line), cell.column_letter, str(cell.value), problem)
+
+
+def _rows(tab: Any) -> list[Row]:
+    found: dict[int, dict[int, Any]] = defaultdict(dict)
+    for (line, position), cell in _cells(tab).items():
+        if (value := _value(cell)) is not None:
+            found[line][position] = value
+    for merged in tab.merged_cells.ranges:  # the value stands for all of its cells
+        if (value := found.get(merged.min_row, {}).get(merged.min_col)) is not None:
+            for line, position in merged.cells:
+                found[line][position] = value
+    return [
+        Row(line, [cells.get(position + 1) for position in range(max(cells))])
+        for line, cells in sorted(found.items())
+    ]
+
+
+def _value(cell: Any) -> Any:
+    value = cell.value
+    if isinstance(value, str):
+        return trimmed(value)
+    if isinstance(value, datetime):  # times filled down a column drift by milliseconds
+        return (value + timedelta(seconds=0.5)).replace(microsecond=0)
+    if type(value) in (int, float) and "%" in re.sub(r'"[^"]*"|\\.', "", cell.number_format):
+        return Percentage(value)
+    return value
+
+
+def _put(cell: Any, value: Any) -> None:
+    if isinstance(value, float) and math.isfinite(value):
+        cell.value, cell.data_type = spelled(value, "."), "n"  # openpyxl would drop a digit
+    elif isinstance(value, str | float):
+        text = str(value)
+        if _CONTROL.search(text) or len(text) > _MOST_CHARACTERS:
+            raise InputError(f"a workbook cannot hold the text {text[:60]!r}; write CSV files")
+        cell.value, cell.data_type = text, "s"
+        if text[:1] in "=+-@":
+            cell.quotePrefix = True  # so that it stays text when the user edits it
+    else:
+        cell.value = value
+
+
+def _dress(tab: Any, rows: Sequence[list[Any]]) -> None:
+    tab.freeze_panes = "A2"
+    bold = excel_library().styles.Font(bold=True)
+    for position, cell in enumerate(tab[1]):
+        cell.font = bold
+        texts = [as_text(row[position]) for row in rows if isinstance(row[position], str)]
+        width = min(max([9, *map(len, texts)]) + 2, _WIDEST_COLUMN)
+        tab.column_dimensions[cell.column_letter].width = width
+
+
+def _offer_choices(tab: Any, header: list[Any]) -> None:
+    table = MARKET_TABLES.get(tab.title)
+    for column in table.columns if table else ():
+        if column.choices and column.name in header:
+            letter = tab.cell(1, header.index(column.name) + 1).column_letter
+            menu = excel_library().worksheet.datavalidation.DataValidation(
+                type="list", formula1=f'"{",".join(column.choices)}"', allow_blank=True
+            )
+            menu.add(f"{letter}2:{letter}{_MOST_ROWS}")
+            tab.add_data_validation(menu)

@@ -1,0 +1,1 @@
+"""The steps from a sheet's cells to a table."""

@@ -1,0 +1,94 @@
+"""Finds the element that a cell means, by index or by name, and the cell for an element."""
+
+import re
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from difflib import get_close_matches
+from typing import Any
+
+import pandas as pd
+from pandapower import pandapowerNet
+
+from hydromarket.io.spreadsheet.reading.numbers import is_blank
+from hydromarket.io.spreadsheet.sheet import Unreadable, as_text, folded, trimmed
+from hydromarket.tables.declaration.grid_schema import ALL_TABLES
+from hydromarket.tables.keys import frame_of
+
+# 3, 3.0 and 3,00; but 3.000 may be three thousand. #3 tells the index from the name "3".
+_INDEX = re.compile(r"#?(-?[0-9]+)(?:[.,]0{1,2})?")
+
+
+def names_of(frame: pd.DataFrame) -> dict[int, str]:
+    names = frame["name"].dropna().items() if "name" in frame else ()
+    return {index: text for index, name in names if (text := trimmed(as_text(name)))}
+
+
+def names_in(net: pandapowerNet) -> set[str]:
+    return {name for table in ALL_TABLES for name in names_of(frame_of(net, table)).values()}
+
+
+class Elements:
+    """The elements of one table."""
+
+    def __init__(self, table: str, frame: pd.DataFrame, by: str | None = None) -> None:
+        self._table, self._by = table, by
+        self._index, self._names = set(frame.index), names_of(frame)
+        self._exact, self._loose = self._holders(str), self._holders(folded)
+
+    def matches(self, cell: Any) -> set[int]:
+        text = as_text(cell)
+        number = _INDEX.fullmatch(text)
+        indexed = {int(number[1])} & self._index if number else set()
+        named = self._exact.get(text) or self._loose.get(folded(text), set())
+        if self._by == "name" and (named or not text.startswith("#")):
+            return named
+        return indexed if self._by == "index" else indexed | named
+
+    def find(self, cell: Any) -> int:
+        found, text = self.matches(cell), as_text(cell)
+        if len(found) == 1:
+            return next(iter(found))
+        if not found:
+            close = get_close_matches(text, list(self._exact), 1, 0.7)
+            hint = f"did you mean {close[0]!r}?" if close else "correct it"
+            raise Unreadable(
+                f"there is no {self._table} of that {self._by or 'name or index'}; {hint}"
+            )
+        listed = " and ".join(map(str, sorted(found)[:4]))
+        if _INDEX.fullmatch(text) and not self._by:
+            raise Unreadable(
+                f"is ambiguous, as an index and a name: it fits {self._table} {listed}; "
+                'pass elements="index" or elements="name"'
+            )
+        raise Unreadable(f"is the name of {self._table} {listed}; give the index instead")
+
+    def label(self, index: int, by_name: bool) -> int | str:
+        """A cell that reads back as this element without an option."""
+        name = self._names.get(index)
+        usable = by_name and name and not (_INDEX.fullmatch(name) or is_blank(name))
+        if name and usable and self.matches(name) == {index}:
+            return name
+        return index if self.matches(index) <= {index} else f"#{index}"
+
+    def _holders(self, spell: Callable[[str], str]) -> dict[str, set[int]]:
+        holders = defaultdict(set)
+        for index, name in self._names.items():
+            holders[spell(name)].add(index)
+        return dict(holders)
+
+
+class Directory(dict[str, Elements]):
+    """The elements of each table of a net, looked up when first needed."""
+
+    def __init__(self, net: pandapowerNet, by: str | None = None) -> None:
+        super().__init__()
+        self._net, self._by = net, by
+
+    def __missing__(self, table: str) -> Elements:
+        self[table] = Elements(table, frame_of(self._net, table), self._by)
+        return self[table]
+
+    def table_with(self, cell: Any, choices: Sequence[str]) -> str | None:
+        """The one table among the choices that this element can be in."""
+        holding = [table for table in choices if len(choices) == 1 or self[table].matches(cell)]
+        return holding[0] if len(holding) == 1 else None

@@ -1,0 +1,68 @@
+"""Tells what a sheet holds: a table, or the profile of one column."""
+
+from typing import NamedTuple
+
+from hydromarket.io.spreadsheet.formats.workbook import LONGEST_SHEET_NAME
+from hydromarket.io.spreadsheet.reading.header import body_below, find_header, word_of
+from hydromarket.io.spreadsheet.sheet import Sheet, bare
+from hydromarket.results.schema import SUMMARY
+from hydromarket.tables.declaration.column import Table
+from hydromarket.tables.declaration.grid_schema import ALL_TABLES
+from hydromarket.tables.declaration.schema import MARKET_TABLES
+
+PROFILES = "market_profile"
+
+
+class Subject(NamedTuple):
+    table: str
+    column: str | None = None  # for a profile
+
+    def __str__(self) -> str:
+        return f"{self.table}.{self.column}" if self.column else self.table
+
+
+def is_input(name: str) -> bool:
+    """Not notes (`_help`), hidden and lock files, or results."""
+    return not name.lower().startswith(("_", ".", "~", SUMMARY))
+
+
+def subjects() -> list[Subject]:
+    varying = [Subject(t.name, c.name) for t in ALL_TABLES.values() for c in t.columns if c.varies]
+    return [*map(Subject, MARKET_TABLES), *varying]
+
+
+def subject_named(name: str) -> Subject | None:
+    """`Offers` is `offer`. A profile may go by its column alone, or be cut to a sheet's name."""
+    word = bare(name)
+    for spellings in (
+        lambda each: (str(each),),
+        lambda each: (f"{each}s", each.column, str(each)[:LONGEST_SHEET_NAME]),
+    ):
+        found = [each for each in subjects() if word and word in map(bare, spellings(each))]
+        if len(found) == 1:
+            return found[0]
+    return None
+
+
+def tables_fitting(sheet: Sheet) -> list[str]:
+    """The tables that a sheet could be, to go by its header and its choices (`et`)."""
+    fits = {name: _fit(sheet, table) for name, table in MARKET_TABLES.items()}
+    return [name for name, fit in fits.items() if 0 < fit == max(fits.values())]
+
+
+def _fit(sheet: Sheet, table: Table) -> int:
+    """How many of the table's columns the sheet has; none if it cannot be that table."""
+    position = find_header(sheet, table.names)
+    if position is None:
+        return 0
+    body = body_below(sheet, position)
+    words = [word_of(cell) for cell in body.header.cells]
+    present = [column for column in table.columns if bare(column.name) in words]
+    for column in table.columns:
+        if column.choices and column in present and body.rows:
+            given = set(map(bare, body.cells(words.index(bare(column.name)))))
+            if given.isdisjoint(map(bare, column.choices)):
+                return 0
+        elif column.required and not column.choices and column not in present:
+            return 0
+    return len(present)

@@ -1,0 +1,133 @@
+"""`write_tables`: from the net to a workbook or CSV files."""
+
+import os
+from pathlib import Path
+
+from pandapower import pandapowerNet
+
+from hydromarket.case.options import require
+from hydromarket.edit.signatures import spellchecked
+from hydromarket.errors import InputError
+from hydromarket.io.atomic import replacing_file, replacing_files
+from hydromarket.io.spreadsheet.formats.csv_file import write_csv
+from hydromarket.io.spreadsheet.formats.workbook import write_workbook
+from hydromarket.io.spreadsheet.layout import Cells, result_cells, table_cells, wide_profiles
+from hydromarket.io.spreadsheet.reading.source import as_path, csv_files
+from hydromarket.io.spreadsheet.subject import PROFILES, subject_named
+from hydromarket.results.schema import LIST_COLUMNS, RESULT_COLUMNS, SUMMARY
+from hydromarket.tables.checks.references import check_format_version, check_keys
+from hydromarket.tables.declaration.schema import MARKET_TABLES
+from hydromarket.tables.faults import Faults
+
+
+@spellchecked
+def write_tables(
+    net: pandapowerNet,
+    path: str | os.PathLike[str],
+    *,
+    results: bool = False,
+    elements: str = "name",
+    wide: bool = False,
+    decimal: str = ".",
+) -> None:
+    """Write the market tables that have rows, so that `read_tables` reads them back.
+
+    `path` is an xlsx workbook, a folder for CSV files, or one CSV file named after its table.
+    Files are replaced whole or not at all.
+
+    Args:
+        results: Write the tables `res_market*` instead.
+        elements: "name" refers to an element by name where that is unique; "index" never does.
+        wide: Give each profiled column a sheet, with a row a period and a column an element.
+        decimal: "," writes CSV files with decimal commas and semicolons.
+    """
+    check_format_version(net)
+    require("results", results, results in (True, False), "True or False")
+    require("wide", wide, wide in (True, False), "True or False")
+    require("elements", elements, elements in ("index", "name"), "'index' or 'name'")
+    require("decimal", decimal, decimal in (".", ","), "'.' or ','")
+    target = as_path(path)
+    if target.suffix.lower() == ".csv" and not target.is_dir():
+        sheets = result_cells(net) if results else _named_sheets(net, target, elements == "name")
+        _write_one(target, sheets, decimal)
+    elif results:
+        write_sheets(target, result_cells(net), decimal)
+    else:
+        sheets = market_sheets(net, elements == "name", wide)
+        filled = {name: rows for name, rows in sheets.items() if len(rows) > 1}
+        if not filled:
+            raise InputError(
+                "the net has no market tables; `hydromarket template` writes blank ones"
+            )
+        write_sheets(target, filled, decimal)
+
+
+def market_sheets(net: pandapowerNet, by_name: bool, wide: bool) -> dict[str, Cells]:
+    # Files have no keys, so a row that has lost its element would settle on the wrong one.
+    faults = Faults()
+    check_keys(net, faults)
+    faults.raise_any()
+    sheets = {name: table_cells(net, table, by_name) for name, table in MARKET_TABLES.items()}
+    return sheets | wide_profiles(net, by_name) if wide else sheets
+
+
+def is_folder(path: Path) -> bool:
+    """Whether `write_sheets` makes a folder of it, rather than a workbook."""
+    if path.suffix.lower() == ".xlsx":
+        return False
+    if path.suffix[1:2].isalpha() and not os.path.isdir(path):
+        raise InputError(f"cannot write {path}: name an .xlsx workbook, or a folder for CSV files")
+    return True
+
+
+def write_sheets(path: Path, sheets: dict[str, Cells], decimal: str) -> None:
+    if not is_folder(path):
+        with replacing_file(path) as scratch:
+            write_workbook(scratch, sheets)
+        return
+    with replacing_files(path) as scratch:
+        stale = _stale_files(path, sheets) if path.is_dir() else []
+        for name, rows in sheets.items():
+            write_csv(scratch / f"{name}.csv", rows, decimal)
+    for file in stale:
+        file.unlink(missing_ok=True)
+
+
+def _stale_files(folder: Path, sheets: dict[str, Cells]) -> list[Path]:
+    """Older results, which may go. Older tables may be the user's work, and so are refused."""
+    if SUMMARY in sheets:
+        return [file for file in folder.glob(f"{SUMMARY}_*.csv") if _is_older_result(file, sheets)]
+    written = {f"{name}.csv" for name in sheets}
+    others = [f.name for f in csv_files(folder) if subject_named(f.stem) and f.name not in written]
+    if others:
+        raise InputError(
+            f"{folder} holds {', '.join(others)}, which would be read back with this net's "
+            "tables; remove that, or choose another folder"
+        )
+    return []
+
+
+def _is_older_result(file: Path, sheets: dict[str, Cells]) -> bool:
+    return (
+        file.stem not in sheets
+        and file.stem.removeprefix(f"{SUMMARY}_") in RESULT_COLUMNS | LIST_COLUMNS
+    )
+
+
+def _named_sheets(net: pandapowerNet, path: Path, by_name: bool) -> dict[str, Cells]:
+    subject = subject_named(path.stem)
+    sheets = market_sheets(net, by_name, wide=bool(subject and subject.column))
+    if subject and subject.column:
+        del sheets[PROFILES]
+    return {path.stem: sheets[str(subject)]} if str(subject) in sheets else sheets
+
+
+def _write_one(path: Path, sheets: dict[str, Cells], decimal: str) -> None:
+    if path.stem not in sheets:
+        names = ", ".join(name for name, rows in sheets.items() if len(rows) > 1)
+        raise InputError(
+            f"{path.name}: a CSV file holds the one table that it is named after; choose from "
+            f"{names}, or write a folder or a workbook"
+        )
+    with replacing_file(path) as scratch:
+        write_csv(scratch, sheets[path.stem], decimal)

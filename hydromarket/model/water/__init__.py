@@ -1,0 +1,1 @@
+"""The constraints of reservoirs, rivers and plants."""

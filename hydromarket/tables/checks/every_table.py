@@ -1,0 +1,146 @@
+"""Finds every fault that the tables show by themselves."""
+
+import numpy as np
+import pandas as pd
+from pandapower import pandapowerNet
+
+from hydromarket.errors import InputError
+from hydromarket.tables.cells import read_cells
+from hydromarket.tables.checks.references import (
+    VARYING,
+    check_format_version,
+    check_keys,
+    check_references,
+)
+from hydromarket.tables.checks.trade_rules import (
+    check_blocks,
+    check_commitment,
+    check_reserves,
+    check_startup_steps,
+)
+from hydromarket.tables.checks.water_rules import (
+    check_cascade,
+    check_curves,
+    check_links,
+    check_pumps,
+)
+from hydromarket.tables.declaration.column import Table
+from hydromarket.tables.declaration.grid_schema import (
+    ALL_TABLES,
+    STORAGE_EXTRAS,
+    UNSUPPORTED_TABLES,
+)
+from hydromarket.tables.declaration.schema import MARKET_TABLES
+from hydromarket.tables.faults import Faults, suggestion
+from hydromarket.tables.inputs import Sheets
+from hydromarket.tables.keys import frame_of
+from hydromarket.tables.periods import check_periods
+
+# Periods times rows: about a hundred times the whole Brazilian system on a day of half-hours.
+SIZE_LIMIT = 10_000_000
+
+
+def read_sheets(net: pandapowerNet, faults: Faults) -> Sheets:
+    """Read the tables, adding what is wrong with them to `faults`."""
+    check_format_version(net)
+    check_size(net)
+    _check_names(net, faults)
+    sheets = Sheets(net, faults)
+    for table in ALL_TABLES.values():
+        if len(rows := sheets[table.name]):
+            check_references(net, table, rows, faults)
+            _check_unique(table, rows, faults)
+            _check_order(table, sheets, faults)
+    check_keys(net, faults)
+    _check_unsupported(net, faults)
+    check_periods(sheets["period"], faults)
+    _check_period_references(sheets, faults)
+    _check_profile_values(sheets, faults)
+    for check in (
+        check_blocks,
+        check_commitment,
+        check_startup_steps,
+        check_reserves,
+        check_curves,
+        check_links,
+        check_cascade,
+        check_pumps,
+    ):
+        check(sheets, faults)
+    return sheets
+
+
+def check_size(net: pandapowerNet) -> None:
+    """Refuse a market that would exhaust the memory, before any array is made."""
+    n_periods = max(len(frame_of(net, "period")), 1)
+    size = 0
+    for name in ALL_TABLES.keys() - {"period"}:
+        frame = frame_of(net, name)
+        for_one_period = int(frame["period"].notna().to_numpy().sum()) if "period" in frame else 0
+        size += for_one_period + (len(frame) - for_one_period) * n_periods
+    refuse_beyond_limit(size, f"{n_periods:,} periods times the rows that hold in each")
+
+
+def refuse_beyond_limit(size: float, cause: str) -> None:
+    if size > SIZE_LIMIT:
+        raise InputError(
+            f"the market is too large: {cause} make {size:,.0f}, and the size limit is "
+            f"{SIZE_LIMIT:,}; clear a shorter horizon or a smaller net"
+        )
+
+
+def _check_names(net: pandapowerNet, faults: Faults) -> None:
+    for name, content in net.items():
+        if name in MARKET_TABLES and not isinstance(content, pd.DataFrame):
+            faults.add(
+                name, None, None, None, f"must be a DataFrame, not a {type(content).__name__}"
+            )
+        elif name not in ALL_TABLES and not name.startswith("res") and len(frame_of(net, name)):
+            absent = [table for table in MARKET_TABLES if frame_of(net, table).empty]
+            if hint := suggestion(name, absent, 0.85):
+                faults.add(name, None, None, None, f"is not a known table; {hint}")
+    extras = [column.name for column in STORAGE_EXTRAS]
+    for name in frame_of(net, "storage").columns.difference(extras, sort=False):
+        if hint := suggestion(name, extras, 0.87):
+            faults.add("storage", None, name, None, f"is not known; {hint}")
+
+
+def _check_unsupported(net: pandapowerNet, faults: Faults) -> None:
+    for name in UNSUPPORTED_TABLES:
+        if len(frame := frame_of(net, name)):
+            problem = f"the market cannot model a {name}; take it out of service or replace it"
+            faults.flag(name, frame.in_service, frame.in_service, problem)
+
+
+def _check_unique(table: Table, rows: pd.DataFrame, faults: Faults) -> None:
+    if table.unique:
+        keys = rows[list(table.unique)].dropna()
+        problem = f"repeats an earlier row's {', '.join(table.unique)}; keep one of them"
+        faults.flag(table.name, keys[table.unique[-1]], keys.duplicated(), problem)
+
+
+def _check_order(table: Table, sheets: Sheets, faults: Faults) -> None:
+    for lower, upper in table.ordered:
+        least, most = sheets.series(table.name, lower), sheets.series(table.name, upper)
+        wrong = least > most
+        for row in np.flatnonzero(wrong.any(axis=0)):
+            period = wrong[:, row].argmax()
+            when = "" if wrong[:, row].all() else f" in period {period}"
+            problem = f"is above {upper} = {most[period, row]:g}{when}; correct one of them"
+            faults.add(
+                table.name, sheets[table.name].index[row], lower, least[period, row], problem
+            )
+
+
+def _check_period_references(sheets: Sheets, faults: Faults) -> None:
+    problem = f"there is no such period; the horizon runs from 0 to {sheets.n_periods - 1}"
+    dated = [(table, "period") for table in ("offer", "bid", "market_profile")]
+    for table, column in (*dated, ("block_order", "first_period"), ("block_order", "last_period")):
+        period = sheets[table][column]
+        faults.flag(table, period, (period < 0) | (period >= sheets.n_periods), problem)
+
+
+def _check_profile_values(sheets: Sheets, faults: Faults) -> None:
+    for (table, column), rows in sheets.profiles.items():
+        if column in VARYING.get(table, ()):
+            read_cells("market_profile", ALL_TABLES[table][column], rows.value.dropna(), faults)

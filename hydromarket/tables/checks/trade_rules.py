@@ -1,0 +1,105 @@
+"""Checks of offers and stations that span several rows. A faulty cell reads as missing here."""
+
+import numpy as np
+import pandas as pd
+
+from hydromarket.arrays import in_cycle
+from hydromarket.tables.blocks import blocks_by_period
+from hydromarket.tables.declaration.trade_schema import STATION_TABLES
+from hydromarket.tables.faults import Faults
+from hydromarket.tables.inputs import Sheets
+
+
+def check_blocks(sheets: Sheets, faults: Faults) -> None:
+    """An auction takes the best block first, so that must be the row order too."""
+    for table, sign, wrong_way in (("offer", 1, "below"), ("bid", -1, "above")):
+        if sheets[table].empty:
+            continue
+        blocks = blocks_by_period(sheets, table)
+        blocks = blocks[blocks.p_mw > 0]
+        step = blocks.groupby("place").price_per_mwh.diff()
+        wrong = blocks[sign * step < 0].drop_duplicates("row").set_index("row").price_per_mwh
+        problem = f"is {wrong_way} the price of the block before it; reorder or reprice the blocks"
+        if table == "offer":
+            problem += " (offers may not fall: put a cost of being on in no_load_price_per_h)"
+        faults.flag(table, wrong, np.ones(len(wrong)), problem)
+
+
+def check_commitment(sheets: Sheets, faults: Faults) -> None:
+    """Ramps that no start or stop could meet, and initial states that contradict themselves."""
+    if (rows := sheets["commitment"]).empty:
+        return
+    least_mw = np.full(len(rows), np.nan)
+    for et in STATION_TABLES:
+        chosen = (rows.et == et).to_numpy()
+        lowest_mw = np.append(sheets.series(et, "min_p_mw").min(axis=0), np.nan)
+        least_mw[chosen] = lowest_mw[sheets.positions(et, rows.element[chosen])]
+    for column, verb in (("startup_ramp_mw", "start"), ("shutdown_ramp_mw", "stop")):
+        for position in np.flatnonzero(rows[column] < least_mw):
+            problem = (
+                f"is below the station's min_p_mw = {least_mw[position]:g}, so it could never "
+                f"{verb}; raise the ramp to at least that"
+            )
+            faults.add(
+                "commitment", rows.index[position], column, rows[column].iloc[position], problem
+            )
+    running = (rows.initial_on == 0) & (rows.initial_p_mw.abs() > 0)
+    faults.flag("commitment", rows.initial_p_mw, running, "must be 0 while initial_on is False")
+
+
+def check_startup_steps(sheets: Sheets, faults: Faults) -> None:
+    steps = sheets["startup_step"].dropna()
+    if steps.empty:
+        return
+    steps = steps.sort_values(["et", "element", "off_h"])
+    stations = pd.MultiIndex.from_frame(steps[["et", "element"]])
+    rows = sheets["commitment"].assign(
+        price=sheets.series("commitment", "startup_price").max(axis=0)
+    )
+    base = rows.groupby(["et", "element"]).price.max().reindex(stations).set_axis(steps.index)
+    faults.flag("startup_step", steps.element, base.isna(), "has no commitment row; add one")
+    before = steps.groupby(["et", "element"]).startup_price.shift().fillna(base)
+    problem = (
+        "is below the price of an earlier start; a start may not get cheaper with the time off"
+    )
+    faults.flag("startup_step", steps.startup_price, steps.startup_price < before, problem)
+
+
+def check_reserves(sheets: Sheets, faults: Faults) -> None:
+    """Products nest soundly, and each offer comes from its product's zone."""
+    products, offers = sheets["power_reserve"], sheets["power_reserve_offer"]
+    if products.empty:
+        return
+    zone, bus_zone = _zones(products.zone), _zones(sheets["bus"].zone)
+    problem = "no bus has this zone; set net.bus.zone, or correct the name"
+    faults.flag("power_reserve", products.zone, zone.notna() & ~zone.isin(bus_zone), problem)
+    wider = sheets.positions("power_reserve", products.counts_toward)
+    slowness_h = sheets.values("power_reserve", "response_time_h")
+    for wrong, problem in (
+        (products.direction != products.direction.to_numpy()[wider], "has the other direction"),
+        (zone.notna().to_numpy()[wider] & (zone != zone.to_numpy()[wider]), "is for another zone"),
+        (slowness_h > slowness_h[wider], "must respond sooner"),
+        (in_cycle(np.arange(len(products)), wider, len(products)), "leads back to this product"),
+    ):
+        faults.flag(
+            "power_reserve",
+            products.counts_toward,
+            wrong & (wider >= 0),
+            f"{problem}; name a wider or slower product, or none",
+        )
+    wanted = zone.reindex(offers.power_reserve).set_axis(offers.index)
+    for et in STATION_TABLES:
+        own = bus_zone.reindex(sheets[et].bus.reindex(offers.element)).to_numpy()
+        outside = (
+            (offers.et == et)
+            & offers.element.isin(sheets[et].index)
+            & wanted.notna()
+            & (wanted != own)
+        )
+        problem = "is outside the product's zone; offer it to another product"
+        faults.flag("power_reserve_offer", offers.element, outside, problem)
+
+
+def _zones(cells: pd.Series) -> pd.Series:
+    """Zone 1 may have been stored as 1.0."""
+    return cells.map(lambda text: text.removesuffix(".0"), "ignore").astype(object)

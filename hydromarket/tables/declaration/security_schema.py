@@ -1,0 +1,69 @@
+"""The declaration of reserves and outages. pandapower empties a table whose name starts `res`."""
+
+from math import inf
+
+from hydromarket.tables.declaration.column import (
+    ELEMENT,
+    NAME,
+    Column,
+    Table,
+    ceiling,
+    optional_reference,
+    reference,
+    table_name,
+)
+from hydromarket.tables.declaration.trade_schema import STATION
+
+OUTAGE_TABLES = ("line", "trafo", "impedance")
+
+POWER_RESERVE = Table(
+    "power_reserve",
+    "A reserve product: capacity that running stations keep free.",
+    (
+        NAME,
+        Column(
+            "direction",
+            "of the change in output",
+            kind="text",
+            required=True,
+            choices=("up", "down"),
+        ),
+        Column("p_mw", "the requirement", "MW", required=True, least=0, varies=True),
+        Column("zone", "only stations at buses of this `zone` may offer; none: all", kind="text"),
+        ceiling(
+            "shortage_price_per_mwh", "paid for what is not held; none: it must be", "per MW and h"
+        ),
+        Column(
+            "response_time_h",
+            "a station gives what it can ramp in this time",
+            "h",
+            default=inf,
+            above=0,
+        ),
+        optional_reference(
+            "counts_toward",
+            "power_reserve",
+            "a wider or slower product that this one serves too",
+            True,
+        ),
+    ),
+)
+
+POWER_RESERVE_OFFER = Table(
+    "power_reserve_offer",
+    "A station's capacity for one reserve product.",
+    (
+        STATION,
+        ELEMENT,
+        reference("power_reserve", "power_reserve"),
+        ceiling("p_mw", "most capacity", "MW"),
+        Column("price_per_mwh", "for holding it", "per MW and h", default=0, least=0, varies=True),
+    ),
+)
+
+OUTAGE = Table(
+    "outage",
+    "A branch whose loss the schedule must survive.",
+    (table_name("the branch's table", OUTAGE_TABLES), ELEMENT),
+    unique=("et", "element"),
+)

@@ -1,0 +1,87 @@
+"""The declaration of what stations and loads offer and bid."""
+
+from math import inf
+
+from hydromarket.tables.declaration.column import (
+    ELEMENT,
+    NAME,
+    Column,
+    Table,
+    amount,
+    ceiling,
+    table_name,
+)
+
+STATION_TABLES = ("gen", "sgen", "ext_grid")
+STATION = table_name("the station's table", STATION_TABLES)
+_BLOCK = (
+    ELEMENT,
+    Column("period", "none: every period in which the element has no rows of its own", "", "whole"),
+    Column("p_mw", "the block's size", "MW", required=True, least=0, varies=True),
+    Column("price_per_mwh", "the block's price", "per MWh", required=True, varies=True),
+)
+
+OFFER = Table(
+    "offer",
+    "Blocks of energy for sale. They count in row order, at prices that never fall.",
+    (STATION, *_BLOCK),
+)
+
+BID = Table(
+    "bid",
+    "Blocks of energy wanted. They count in row order, at prices that never rise.",
+    (table_name("the buyer's table", ("load",)), *_BLOCK),
+)
+
+COMMITMENT = Table(
+    "commitment",
+    "Lets a station switch off, and says how it starts, stops and ramps.",
+    (
+        STATION,
+        ELEMENT,
+        amount("startup_price", "paid for each start", "per start"),
+        Column("no_load_price_per_h", "paid while on", "per h", default=0, varies=True),
+        ceiling("ramp_up_mw_per_h", "fastest rise between two periods on", "MW/h"),
+        ceiling("ramp_down_mw_per_h", "fastest fall between two periods on", "MW/h"),
+        ceiling("startup_ramp_mw", "most output in the period of a start", "MW", varies=False),
+        ceiling("shutdown_ramp_mw", "most output in the period before a stop", "MW", varies=False),
+        amount("min_up_h", "time on after a start", "h", varies=False),
+        amount("min_down_h", "time off after a stop", "h", varies=False),
+        Column("max_startups", "most starts in the horizon", kind="whole", default=inf, least=0),
+        Column("must_run", "may not be off", kind="flag", default=0, varies=True),
+        Column("initial_on", "state before the horizon; none: free, at no start", kind="flag"),
+        ceiling("initial_duration_h", "time already spent in that state", "h", varies=False),
+        Column("initial_p_mw", "output before the horizon, which ties the first ramps", "MW"),
+    ),
+    unique=("et", "element"),
+)
+
+
+STARTUP_STEP = Table(
+    "startup_step",
+    "Raises a station's `startup_price` once it has been off for long enough.",
+    (
+        STATION,
+        ELEMENT,
+        Column("off_h", "least time off for this price", "h", required=True, above=0),
+        Column(
+            "startup_price", "paid in place of a lower one", "per start", required=True, least=0
+        ),
+    ),
+    unique=("et", "element", "off_h"),
+)
+
+BLOCK_ORDER = Table(
+    "block_order",
+    "An offer, or for a load a bid, that is accepted in all of its periods or not at all.",
+    (
+        NAME,
+        table_name("the seller's or the buyer's table", (*STATION_TABLES, "load")),
+        ELEMENT,
+        Column("p_mw", "power in each period", "MW", required=True, least=0, varies=True),
+        Column("price_per_mwh", "the order's price", "per MWh", required=True),
+        Column("first_period", "index in `period`", kind="whole", required=True),
+        Column("last_period", "index in `period`, included", kind="whole", required=True),
+    ),
+    ordered=(("first_period", "last_period"),),
+)

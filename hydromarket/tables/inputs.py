@@ -1,0 +1,63 @@
+"""A clean, read-only view of everything that the market reads from a net."""
+
+import numpy as np
+import pandas as pd
+from pandapower import pandapowerNet
+
+from hydromarket.arrays import Floats, Ints
+from hydromarket.tables.cells import read_frame
+from hydromarket.tables.declaration.grid_schema import ALL_TABLES
+from hydromarket.tables.faults import Faults
+from hydromarket.tables.keys import frame_of
+
+
+class Sheets:
+    """The declared columns of each table, with defaults and profiles applied on request."""
+
+    def __init__(self, net: pandapowerNet, faults: Faults) -> None:
+        self._frames = {
+            name: read_frame(table, frame_of(net, name), faults)
+            for name, table in ALL_TABLES.items()
+        }
+        self._frames["period"] = self["period"].sort_index()
+        self.profiles: dict[tuple[str, str], pd.DataFrame] = dict(
+            iter(self["market_profile"].groupby(["table", "column"]))
+        )
+        self.duration_h: Floats = (
+            self.values("period", "duration_h") if len(self["period"]) else np.ones(1)
+        )
+        self.n_periods = len(self.duration_h)
+
+    def __getitem__(self, table: str) -> pd.DataFrame:
+        return self._frames[table]
+
+    def values(self, table: str, column: str) -> Floats:
+        """A number for each row, the default where none is given."""
+        values = self[table][column].to_numpy(float)
+        return np.where(np.isnan(values), ALL_TABLES[table][column].default, values)
+
+    def series(self, table: str, column: str) -> Floats:
+        """A number for each period and row."""
+        values = np.tile(self.values(table, column), (self.n_periods, 1))
+        self.apply_profile(table, column, values)
+        return values
+
+    def apply_profile(self, table: str, column: str, values: Floats) -> None:
+        """Overwrite a period-by-row array where `market_profile` has a value."""
+        if (profile := self.profiles.get((table, column))) is not None:
+            row = self.positions(table, profile.element)
+            sound = (
+                (row >= 0) & profile.period.between(0, self.n_periods - 1) & profile.value.notna()
+            )
+            values[profile.period[sound].to_numpy(int), row[sound]] = profile.value[sound]
+
+    def positions(self, table: str, labels: pd.Series | np.ndarray) -> Ints:
+        """Where these indices stand in a table; -1 for one that is not there."""
+        return self[table].index.get_indexer(labels)
+
+    def label(self, table: str, element: int) -> str:
+        """An element as messages name it: `reservoir 3 'Furnas'`."""
+        frame = self[table]
+        name = frame.at[element, "name"] if "name" in frame and element in frame.index else None
+        noun = table.removeprefix("hydro_")
+        return f"{noun} {element}" + (f" {name!r}" if name and name != str(element) else "")
