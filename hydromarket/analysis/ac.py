@@ -76,7 +76,7 @@ def _power_flow(
         return {"converged": False}
     loadings = {table: work[f"res_{table}"].loading_percent for table in _RATED}
     overloaded = [
-        dispatch.sheets.label(table, element)
+        dispatch.inputs.label(table, element)
         for table, loading in loadings.items()
         for element in loading.index[
             loading > _limit(work[table], "max_loading_percent", 100) + 1e-6

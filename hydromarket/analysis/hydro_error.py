@@ -19,8 +19,8 @@ def hydro_error(net: pandapowerNet, *, by_period: bool = False) -> pd.DataFrame:
     `by_period`, a row for each period and plant: p_mw, true_p_mw, head_m, true_head_m and
     error_percent. Errors are absolute, as a share of the true output.
     """
-    case, sheets = cleared_water(net)
-    lakes, plants, physics = case.reservoirs, case.plants.element, read_physics(sheets, case.plants)
+    case, inputs = cleared_water(net)
+    lakes, plants, physics = case.reservoirs, case.plants.element, read_physics(inputs, case.plants)
     volume_hm3, release = (
         complete(net, "hydro_reservoir", name, lakes.element)
         for name in ("volume_hm3", "release_m3_per_s")
@@ -44,7 +44,7 @@ def hydro_error(net: pandapowerNet, *, by_period: bool = False) -> pd.DataFrame:
             error_percent=error,
         )
     columns = {
-        "name": sheets["hydro_plant"].name.to_numpy(),
+        "name": inputs["hydro_plant"].name.to_numpy(),
         "periods": np.isfinite(error).sum(axis=0),
         "mean_error_percent": mean_by_plant(error),
         "std_error_percent": pd.DataFrame(error).std().to_numpy(),

@@ -21,8 +21,8 @@ def water_by_owner(net: pandapowerNet) -> pd.DataFrame:
     water value there, so one owner's passed_on_value is another's received_value. Spill is valued
     where it is spilled. Plants on one reservoir share it by their capacity.
     """
-    case, sheets = cleared_water(net)
-    if (names := sheets["hydro_plant"].owner).isna().all():
+    case, inputs = cleared_water(net)
+    if (names := inputs["hydro_plant"].owner).isna().all():
         raise InputError("hydro_plant, column owner: is empty; give each plant its owner's name")
     owners, shares = _shares(case, names.fillna(NO_OWNER).to_numpy(str))
     lakes, hm3 = case.reservoirs.element, HM3_PER_M3_PER_S_H * case.hours

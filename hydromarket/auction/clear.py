@@ -29,8 +29,8 @@ class Model:
 
     def __init__(self, net: pandapowerNet, options: Options) -> None:
         self._net = net
-        case, self._sheets = read_case(net, options)
-        warn_of_unread_controllers(net, self._sheets.profiles)
+        case, self._inputs = read_case(net, options)
+        warn_of_unread_controllers(net, self._inputs.profiles)
         self._market = formulate(case)
         self._additions = Additions()
 
@@ -41,7 +41,7 @@ class Model:
 
         `element` picks one index, which gives a vector by period, or several.
         """
-        return named_expression(self._market, self._sheets, table, column, element)
+        return named_expression(self._market, self._inputs, table, column, element)
 
     def add_constraint(self, *constraints: cp.Constraint) -> None:
         """Require these too. They may use variables of your own, also integer ones."""
@@ -86,8 +86,8 @@ class Model:
 
     def _clear(self, settings: Settings, clock: Clock) -> Clearing:
         market, case = self._market.extended(self._additions), self._market.case
-        if (outcome := find_outcome(market, self._sheets, settings, clock)) is None:
-            raise explain(self._market, self._additions, self._sheets, clock)
+        if (outcome := find_outcome(market, self._inputs, settings, clock)) is None:
+            raise explain(self._market, self._additions, self._inputs, clock)
         other_costs = {
             "added_cost": float(sum(cost.value for cost in self._additions.costs)),
             "future_cost": float(

@@ -16,13 +16,13 @@ from hydromarket.results.prices import read_prices
 from hydromarket.results.solution import Solution
 from hydromarket.results.store import result_tables
 from hydromarket.solve.clock import Clock
-from hydromarket.solve.losses.invented import lifted
+from hydromarket.solve.losses.invented import above_curve
 from hydromarket.solve.program.compile import compile_market
 from hydromarket.solve.program.matrices import Program
 from hydromarket.solve.progress import ProgressLine
 from hydromarket.solve.record import Record
 from hydromarket.solve.runner import run_search
-from hydromarket.tables.inputs import Sheets
+from hydromarket.tables.inputs import Inputs
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ class Outcome:
 
 
 def find_outcome(
-    market: Market, sheets: Sheets, settings: Settings, clock: Clock
+    market: Market, inputs: Inputs, settings: Settings, clock: Clock
 ) -> Outcome | None:
     """None if the market is proven infeasible."""
     compiled, progress = compile_market(market), ProgressLine(settings.progress)
@@ -58,7 +58,7 @@ def find_outcome(
 
     physics = None
     if settings.refine and len(market.case.plants):
-        physics = read_physics(sheets, market.case.plants)
+        physics = read_physics(inputs, market.case.plants)
         if better := refined(schedule, physics, clock, progress):
             welfare, cost = _money(schedule := better)
             clearing = replace(
@@ -80,7 +80,7 @@ def find_outcome(
     )
 
     prices = read_prices(pricing)
-    tables, ledger = result_tables(schedule, prices, sheets, physics), keep_books(schedule, prices)
+    tables, ledger = result_tables(schedule, prices, inputs, physics), keep_books(schedule, prices)
     return Outcome(
         replace(clearing, pricing_gap=pricing_gap, seconds=clock.elapsed_s),
         tables,
@@ -101,12 +101,12 @@ def warn_if_stopped(clearing: Clearing, mip_gap: float, what: str = "the search"
 def _money(schedule: Solution) -> tuple[float, float]:
     """The welfare and the cost."""
     objective = float(schedule.point.objective)
-    return 0.0 - objective, float(schedule.market.worth.value) + objective
+    return 0.0 - objective, float(schedule.market.bid_value.value) + objective
 
 
 def _no_schedule(program: Program, record: Record, clock: Clock) -> SolverError:
     advice = f"raise time_limit_s = {clock.limit_s:g}"
-    if record.relaxed and lifted(program.curves, record.relaxed.values).any():
+    if record.relaxed and above_curve(program.curves, record.relaxed.values).any():
         advice += (
             ", or try losses=False: the relaxation leans on invented losses, so the market may "
             "be infeasible"

@@ -20,9 +20,9 @@ from hydromarket.case.water.plants import Plants, check_outputs, read_plants
 from hydromarket.case.water.pumps import Pumps, read_pumps
 from hydromarket.case.water.reservoirs import Reservoirs, read_reservoirs
 from hydromarket.case.water.rivers import Rivers, read_rivers
-from hydromarket.tables.checks.every_table import read_sheets
+from hydromarket.tables.checks.every_table import read_inputs
 from hydromarket.tables.faults import Faults
-from hydromarket.tables.inputs import Sheets
+from hydromarket.tables.inputs import Inputs
 
 _WATER_TABLES = (
     "period",
@@ -94,41 +94,41 @@ class Case(Frozen):
         return np.maximum(self.loads.min_p_mw, 0) * priced
 
 
-def read_case(net: pandapowerNet, options: Options) -> tuple[Case, Sheets]:
+def read_case(net: pandapowerNet, options: Options) -> tuple[Case, Inputs]:
     """The case, and the tables that it came from. Raises one InputError for all faults."""
     faults = Faults()
-    sheets = read_sheets(net, faults)
-    if sheets["bus"].empty:
+    inputs = read_inputs(net, faults)
+    if inputs["bus"].empty:
         faults.add("bus", None, None, None, "is empty; a market needs at least one bus")
-    costs = Costs(net, sheets, faults)
+    costs = Costs(net, inputs, faults)
     if not faults.touch(*_WATER_TABLES):
-        reservoirs = read_reservoirs(sheets, options.hydraulics)
-        plants = read_plants(sheets, reservoirs, faults)
-        rivers = read_rivers(sheets, options.hydraulics, faults)
+        reservoirs = read_reservoirs(inputs, options.hydraulics)
+        plants = read_plants(inputs, reservoirs, faults)
+        rivers = read_rivers(inputs, options.hydraulics, faults)
     faults.raise_any()  # what follows cannot be read from faulty tables
-    grid = read_grid(net, sheets, options, faults)
-    stations = read_stations(sheets, grid, costs, faults)
-    check_outputs(sheets, plants, stations, faults)
-    pumps = read_pumps(sheets, options.hydraulics)
-    loads = read_loads(sheets, grid, costs, pumps, faults)
-    units = read_units(sheets, stations, options, faults)
-    storages = read_storages(sheets, grid, costs, faults)
+    grid = read_grid(net, inputs, options, faults)
+    stations = read_stations(inputs, grid, costs, faults)
+    check_outputs(inputs, plants, stations, faults)
+    pumps = read_pumps(inputs, options.hydraulics)
+    loads = read_loads(inputs, grid, costs, pumps, faults)
+    units = read_units(inputs, stations, options, faults)
+    storages = read_storages(inputs, grid, costs, faults)
     faults.raise_any()
     case = Case(
         options=options,
-        duration_h=sheets.duration_h,
+        duration_h=inputs.duration_h,
         grid=grid,
         stations=stations,
         loads=loads,
         units=units,
         storages=storages,
-        links=read_links(sheets, grid, costs, options.network),
+        links=read_links(inputs, grid, costs, options.network),
         reservoirs=reservoirs,
         plants=plants,
         rivers=rivers,
         pumps=pumps,
-        future=read_future(sheets, reservoirs),
-        reserves=read_reserves(sheets, stations),
-        outages=read_outages(sheets, grid, options.n_minus_1),
+        future=read_future(inputs, reservoirs),
+        reserves=read_reserves(inputs, stations),
+        outages=read_outages(inputs, grid, options.n_minus_1),
     )
-    return case, sheets
+    return case, inputs

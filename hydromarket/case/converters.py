@@ -11,7 +11,7 @@ from hydromarket.case.grid.grid import Grid
 from hydromarket.case.traders import UNLIMITED_MW
 from hydromarket.errors import warn
 from hydromarket.tables.faults import Faults
-from hydromarket.tables.inputs import Sheets
+from hydromarket.tables.inputs import Inputs
 
 
 @dataclass(frozen=True)
@@ -54,21 +54,21 @@ class Links(Frozen):
         return len(self.element)
 
 
-def read_storages(sheets: Sheets, grid: Grid, costs: Costs, faults: Faults) -> Storages:
-    rows, node = sheets["storage"], grid.nodes(sheets, "storage")
+def read_storages(inputs: Inputs, grid: Grid, costs: Costs, faults: Faults) -> Storages:
+    rows, node = inputs["storage"], grid.nodes(inputs, "storage")
     live = (node >= 0) & (rows.in_service > 0).to_numpy()
-    scheduled = _scheduled(sheets, live, faults)[live]
+    scheduled = _scheduled(inputs, live, faults)[live]
 
     def series(column: str) -> Floats:
-        return sheets.series("storage", column)[:, live]
+        return inputs.series("storage", column)[:, live]
 
     charging, discharging = (
         series(f"{way}_efficiency_percent")[0] / 100 for way in ("charge", "discharge")
     )
-    capacity_mwh = sheets.values("storage", "max_e_mwh")[live]
+    capacity_mwh = inputs.values("storage", "max_e_mwh")[live]
     initial_e_mwh = series("soc_percent")[0] / 100 * capacity_mwh
     # No period can move more than the whole capacity, which stands in for a missing power limit.
-    whole_mw = np.fmax(series("max_e_mwh").max(axis=0), capacity_mwh) / sheets.duration_h[:, None]
+    whole_mw = np.fmax(series("max_e_mwh").max(axis=0), capacity_mwh) / inputs.duration_h[:, None]
     set_point_mw = series("p_mw") * series("scaling")
     return Storages(
         rows.index.to_numpy()[live],
@@ -90,18 +90,18 @@ def read_storages(sheets: Sheets, grid: Grid, costs: Costs, faults: Faults) -> S
         np.where(scheduled, series("min_final_e_mwh")[0], -np.inf),
         charging,
         discharging,
-        *costs.linear("storage", rows.index[live], sheets.n_periods),
+        *costs.linear("storage", rows.index[live], inputs.n_periods),
     )
 
 
-def _scheduled(sheets: Sheets, live: Flags, faults: Faults) -> Flags:
-    rows = sheets["storage"]
+def _scheduled(inputs: Inputs, live: Flags, faults: Faults) -> Flags:
+    rows = inputs["storage"]
     unknown = rows.soc_percent.isna() | rows.max_e_mwh.isna()
     for column in ("soc_percent", "max_e_mwh"):
         missing = live & (rows.controllable == 1) & rows[column].isna()
         faults.flag("storage", rows[column], missing, "is required to schedule it; give a value")
     scheduled = (~unknown & (rows.controllable != 0)).to_numpy()
-    no_set_point = live & ~scheduled & np.isnan(sheets.series("storage", "p_mw")).any(axis=0)
+    no_set_point = live & ~scheduled & np.isnan(inputs.series("storage", "p_mw")).any(axis=0)
     faults.flag(
         "storage", rows.p_mw, no_set_point, "is required of a storage that is not scheduled"
     )
@@ -110,20 +110,20 @@ def _scheduled(sheets: Sheets, live: Flags, faults: Faults) -> Flags:
     return scheduled
 
 
-def read_links(sheets: Sheets, grid: Grid, costs: Costs, modelled: bool) -> Links:
+def read_links(inputs: Inputs, grid: Grid, costs: Costs, modelled: bool) -> Links:
     """With `modelled` false there are none."""
-    rows = sheets["dcline"]
-    from_node, to_node = (grid.nodes(sheets, "dcline", end) for end in ("from_bus", "to_bus"))
+    rows = inputs["dcline"]
+    from_node, to_node = (grid.nodes(inputs, "dcline", end) for end in ("from_bus", "to_bus"))
     live = (from_node >= 0) & (to_node >= 0) & (rows.in_service > 0).to_numpy() & modelled
-    max_p_mw = np.minimum(sheets.series("dcline", "max_p_mw")[:, live], UNLIMITED_MW)
-    min_p_mw = sheets.series("dcline", "min_p_mw")[:, live]
+    max_p_mw = np.minimum(inputs.series("dcline", "max_p_mw")[:, live], UNLIMITED_MW)
+    min_p_mw = inputs.series("dcline", "min_p_mw")[:, live]
     return Links(
         rows.index.to_numpy()[live],
         from_node[live],
         to_node[live],
         np.where(np.isinf(min_p_mw), -np.abs(max_p_mw), min_p_mw),
         max_p_mw,
-        1 - sheets.values("dcline", "loss_percent")[live] / 100,
-        sheets.values("dcline", "loss_mw")[live],
-        *costs.linear("dcline", rows.index[live], sheets.n_periods),
+        1 - inputs.values("dcline", "loss_percent")[live] / 100,
+        inputs.values("dcline", "loss_mw")[live],
+        *costs.linear("dcline", rows.index[live], inputs.n_periods),
     )

@@ -11,7 +11,7 @@ from pandapower import pandapowerNet
 from hydromarket.arrays import Floats
 from hydromarket.tables.checks.every_table import refuse_beyond_limit
 from hydromarket.tables.faults import Faults
-from hydromarket.tables.inputs import Sheets
+from hydromarket.tables.inputs import Inputs
 
 # Chords of a quadratic cost exceed it by at most this share of `cp2 * p**2 + |cp1 * p|`.
 _CHORD_ERROR = 5e-5
@@ -30,18 +30,18 @@ class CostCurve:
 class Costs:
     """The active power costs of a net, by element."""
 
-    def __init__(self, net: pandapowerNet, sheets: Sheets, faults: Faults) -> None:
+    def __init__(self, net: pandapowerNet, inputs: Inputs, faults: Faults) -> None:
         names = ("cp0_eur", "cp1_eur_per_mw", "cp2_eur_per_mw2")
-        coefficients = np.array([sheets.series("poly_cost", name) for name in names])
-        poly = sheets["poly_cost"]
+        coefficients = np.array([inputs.series("poly_cost", name) for name in names])
+        poly = inputs["poly_cost"]
         self.polynomials = {
             key: coefficients[:, :, position]
             for position, key in enumerate(zip(poly.et, poly.element, strict=True))
         }
         self.segments: dict[tuple[str, float], Floats] = {}
         for row, key in zip(
-            sheets["pwl_cost"].index,
-            zip(sheets["pwl_cost"].et, sheets["pwl_cost"].element, strict=True),
+            inputs["pwl_cost"].index,
+            zip(inputs["pwl_cost"].et, inputs["pwl_cost"].element, strict=True),
             strict=True,
         ):
             given = net.pwl_cost.loc[[row]].iloc[0]

@@ -6,7 +6,7 @@ import numpy as np
 
 from hydromarket.arrays import Floats, Ints, sum_columns
 from hydromarket.case.frozen import Frozen
-from hydromarket.tables.inputs import Sheets
+from hydromarket.tables.inputs import Inputs
 
 
 @dataclass(frozen=True)
@@ -26,15 +26,15 @@ class Orders(Frozen):
         return sum_columns(values, self.owner, n_owners)
 
 
-def read_orders(sheets: Sheets, owner: Ints) -> Orders:
+def read_orders(inputs: Inputs, owner: Ints) -> Orders:
     """`owner` is -1 for the rows of the other side."""
     own = owner >= 0
-    rows, period = sheets["block_order"][own], np.arange(sheets.n_periods)[:, None]
+    rows, period = inputs["block_order"][own], np.arange(inputs.n_periods)[:, None]
     within = (rows.first_period.to_numpy() <= period) & (period <= rows.last_period.to_numpy())
     return Orders(
         rows.index.to_numpy(),
         owner[own],
-        sheets.series("block_order", "p_mw")[:, own] * within,
+        inputs.series("block_order", "p_mw")[:, own] * within,
         rows.price_per_mwh.to_numpy(),
         np.full(len(rows), np.nan),
     )

@@ -8,7 +8,7 @@ import scipy.sparse as sp
 from hydromarket.arrays import Flags, Floats, Ints
 from hydromarket.case.frozen import Frozen
 from hydromarket.case.traders import Traders
-from hydromarket.tables.inputs import Sheets
+from hydromarket.tables.inputs import Inputs
 
 
 @dataclass(frozen=True)
@@ -42,27 +42,27 @@ class Reserves(Frozen):
     serves: sp.csr_array  # product by product: 1 where the first counts toward the second, or is it
 
 
-def read_reserves(sheets: Sheets, stations: Traders) -> Reserves:
-    products, offers = sheets["power_reserve"], sheets["power_reserve_offer"]
-    offered = sheets.positions("power_reserve", offers.power_reserve)
+def read_reserves(inputs: Inputs, stations: Traders) -> Reserves:
+    products, offers = inputs["power_reserve"], inputs["power_reserve_offer"]
+    offered = inputs.positions("power_reserve", offers.power_reserve)
     station = stations.positions(offers.et, offers.element)
     room_mw = np.maximum(stations.max_p_mw - stations.min_p_mw, 0)[:, station]
     return Reserves(
         Products(
             products.index.to_numpy(),
-            sheets.series("power_reserve", "p_mw"),
-            sheets.series("power_reserve", "shortage_price_per_mwh"),
+            inputs.series("power_reserve", "p_mw"),
+            inputs.series("power_reserve", "shortage_price_per_mwh"),
         ),
         ReserveOffers(
             offers.index.to_numpy(),
             station,
             (products.direction == "up").to_numpy()[offered],
-            sheets.values("power_reserve", "response_time_h")[offered],
-            np.minimum(sheets.series("power_reserve_offer", "p_mw"), room_mw),
-            sheets.series("power_reserve_offer", "price_per_mwh"),
+            inputs.values("power_reserve", "response_time_h")[offered],
+            np.minimum(inputs.series("power_reserve_offer", "p_mw"), room_mw),
+            inputs.series("power_reserve_offer", "price_per_mwh"),
         ),
         offered,
-        _serves(sheets.positions("power_reserve", products.counts_toward)),
+        _serves(inputs.positions("power_reserve", products.counts_toward)),
     )
 
 

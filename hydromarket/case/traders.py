@@ -15,7 +15,7 @@ from hydromarket.errors import warn
 from hydromarket.tables.blocks import blocks_by_period
 from hydromarket.tables.declaration.trade_schema import STATION_TABLES
 from hydromarket.tables.faults import Faults
-from hydromarket.tables.inputs import Sheets
+from hydromarket.tables.inputs import Inputs
 
 # Stands in for a missing limit. A schedule that reaches it is refused as unbounded.
 UNLIMITED_MW = 1e6
@@ -75,12 +75,12 @@ class Traders(Frozen):
         return money * on
 
 
-def read_stations(sheets: Sheets, grid: Grid, costs: Costs, faults: Faults) -> Traders:
-    return _Reader(sheets, grid, STATION_TABLES, "offer").read(costs, faults)
+def read_stations(inputs: Inputs, grid: Grid, costs: Costs, faults: Faults) -> Traders:
+    return _Reader(inputs, grid, STATION_TABLES, "offer").read(costs, faults)
 
 
-def read_loads(sheets: Sheets, grid: Grid, costs: Costs, pumps: Pumps, faults: Faults) -> Traders:
-    reader = _Reader(sheets, grid, ("load",), "bid")
+def read_loads(inputs: Inputs, grid: Grid, costs: Costs, pumps: Pumps, faults: Faults) -> Traders:
+    reader = _Reader(inputs, grid, ("load",), "bid")
     reader.add_pumps(pumps)
     return reader.read(costs, faults)
 
@@ -98,16 +98,16 @@ class _Reader:
     """Gathers one side of the market from its element tables, its block table and the costs."""
 
     def __init__(
-        self, sheets: Sheets, grid: Grid, tables: tuple[str, ...], block_table: str
+        self, inputs: Inputs, grid: Grid, tables: tuple[str, ...], block_table: str
     ) -> None:
-        self.sheets, self.tables, self.block_table = sheets, tables, block_table
-        self.et = np.concatenate([np.full(len(sheets[et]), et, object) for et in tables])
-        self.element = np.concatenate([sheets[et].index.to_numpy() for et in tables])
-        self.node = np.concatenate([grid.nodes(sheets, et) for et in tables])
+        self.inputs, self.tables, self.block_table = inputs, tables, block_table
+        self.et = np.concatenate([np.full(len(inputs[et]), et, object) for et in tables])
+        self.element = np.concatenate([inputs[et].index.to_numpy() for et in tables])
+        self.node = np.concatenate([grid.nodes(inputs, et) for et in tables])
         self.available = (self._series("in_service") > 0) & (self.node >= 0)
         self.min_p_mw, self.max_p_mw = self._series("min_p_mw"), self._series("max_p_mw")
         self.base_per_h = np.zeros(self.available.shape)
-        self.orders = read_orders(sheets, self._owners("block_order"))
+        self.orders = read_orders(inputs, self._owners("block_order"))
         self.has_blocks = np.isin(
             np.arange(len(self.et)), [*self._owners(block_table), *self.orders.owner]
         )
@@ -123,7 +123,7 @@ class _Reader:
             Blocks(period, pumps.load[plain][pump], zeros, size_mw.ravel(), zeros, no_row)
         )
         # Without hydraulics `pumps` is empty, and these loads take nothing.
-        self.has_blocks |= np.isin(self.element, self.sheets["hydro_pump"].load)
+        self.has_blocks |= np.isin(self.element, self.inputs["hydro_pump"].load)
 
     def read(self, costs: Costs, faults: Faults) -> Traders:
         self._check_orders(costs, faults)
@@ -160,7 +160,7 @@ class _Reader:
 
     def _check_orders(self, costs: Costs, faults: Faults) -> None:
         """An order must not quietly take the place of what an element did without it."""
-        pump = (self.et == "load") & np.isin(self.element, self.sheets["hydro_pump"].load)
+        pump = (self.et == "load") & np.isin(self.element, self.inputs["hydro_pump"].load)
         busy = pump | np.nan_to_num(self._series("p_mw")).any(axis=0)
         alone = ~np.isin(self.orders.owner, self._owners(self.block_table))
         for row, owner in zip(self.orders.element[alone], self.orders.owner[alone], strict=True):
@@ -172,22 +172,22 @@ class _Reader:
                 faults.add("block_order", row, "element", self.element[owner], problem)
 
     def _owners(self, table: str) -> Ints:
-        return _positions(self.et, self.element, self.sheets[table].et, self.sheets[table].element)
+        return _positions(self.et, self.element, self.inputs[table].et, self.inputs[table].element)
 
     def _series(self, column: str) -> Floats:
         """A column of all the tables side by side; NaN for a table that has no such column."""
-        sheets = self.sheets
+        inputs = self.inputs
         return np.hstack(
             [
-                sheets.series(et, column)
-                if column in sheets[et]
-                else np.full((sheets.n_periods, len(sheets[et])), np.nan)
+                inputs.series(et, column)
+                if column in inputs[et]
+                else np.full((inputs.n_periods, len(inputs[et])), np.nan)
                 for et in self.tables
             ]
         )
 
     def _own_blocks(self) -> Blocks:
-        rows = blocks_by_period(self.sheets, self.block_table)
+        rows = blocks_by_period(self.inputs, self.block_table)
         before_mw = rows.groupby("place").p_mw.cumsum() - rows.p_mw
         return Blocks(
             rows.period.to_numpy(),
@@ -228,7 +228,7 @@ class _Reader:
             )
 
     def _names(self, chosen: Flags) -> str:
-        names = [self.sheets.label(self.et[i], self.element[i]) for i in np.flatnonzero(chosen)[:5]]
+        names = [self.inputs.label(self.et[i], self.element[i]) for i in np.flatnonzero(chosen)[:5]]
         return ", ".join(names) + (f" and {chosen.sum() - 5} more" if chosen.sum() > 5 else "")
 
     def _cost_blocks(self, costs: Costs, owner: int) -> Blocks:

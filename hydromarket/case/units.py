@@ -10,7 +10,7 @@ from hydromarket.case.options import Options
 from hydromarket.case.traders import Traders
 from hydromarket.tables.declaration.trade_schema import COMMITMENT
 from hydromarket.tables.faults import Faults
-from hydromarket.tables.inputs import Sheets
+from hydromarket.tables.inputs import Inputs
 
 # Times are compared with this slack, so that thirds of an hour add up to whole hours.
 TIME_TOLERANCE_H = 1e-9
@@ -61,17 +61,17 @@ class Units(Frozen):
         return (self.initial_on[unit] == on) & (elapsed_h < length_h - TIME_TOLERANCE_H)
 
 
-def read_units(sheets: Sheets, stations: Traders, options: Options, faults: Faults) -> Units:
-    rows, gens = sheets["commitment"], sheets["hydro_plant"].gen
+def read_units(inputs: Inputs, stations: Traders, options: Options, faults: Faults) -> Units:
+    rows, gens = inputs["commitment"], inputs["hydro_plant"].gen
     committed = stations.positions(rows.et, rows.element)
     hydro = stations.positions(np.full(len(gens), "gen"), gens)
     station = np.union1d(committed, hydro)
-    _check_always_on(sheets, stations, station, faults)
+    _check_always_on(inputs, stations, station, faults)
     available = stations.available[:, station]
 
     def series(name: str) -> Floats:
-        values = np.full((sheets.n_periods, len(stations)), COMMITMENT[name].default, float)
-        values[:, committed] = sheets.series("commitment", name)
+        values = np.full((inputs.n_periods, len(stations)), COMMITMENT[name].default, float)
+        values[:, committed] = inputs.series("commitment", name)
         # A station that is never in service has no past that could bind it.
         return np.where(available.any(axis=0), values[:, station], COMMITMENT[name].default)
 
@@ -89,20 +89,20 @@ def read_units(sheets: Sheets, stations: Traders, options: Options, faults: Faul
         must_run=(wanted | (fixed & (most_mw != 0))) & available,
         unavailable=~available | (least_mw > most_mw) | (fixed & (most_mw == 0) & ~wanted),
         initial_reserve_mw=np.zeros(len(station)),
-        steps=_steps(sheets, stations, station, data["startup_price"]),
+        steps=_steps(inputs, stations, station, data["startup_price"]),
         **data,
     )
 
 
-def _steps(sheets: Sheets, stations: Traders, switchable: Ints, startup_price: Floats) -> Steps:
-    rows = sheets["startup_step"].sort_values("off_h")
+def _steps(inputs: Inputs, stations: Traders, switchable: Ints, startup_price: Floats) -> Steps:
+    rows = inputs["startup_step"].sort_values("off_h")
     unit = np.searchsorted(switchable, stations.positions(rows.et, rows.element))
     before = rows.startup_price.groupby(unit).shift().to_numpy()
     before = np.where(np.isnan(before), startup_price[:, unit], before)
     return Steps(unit, rows.off_h.to_numpy(), rows.startup_price.to_numpy() - before)
 
 
-def _check_always_on(sheets: Sheets, stations: Traders, switchable: Ints, faults: Faults) -> None:
+def _check_always_on(inputs: Inputs, stations: Traders, switchable: Ints, faults: Faults) -> None:
     short = stations.min_p_mw > stations.max_p_mw
     for station in np.flatnonzero(short.any(axis=0)):
         period = short[:, station].argmax()

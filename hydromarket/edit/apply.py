@@ -12,7 +12,7 @@ from hydromarket.edit.append import append
 from hydromarket.results.access import cleared_case, complete, wide
 from hydromarket.tables.declaration.grid_schema import GRID_TABLES
 from hydromarket.tables.declaration.schema import MARKET_PROFILE
-from hydromarket.tables.inputs import Sheets
+from hydromarket.tables.inputs import Inputs
 from hydromarket.tables.periods import period_number
 
 # The profiles that matter to a power flow.
@@ -49,10 +49,10 @@ class Dispatch:
 
     def __init__(self, net: pandapowerNet) -> None:
         self._net = net
-        self.case, self.sheets = cleared_case(net)
+        self.case, self.inputs = cleared_case(net)
         self._series = {
-            (table, column): self.sheets.series(table, column)
-            for table, column in self.sheets.profiles
+            (table, column): self.inputs.series(table, column)
+            for table, column in self.inputs.profiles
             if table in GRID_TABLES and column in _FLOW_COLUMNS
         }
         self._p_mw = {
@@ -61,27 +61,27 @@ class Dispatch:
         if self.case.options.network:
             self._angle_degree = (
                 wide(net, "bus", "va_degree")
-                .reindex(range(self.case.n_periods), columns=self.sheets["bus"].index)
+                .reindex(range(self.case.n_periods), columns=self.inputs["bus"].index)
                 .to_numpy(float)
             )
             self._sent_mw = _sent_mw(
-                self.sheets, self._result("dcline", "p_from_mw"), self._result("dcline", "p_to_mw")
+                self.inputs, self._result("dcline", "p_from_mw"), self._result("dcline", "p_to_mw")
             )
 
     def changes(self, period: int) -> dict[tuple[str, str], Floats]:
         """New values by row; NaN leaves a cell as it is."""
-        sheets = self.sheets
+        inputs = self.inputs
         changes = {
             key: np.where(np.isfinite(series[period]), series[period], np.nan)
             for key, series in self._series.items()
         }
         for table, p_mw in self._p_mw.items():
-            scaling = sheets.series(table, "scaling")[period]
+            scaling = inputs.series(table, "scaling")[period]
             changes[table, "scaling"] = scaling = np.where(
                 (scaling == 0) & (p_mw[period] != 0), 1, scaling
             )
-            own_mw = sheets.series(table, "p_mw")[period]
-            live = _live(self.case, sheets, table)[period]
+            own_mw = inputs.series(table, "p_mw")[period]
+            live = _live(self.case, inputs, table)[period]
             kept = (~live | np.isclose(own_mw * scaling, p_mw[period], 1e-12, 1e-8)) & ~np.isnan(
                 own_mw
             )
@@ -90,29 +90,29 @@ class Dispatch:
             )
         if self.case.options.network:
             changes["dcline", "p_mw"] = np.where(
-                sheets["dcline"].index.isin(self.case.links.element), self._sent_mw[period], np.nan
+                inputs["dcline"].index.isin(self.case.links.element), self._sent_mw[period], np.nan
             )
             # Several external grids on one island share the power only through their angles.
             changes["ext_grid", "va_degree"] = self._angle_degree[
-                period, sheets.positions("bus", sheets["ext_grid"].bus)
+                period, inputs.positions("bus", inputs["ext_grid"].bus)
             ]
         return changes
 
     def save_inputs(self, table: str, column: str, values: Floats) -> None:
         """Spell out, for every period that has no profile value, a cell about to be overwritten."""
-        sheets = self.sheets
-        if column not in sheets[table] or not GRID_TABLES[table][column].varies:
+        inputs = self.inputs
+        if column not in inputs[table] or not GRID_TABLES[table][column].varies:
             return
-        own = sheets.values(table, column)
-        profiled = np.full((sheets.n_periods, len(own)), np.nan)
-        sheets.apply_profile(table, column, profiled)
+        own = inputs.values(table, column)
+        profiled = np.full((inputs.n_periods, len(own)), np.nan)
+        inputs.apply_profile(table, column, profiled)
         needed = (
             ~np.isnan(values) & (values != own) & self._is_input(table, column) & ~np.isnan(own)
         )
         period, row = np.nonzero(np.isnan(profiled) & needed)
         place = {
             "table": table,
-            "element": sheets[table].index[row],
+            "element": inputs[table].index[row],
             "column": column,
             "period": period,
         }
@@ -123,14 +123,14 @@ class Dispatch:
         if column not in ("p_mw", "scaling"):
             return True
         if table == "storage":
-            return ~self.sheets[table].index.isin(
+            return ~self.inputs[table].index.isin(
                 self.case.storages.element[self.case.storages.scheduled]
             )
         traders = self.case.loads if table == "load" else self.case.stations
         return traders.fixed[traders.et == table]
 
     def _result(self, table: str, column: str) -> Floats:
-        return complete(self._net, table, column, self.sheets[table].index)
+        return complete(self._net, table, column, self.inputs[table].index)
 
 
 def write(net: pandapowerNet, changes: dict[tuple[str, str], Floats]) -> None:
@@ -148,14 +148,14 @@ def write(net: pandapowerNet, changes: dict[tuple[str, str], Floats]) -> None:
             )
 
 
-def _live(case: Case, sheets: Sheets, table: str) -> np.ndarray:
-    return (sheets.series(table, "in_service") > 0) & (case.grid.nodes(sheets, table) >= 0)
+def _live(case: Case, inputs: Inputs, table: str) -> np.ndarray:
+    return (inputs.series(table, "in_service") > 0) & (case.grid.nodes(inputs, table) >= 0)
 
 
-def _sent_mw(sheets: Sheets, from_mw: Floats, to_mw: Floats) -> Floats:
+def _sent_mw(inputs: Inputs, from_mw: Floats, to_mw: Floats) -> Floats:
     """pandapower reads the direction from the sign, and so which end bears `loss_mw`."""
-    efficiency = 1 - sheets.values("dcline", "loss_percent") / 100
+    efficiency = 1 - inputs.values("dcline", "loss_percent") / 100
     is_forward = (from_mw >= 0) & np.isclose(
-        to_mw + efficiency * from_mw, sheets.values("dcline", "loss_mw"), 0, 1e-8
+        to_mw + efficiency * from_mw, inputs.values("dcline", "loss_mw"), 0, 1e-8
     )
     return np.where(is_forward, np.maximum(from_mw, 1e-12), -to_mw)

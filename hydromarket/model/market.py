@@ -49,13 +49,13 @@ class Market:
         return replace(self, form=form)
 
     @property
-    def worth(self) -> cp.Expression:
-        return sum(self.form.worths, cp.Constant(0))
+    def bid_value(self) -> cp.Expression:
+        return sum(self.form.bid_values, cp.Constant(0))
 
     @property
     def welfare(self) -> cp.Expression:
         """(1)."""
-        return self.worth - sum(self.form.costs, cp.Constant(0))
+        return self.bid_value - sum(self.form.costs, cp.Constant(0))
 
     @property
     def spilled(self) -> cp.Expression:

@@ -12,21 +12,21 @@ from hydromarket.errors import InputError
 from hydromarket.model.formulation import add_columns, take
 from hydromarket.model.market import Market
 from hydromarket.tables.faults import choose_from
-from hydromarket.tables.inputs import Sheets
+from hydromarket.tables.inputs import Inputs
 
 # A quantity by period and modelled element, with those elements' indices.
 Quantity = tuple[cp.Expression, Ints]
 
 
 def named_expression(
-    market: Market, sheets: Sheets, table: str, column: str, element: int | ArrayLike | None
+    market: Market, inputs: Inputs, table: str, column: str, element: int | ArrayLike | None
 ) -> cp.Expression:
     """By period and chosen element; zero for one that is out of service."""
     if table not in NAMED:
         raise InputError(f"table = {table!r} {choose_from(table, NAMED)}")
     if column not in NAMED[table]:
         raise InputError(f"column = {column!r} {choose_from(column, NAMED[table])}")
-    index = sheets[table].index
+    index = inputs[table].index
     chosen = index.get_indexer(index if element is None else np.atleast_1d(element))
     if (chosen < 0).any() or not len(chosen):
         raise InputError(f"element = {element!r}: there is no such {table}")

@@ -48,10 +48,10 @@ def add_bids(form: Formulation, case: Case) -> cp.Expression:
     """(24). Returns the power served by period and load."""
     loads = case.loads
     running = cp.Constant(np.ones(loads.min_p_mw.shape))
-    p_mw, worth = _accept_blocks(form, "bid", case, loads, running)
+    p_mw, bid_value = _accept_blocks(form, "bid", case, loads, running)
     if len(loads.orders):
-        p_mw, worth = block_orders(form, "bid", case, loads, running, p_mw, worth)
-    form.worths.append(worth)
+        p_mw, bid_value = block_orders(form, "bid", case, loads, running, p_mw, bid_value)
+    form.bid_values.append(bid_value)
     if (price := case.options.unserved_price_per_mwh) is not None and case.sheddable_mw.any():
         unserved_mw = form.variable("unserved_mw", 0, case.sheddable_mw)
         form.costs.append(cp.sum(times(case.hours * price, unserved_mw)))

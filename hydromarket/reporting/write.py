@@ -50,6 +50,6 @@ def _subtitle(cleared: Cleared) -> str:
         span += f" from {timeline.start:%Y-%m-%d %H:%M %Z}".rstrip()
     counts = {"bus": "bus", "hydro plant": "hydro_plant", "load": "load"}
     parts = [
-        counted(n, noun) for noun, table in counts.items() if (n := len(cleared.sheets[table]))
+        counted(n, noun) for noun, table in counts.items() if (n := len(cleared.inputs[table]))
     ]
     return " · ".join([span, *parts])

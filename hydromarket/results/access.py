@@ -10,7 +10,7 @@ from hydromarket.case.options import Options
 from hydromarket.errors import InputError, without_warnings
 from hydromarket.results.schema import LIST_COLUMNS, RESULT_COLUMNS, SUMMARY
 from hydromarket.tables.faults import choose_from
-from hydromarket.tables.inputs import Sheets
+from hydromarket.tables.inputs import Inputs
 from hydromarket.tables.keys import frame_of
 from hydromarket.tables.periods import period_index
 
@@ -65,19 +65,19 @@ def summary(net: pandapowerNet) -> pd.Series:
     return frame.iloc[0]
 
 
-def cleared_case(net: pandapowerNet) -> tuple[Case, Sheets]:
+def cleared_case(net: pandapowerNet) -> tuple[Case, Inputs]:
     """The net as it stands, read with the options that it was cleared with."""
     options = _options_used(summary(net))
     with without_warnings():
         return read_case(net, options)
 
 
-def cleared_water(net: pandapowerNet) -> tuple[Case, Sheets]:
+def cleared_water(net: pandapowerNet) -> tuple[Case, Inputs]:
     """As `cleared_case`, for questions about its plants."""
-    case, sheets = cleared_case(net)
+    case, inputs = cleared_case(net)
     if not len(case.plants):
         raise InputError("the net has no hydro plants, or was cleared with hydraulics=False")
-    return case, sheets
+    return case, inputs
 
 
 def _options_used(row: pd.Series) -> Options:

@@ -9,26 +9,26 @@ from hydromarket.results.frames import long_table, spread
 from hydromarket.results.prices import Prices
 from hydromarket.results.schema import END_COLUMNS, WINDINGS
 from hydromarket.results.solution import Solution
-from hydromarket.tables.inputs import Sheets
+from hydromarket.tables.inputs import Inputs
 
 
-def grid_tables(solution: Solution, prices: Prices, sheets: Sheets) -> dict[str, pd.DataFrame]:
+def grid_tables(solution: Solution, prices: Prices, inputs: Inputs) -> dict[str, pd.DataFrame]:
     flow_mw = solution.values("flow_mw")
-    tables = {"bus": _buses(solution, prices, sheets)}
+    tables = {"bus": _buses(solution, prices, inputs)}
     if not solution.case.options.network:
         return tables | {
             table: long_table(table, np.empty(0, np.int64))
             for table in (*END_COLUMNS, "trafo3w", "dcline")
         }
     for table in END_COLUMNS:
-        tables[table] = _two_ended(solution.case, prices, sheets, flow_mw, table)
+        tables[table] = _two_ended(solution.case, prices, inputs, flow_mw, table)
     return tables | {
-        "trafo3w": _three_ended(solution.case, prices, sheets, flow_mw),
-        "dcline": _links(solution, sheets),
+        "trafo3w": _three_ended(solution.case, prices, inputs, flow_mw),
+        "dcline": _links(solution, inputs),
     }
 
 
-def _buses(solution: Solution, prices: Prices, sheets: Sheets) -> pd.DataFrame:
+def _buses(solution: Solution, prices: Prices, inputs: Inputs) -> pd.DataFrame:
     case, grid = solution.case, solution.case.grid
     # Unrounded, since a short line's flow shows the least error in the angles at its ends.
     flow_mw = solution.values("flow_mw", rounded=False)
@@ -45,7 +45,7 @@ def _buses(solution: Solution, prices: Prices, sheets: Sheets) -> pd.DataFrame:
         name: np.where(grid.bus_node >= 0, values[:, grid.bus_node], np.nan)
         for name, values in by_node.items()
     }
-    return long_table("bus", sheets["bus"].index, **by_bus)
+    return long_table("bus", inputs["bus"].index, **by_bus)
 
 
 def _branch_values(
@@ -67,12 +67,12 @@ def _branch_values(
 
 
 def _two_ended(
-    case: Case, prices: Prices, sheets: Sheets, flow_mw: Floats, table: str
+    case: Case, prices: Prices, inputs: Inputs, flow_mw: Floats, table: str
 ) -> pd.DataFrame:
     branches = case.grid.branches
     chosen = branches.table == table
     # The flow through a switch without impedance is not known.
-    everyone = pd.Index(branches.element[chosen]) if table == "switch" else sheets[table].index
+    everyone = pd.Index(branches.element[chosen]) if table == "switch" else inputs[table].index
     names = (*END_COLUMNS[table], "pl_mw", "loading_percent", "shadow_price_per_mwh")
     return long_table(
         table,
@@ -81,8 +81,8 @@ def _two_ended(
     )
 
 
-def _three_ended(case: Case, prices: Prices, sheets: Sheets, flow_mw: Floats) -> pd.DataFrame:
-    branches, everyone = case.grid.branches, sheets["trafo3w"].index
+def _three_ended(case: Case, prices: Prices, inputs: Inputs, flow_mw: Floats) -> pd.DataFrame:
+    branches, everyone = case.grid.branches, inputs["trafo3w"].index
     columns: dict[str, Floats] = {}
     totals = []
     for winding, side in enumerate(WINDINGS):
@@ -101,8 +101,8 @@ def _three_ended(case: Case, prices: Prices, sheets: Sheets, flow_mw: Floats) ->
     )
 
 
-def _links(solution: Solution, sheets: Sheets) -> pd.DataFrame:
-    links, everyone = solution.case.links, sheets["dcline"].index
+def _links(solution: Solution, inputs: Inputs) -> pd.DataFrame:
+    links, everyone = solution.case.links, inputs["dcline"].index
     from_mw, to_mw = (spread(each, links.element, everyone) for each in link_ends_mw(solution))
     return long_table("dcline", everyone, p_from_mw=from_mw, p_to_mw=to_mw, pl_mw=from_mw + to_mw)
 

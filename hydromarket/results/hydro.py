@@ -8,15 +8,15 @@ from hydromarket.case.water.physics import Physics
 from hydromarket.case.water.reservoirs import HM3_PER_M3_PER_S_H
 from hydromarket.results.frames import long_table
 from hydromarket.results.solution import Solution
-from hydromarket.tables.inputs import Sheets
+from hydromarket.tables.inputs import Inputs
 
 
 def hydro_tables(
-    solution: Solution, sheets: Sheets, physics: Physics | None
+    solution: Solution, inputs: Inputs, physics: Physics | None
 ) -> dict[str, pd.DataFrame]:
     """With `physics` the heads are the true ones."""
     return {
-        "hydro_plant": _plants(solution, sheets, physics),
+        "hydro_plant": _plants(solution, inputs, physics),
         "hydro_reservoir": _reservoirs(solution),
         "cascade_link": _links(solution),
         "hydro_pump": _pumps(solution),
@@ -28,9 +28,9 @@ def volume_hm3(solution: Solution) -> Floats:
     return initial_hm3 + HM3_PER_M3_PER_S_H * solution.values("stored")
 
 
-def _plants(solution: Solution, sheets: Sheets, physics: Physics | None) -> pd.DataFrame:
+def _plants(solution: Solution, inputs: Inputs, physics: Physics | None) -> pd.DataFrame:
     """Without hydraulics there is only each plant's output."""
-    case, rows = solution.case, sheets["hydro_plant"]
+    case, rows = solution.case, inputs["hydro_plant"]
     p_mw = solution.values("p_mw")[:, case.stations.positions(np.full(len(rows), "gen"), rows.gen)]
     discharge = head_m = p_mw * np.nan
     if len(case.plants):

@@ -18,15 +18,15 @@ from hydromarket.results.security import security_tables
 from hydromarket.results.solution import Solution
 from hydromarket.results.trade import trade_tables
 from hydromarket.tables.faults import Faults
-from hydromarket.tables.inputs import Sheets
+from hydromarket.tables.inputs import Inputs
 
 
 def result_tables(
-    solution: Solution, prices: Prices, sheets: Sheets, physics: Physics | None
+    solution: Solution, prices: Prices, inputs: Inputs, physics: Physics | None
 ) -> dict[str, pd.DataFrame]:
     """Those by period."""
-    tables = trade_tables(solution, sheets) | grid_tables(solution, prices, sheets)
-    tables |= hydro_tables(solution, sheets, physics) | security_tables(solution, prices)
+    tables = trade_tables(solution, inputs) | grid_tables(solution, prices, inputs)
+    tables |= hydro_tables(solution, inputs, physics) | security_tables(solution, prices)
     _refuse_unbounded(tables)
     return tables
 

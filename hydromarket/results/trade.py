@@ -8,14 +8,14 @@ from hydromarket.case.traders import NO_ROW, Traders
 from hydromarket.results.frames import long_table, spread
 from hydromarket.results.solution import Solution
 from hydromarket.tables.declaration.trade_schema import STATION_TABLES
-from hydromarket.tables.inputs import Sheets
+from hydromarket.tables.inputs import Inputs
 
 
-def trade_tables(solution: Solution, sheets: Sheets) -> dict[str, pd.DataFrame]:
+def trade_tables(solution: Solution, inputs: Inputs) -> dict[str, pd.DataFrame]:
     return (
         _stations(solution)
         | _loads(solution)
-        | {"storage": _storages(solution, sheets), "block_order": _orders(solution)}
+        | {"storage": _storages(solution, inputs), "block_order": _orders(solution)}
     )
 
 
@@ -81,8 +81,8 @@ def _orders(solution: Solution) -> pd.DataFrame:
     )
 
 
-def _storages(solution: Solution, sheets: Sheets) -> pd.DataFrame:
-    storages, everyone = solution.case.storages, sheets["storage"].index
+def _storages(solution: Solution, inputs: Inputs) -> pd.DataFrame:
+    storages, everyone = solution.case.storages, inputs["storage"].index
     p_mw = solution.values("storage_forward_mw") - solution.values("storage_backward_mw")
     e_mwh = spread(
         np.where(storages.scheduled, solution.values("storage_e_mwh"), np.nan),
@@ -90,7 +90,7 @@ def _storages(solution: Solution, sheets: Sheets) -> pd.DataFrame:
         everyone,
         np.nan,
     )
-    capacity_mwh = sheets.values("storage", "max_e_mwh")
+    capacity_mwh = inputs.values("storage", "max_e_mwh")
     soc_percent = 100 * e_mwh / np.where(capacity_mwh > 0, capacity_mwh, np.nan)
     return long_table(
         "storage",

@@ -75,5 +75,5 @@ class Record:
 
     def scale_by(self, objective: float, values: np.ndarray) -> None:
         """Measure gaps against the smaller of this solution's objective and its expense."""
-        expense = objective + self._program.worth @ values + self._program.worth_offset
+        expense = objective + self._program.bid_value @ values + self._program.bid_value_offset
         self._scale = max(1.0, min(abs(objective), abs(expense)))

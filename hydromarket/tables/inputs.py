@@ -11,7 +11,7 @@ from hydromarket.tables.faults import Faults
 from hydromarket.tables.keys import frame_of
 
 
-class Sheets:
+class Inputs:
     """The declared columns of each table, with defaults and profiles applied on request."""
 
     def __init__(self, net: pandapowerNet, faults: Faults) -> None:

@@ -17,7 +17,7 @@ class Audit:
 
     def __init__(self, net: pandapowerNet, tolerance: float) -> None:
         self.net, self.tolerance = net, tolerance
-        self.case, self.sheets = cleared_case(net)
+        self.case, self.inputs = cleared_case(net)
         self.injection_mw = np.zeros((self.case.n_periods, self.case.grid.n_nodes))
         self.refined = bool(pd.notna(summary(net).unrefined_welfare))
         self.cost = self.worth = 0.0

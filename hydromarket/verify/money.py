@@ -27,7 +27,7 @@ def check_welfare(audit: Audit) -> None:
 
 
 def check_prices(audit: Audit) -> None:
-    buses = audit.sheets["bus"].index
+    buses = audit.inputs["bus"].index
     price = audit.read("bus", "price_per_mwh", buses, needed=False)
     parts = [
         audit.read("bus", f"{part}_price_per_mwh", buses, np.isfinite(price))

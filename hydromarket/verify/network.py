@@ -40,7 +40,7 @@ def check_branches(audit: Audit) -> None:
 
 def check_balance(audit: Audit) -> None:
     """After every other check has added its injections."""
-    tables, elements = audit.case.grid.node_owners(audit.sheets, audit.case.options.network)
+    tables, elements = audit.case.grid.node_owners(audit.inputs, audit.case.options.network)
     audit.equal(
         "power_balance", tables, elements, audit.injection_mw, audit.case.grid.demand_mw, "MW"
     )
@@ -91,7 +91,7 @@ def _angles_rad(audit: Audit, drop_rad: Floats) -> Floats:
     live = grid.bus_node >= 0
     angle_rad = np.full(audit.injection_mw.shape, np.nan)
     angle_rad[:, grid.bus_node[live]] = np.radians(
-        audit.read("bus", "va_degree", audit.sheets["bus"].index[live])
+        audit.read("bus", "va_degree", audit.inputs["bus"].index[live])
     )
     for known, unknown, sign in (
         (branches.from_node, branches.to_node, -1),

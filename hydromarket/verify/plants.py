@@ -16,7 +16,7 @@ _LAKE, _PLANT = "hydro_reservoir", "hydro_plant"
 
 
 def check_plants(audit: Audit, station_mw: Floats, station_on: Flags, reserve_mw: Floats) -> None:
-    case, lakes, rows = audit.case, audit.case.reservoirs, audit.sheets[_PLANT]
+    case, lakes, rows = audit.case, audit.case.reservoirs, audit.inputs[_PLANT]
     station = case.stations.positions(np.full(len(rows), "gen"), rows.gen)
     who, on, p_mw = (
         (_PLANT, rows.index),
@@ -33,7 +33,7 @@ def check_plants(audit: Audit, station_mw: Floats, station_on: Flags, reserve_mw
         audit.read(_PLANT, name, rows.index) for name in ("discharge_m3_per_s", "head_m")
     )
     audit.equal("discharge_while_off", *who, discharge * ~on, 0, "m3/s")
-    physics = read_physics(audit.sheets, case.plants) if audit.refined else None
+    physics = read_physics(audit.inputs, case.plants) if audit.refined else None
     expected_m = (physics or case.plants).head_m(lakes.mean_volume_hm3(volume_hm3), release)
     audit.equal("head", *who, head_m, expected_m, "m")
     if physics:
@@ -52,8 +52,8 @@ def check_plants(audit: Audit, station_mw: Floats, station_on: Flags, reserve_mw
 
 
 def _check_zones(audit: Audit, p_mw: Floats, on: Flags) -> None:
-    zones = audit.sheets["forbidden_zone"]
-    plant = audit.sheets.positions(_PLANT, zones.hydro_plant)
+    zones = audit.inputs["forbidden_zone"]
+    plant = audit.inputs.positions(_PLANT, zones.hydro_plant)
     depth_mw = np.minimum(
         p_mw[:, plant] - zones.min_p_mw.to_numpy(), zones.max_p_mw.to_numpy() - p_mw[:, plant]
     )

@@ -72,7 +72,7 @@ def _check_links(
     expected = flow.copy()
     for kind, by_lake in (("release", release), ("spill", spill), ("discharge", turbined)):
         expected[:, rivers.carries == kind] = by_lake[:, rivers.source[rivers.carries == kind]]
-    plant = audit.sheets.positions("hydro_plant", audit.sheets[_LINK].hydro_plant)
+    plant = audit.inputs.positions("hydro_plant", audit.inputs[_LINK].hydro_plant)
     expected[:, plant >= 0] = discharge[:, plant[plant >= 0]]
     audit.equal("link_flow", *who, flow, expected, "m3/s")
     audit.at_least("min_flow_m3_per_s", *who, flow, rivers.min_flow_m3_per_s, "m3/s")

@@ -22,7 +22,7 @@ class Cleared:
     def __init__(self, net: pandapowerNet) -> None:
         require_net(net)
         self.net, self.summary = net, summary(net)
-        self.case, self.sheets = cleared_case(net)
+        self.case, self.inputs = cleared_case(net)
         starts = period_index(net)
         start = starts[0] if isinstance(starts, pd.DatetimeIndex) else None
         self.timeline = Timeline(self.case.duration_h, start)
@@ -39,15 +39,15 @@ class Cleared:
     def result(self, table: str, column: str) -> pd.DataFrame:
         """As floats, by period number and index of the table."""
         found = wide(self.net, table, column)
-        return found.reindex(range(len(self.timeline)), columns=self.sheets[table].index).astype(
+        return found.reindex(range(len(self.timeline)), columns=self.inputs[table].index).astype(
             float
         )
 
     def series(self, table: str, column: str) -> pd.DataFrame:
         """An input with its profile, shaped as a result. A missing limit is NaN."""
-        values = self.sheets.series(table, column)
+        values = self.inputs.series(table, column)
         return pd.DataFrame(
-            np.where(np.isinf(values), np.nan, values), columns=self.sheets[table].index
+            np.where(np.isinf(values), np.nan, values), columns=self.inputs[table].index
         )
 
     def named(self, table: str, frame: pd.DataFrame) -> pd.DataFrame:
@@ -69,7 +69,7 @@ class Cleared:
         tables += ["line", "trafo", "trafo3w", "impedance", "dcline"] * self.case.options.network
         for table in tables:
             results = frame_of(self.net, f"res_market_{table}")
-            if set(results.get("element", ())) != set(self.sheets[table].index):
+            if set(results.get("element", ())) != set(self.inputs[table].index):
                 raise _outdated(table)
         if self.net.res_market_bus.period.nunique() != len(self.timeline):
             raise _outdated("period")

@@ -69,8 +69,8 @@ def unserved_mw(cleared: Cleared) -> pd.Series:
 
 
 def _stations(cleared: Cleared, table: str) -> pd.DataFrame:
-    rows = cleared.sheets[table]
-    is_hydro = rows.index.isin(cleared.sheets["hydro_plant"].gen) & (table == "gen")
+    rows = cleared.inputs[table]
+    is_hydro = rows.index.isin(cleared.inputs["hydro_plant"].gen) & (table == "gen")
     return pd.DataFrame(
         {
             "name": names(cleared.net, table).to_numpy(),

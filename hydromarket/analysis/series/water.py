@@ -11,7 +11,7 @@ from hydromarket.analysis.series.cleared import Cleared
 def volumes_hm3(cleared: Cleared) -> pd.DataFrame:
     """By edge of the periods and reservoir, so the first row is the initial volume."""
     at_ends = cleared.result("hydro_reservoir", "volume_hm3")
-    initial = cleared.sheets.values("hydro_reservoir", "initial_volume_hm3")
+    initial = cleared.inputs.values("hydro_reservoir", "initial_volume_hm3")
     return pd.DataFrame(np.vstack([initial, at_ends]), columns=at_ends.columns)
 
 

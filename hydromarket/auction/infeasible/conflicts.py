@@ -14,14 +14,14 @@ from hydromarket.solve.program.matrices import Point, Program
 from hydromarket.solve.progress import ProgressLine
 from hydromarket.solve.record import Record
 from hydromarket.solve.runner import run_search
-from hydromarket.tables.inputs import Sheets
+from hydromarket.tables.inputs import Inputs
 
 _GAP, _TRUSTED_GAP = 1e-4, 5e-2
 _MOST_LINES = 8
 
 
 def explain(
-    market: Market, additions: Additions, sheets: Sheets, clock: Clock, first_period: int = 0
+    market: Market, additions: Additions, inputs: Inputs, clock: Clock, first_period: int = 0
 ) -> InfeasibleError:
     # Added constraints are written in the tight model's variables, so with them it has to serve.
     if additions.constraints:
@@ -35,16 +35,16 @@ def explain(
     except SolverError as error:
         return InfeasibleError(f"the market has no feasible schedule; {error}")
     solution = Solution(market, compiled, point)
-    findings = [*missed(solution, sheets, slacks), *in_the_way(solution, sheets)]
+    findings = [*missed(solution, inputs, slacks), *in_the_way(solution, inputs)]
     table = pd.DataFrame(findings, columns=CONFLICT_COLUMNS).astype(
         {"element": "Int64", "period": "Int64", "size": float}
     )
     table = table.drop_duplicates(["table", "element", "limit", "period"], ignore_index=True)
     table["period"] += first_period
     table["text"] = [
-        f"{_name(sheets, row.table, row.element)} {row.text}" for row in table.itertuples()
+        f"{_name(inputs, row.table, row.element)} {row.text}" for row in table.itertuples()
     ]
-    return InfeasibleError(_message(table, sheets, caveat), table)
+    return InfeasibleError(_message(table, inputs, caveat), table)
 
 
 def _least_breach(program: Program, clock: Clock) -> tuple[Point, str]:
@@ -71,23 +71,23 @@ def _least_breach(program: Program, clock: Clock) -> tuple[Point, str]:
     raise SolverError("raise time_limit_s to learn why")
 
 
-def _name(sheets: Sheets, table: str, element: int) -> str:
+def _name(inputs: Inputs, table: str, element: int) -> str:
     if pd.isna(element):
         return f"the {table}" + ("'s" if table == "grid" else "")
-    return f"{table} {element}" if table == "added constraint" else sheets.label(table, element)
+    return f"{table} {element}" if table == "added constraint" else inputs.label(table, element)
 
 
-def _message(table: pd.DataFrame, sheets: Sheets, caveat: str) -> str:
+def _message(table: pd.DataFrame, inputs: Inputs, caveat: str) -> str:
     misses, others = table[table["size"].notna()], table[table["size"].isna()]
-    parts = ["the market has no feasible schedule:", *_lines(misses, sheets)]
+    parts = ["the market has no feasible schedule:", *_lines(misses, inputs)]
     if len(others):
-        parts += ["Limits in the way:", *_lines(others, sheets)]
+        parts += ["Limits in the way:", *_lines(others, inputs)]
     if (misses.limit == "shortage").any():
         parts.append("Pass unserved_price_per_mwh to clear the market with the shortage.")
     return "\n".join([*parts, caveat]).strip()
 
 
-def _lines(findings: pd.DataFrame, sheets: Sheets) -> list[str]:
+def _lines(findings: pd.DataFrame, inputs: Inputs) -> list[str]:
     """A line for each limit of each element, with its worst period."""
     groups = [
         group
@@ -99,11 +99,11 @@ def _lines(findings: pd.DataFrame, sheets: Sheets) -> list[str]:
         if pd.isna(worst.period):
             when = ""
         elif pd.isna(worst["size"]) or len(group) == 1:
-            when = f" in {_periods(group.period, sheets)}"
+            when = f" in {_periods(group.period, inputs)}"
         else:
             when = (
-                f" in {_periods(pd.Series([worst.period]), sheets)}, the worst of "
-                f"{_periods(group.period, sheets)}"
+                f" in {_periods(pd.Series([worst.period]), inputs)}, the worst of "
+                f"{_periods(group.period, inputs)}"
             )
         lines.append(f"  {worst.text}{when}")
     if len(groups) > _MOST_LINES:
@@ -111,10 +111,10 @@ def _lines(findings: pd.DataFrame, sheets: Sheets) -> list[str]:
     return lines
 
 
-def _periods(periods: pd.Series, sheets: Sheets) -> str:
+def _periods(periods: pd.Series, inputs: Inputs) -> str:
     numbers = np.unique(periods.to_numpy(int))
     if len(numbers) == 1:
-        start = sheets["period"].start.get(numbers[0])
+        start = inputs["period"].start.get(numbers[0])
         return f"period {numbers[0]}" + (f" ({start})" if start else "")
     runs = np.split(numbers, np.flatnonzero(np.diff(numbers) > 1) + 1)
     return "periods " + ", ".join(

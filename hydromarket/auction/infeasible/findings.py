@@ -11,7 +11,7 @@ from hydromarket.auction.infeasible.limits import TOO_LITTLE, TOO_MUCH
 from hydromarket.case.case import Case
 from hydromarket.model.formulation import placed
 from hydromarket.results.solution import Solution
-from hydromarket.tables.inputs import Sheets
+from hydromarket.tables.inputs import Inputs
 
 _NOTICEABLE = 1e-7
 _PRESSING = 1e-4  # a dual below this is the mere preference for late misses
@@ -32,7 +32,7 @@ class Finding(NamedTuple):
 Owners = tuple[np.ndarray, Ints]  # tables and indices
 
 
-def missed(solution: Solution, sheets: Sheets, slacks: list[Slack]) -> Iterator[Finding]:
+def missed(solution: Solution, inputs: Inputs, slacks: list[Slack]) -> Iterator[Finding]:
     sizes: dict[tuple[str, int], Floats] = {}
     for slack in slacks:
         key = (slack.constraint, slack.sign)
@@ -56,7 +56,7 @@ def missed(solution: Solution, sheets: Sheets, slacks: list[Slack]) -> Iterator[
             )
         else:
             limit = (TOO_LITTLE if sign > 0 else TOO_MUCH)[name]
-            tables, elements = _owners(solution.case, sheets, limit.owner)
+            tables, elements = _owners(solution.case, inputs, limit.owner)
             by_place = _placed(solution, name, size)
             for period, i in np.argwhere(by_place > _NOTICEABLE):
                 amount = by_place[period, i] * limit.scale
@@ -71,12 +71,12 @@ def missed(solution: Solution, sheets: Sheets, slacks: list[Slack]) -> Iterator[
                 )
 
 
-def in_the_way(solution: Solution, sheets: Sheets) -> Iterator[Finding]:
+def in_the_way(solution: Solution, inputs: Inputs) -> Iterator[Finding]:
     """The limits that, loosened, would make the misses smaller."""
     case, branches = solution.case, solution.case.grid.branches
     congested = solution.rating_duals() > _PRESSING
     yield from _held((branches.table, branches.element), congested, "rating", branches.rating_mw)
-    yield from _outages_in_the_way(solution, sheets)
+    yield from _outages_in_the_way(solution, inputs)
     yield from _stations_in_the_way(solution)
     for name, limit in TOO_MUCH.items():
         if (
@@ -85,8 +85,8 @@ def in_the_way(solution: Solution, sheets: Sheets) -> Iterator[Finding]:
             and limit.unit != "periods"
         ):
             pressed = _placed(solution, name, solution.duals(name)) < -_PRESSING
-            yield from _held(_owners(case, sheets, limit.owner), pressed, limit.column)
-    lakes, storages = (_owners(case, sheets, owner) for owner in ("hydro_reservoir", "storage"))
+            yield from _held(_owners(case, inputs, limit.owner), pressed, limit.column)
+    lakes, storages = (_owners(case, inputs, owner) for owner in ("hydro_reservoir", "storage"))
     links = (np.full(len(case.links), "dcline"), case.links.element)
     for variable, owners, at_lower, at_upper in (
         ("stored", lakes, "min_volume_hm3", "max_volume_hm3"),
@@ -108,14 +108,14 @@ def figure(value: float) -> str:
     return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
 
 
-def _outages_in_the_way(solution: Solution, sheets: Sheets) -> Iterator[Finding]:
+def _outages_in_the_way(solution: Solution, inputs: Inputs) -> Iterator[Finding]:
     branches, duals = solution.case.grid.branches, solution.point.pair_duals
     codes = np.array([code for code, dual in duals.items() if dual < -_PRESSING], np.int64)
     for period, i, outage, _ in zip(*solution.compiled.program.pairs.decode(codes), strict=True):
         lost = solution.case.outages.branch[outage]
         text = (
             f"is held to {figure(branches.emergency_mw[period, i])} MW after the loss of "
-            f"{sheets.label(branches.table[lost], branches.element[lost])}"
+            f"{inputs.label(branches.table[lost], branches.element[lost])}"
         )
         yield Finding(branches.table[i], branches.element[i], "outage", period, np.nan, "", text)
 
@@ -169,7 +169,7 @@ def _placed(solution: Solution, constraint: str, values: Floats) -> Floats:
     return placed(solution.market.form.places[constraint], values)
 
 
-def _owners(case: Case, sheets: Sheets, owner: str) -> Owners:
+def _owners(case: Case, inputs: Inputs, owner: str) -> Owners:
     if owner == "unit":
         return case.stations.et[case.units.station], case.stations.element[case.units.station]
     if owner == "station":
@@ -183,4 +183,4 @@ def _owners(case: Case, sheets: Sheets, owner: str) -> Owners:
     }
     if owner in elements:
         return np.full(len(elements[owner]), owner), elements[owner]
-    return case.grid.node_owners(sheets, case.options.network)
+    return case.grid.node_owners(inputs, case.options.network)

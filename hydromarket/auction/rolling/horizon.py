@@ -30,7 +30,7 @@ from hydromarket.results.settlement import settle
 from hydromarket.results.store import store
 from hydromarket.solve.clock import Clock
 from hydromarket.tables.checks.references import check_format_version
-from hydromarket.tables.inputs import Sheets
+from hydromarket.tables.inputs import Inputs
 
 
 @dataclass(frozen=True)
@@ -71,14 +71,14 @@ def clear_rolling(
     require("lookahead_h", lookahead_h, is_number(lookahead_h) and lookahead_h >= 0, "at least 0")
     settings, clock = Settings(mip_gap, time_limit_s, solver, progress), Clock(np.inf)
     options = Options(network, losses, hydraulics, loss_segments, unserved_price_per_mwh, n_minus_1)
-    case, sheets = read_case(net, options)
-    warn_of_unread_controllers(net, sheets.profiles)
+    case, inputs = read_case(net, options)
+    warn_of_unread_controllers(net, inputs.profiles)
 
     days: list[Day] = []
     try:
         for kept, seen in _windows(case, step_h, lookahead_h):
             state = days[-1].state if days else initial_state(case)
-            days.append(_day(_outcome(case, sheets, seen, state, settings), kept, seen, state))
+            days.append(_day(_outcome(case, inputs, seen, state, settings), kept, seen, state))
     except (MarketError, KeyboardInterrupt) as error:
         if days:
             _store(net, case, days, settings, "incomplete", clock)
@@ -102,11 +102,11 @@ def _windows(case: Case, step_h: float, lookahead_h: float) -> Iterator[tuple[sl
         first = stop
 
 
-def _outcome(case: Case, sheets: Sheets, seen: slice, state: State, settings: Settings) -> Outcome:
+def _outcome(case: Case, inputs: Inputs, seen: slice, state: State, settings: Settings) -> Outcome:
     clock, name = Clock(settings.time_limit_s), f"the window from period {seen.start}"
     for attempt, wanted in enumerate(targets(case, seen.stop)):
         market = formulate(window(case, seen, state, wanted))
-        if outcome := find_outcome(market, sheets, settings, clock):
+        if outcome := find_outcome(market, inputs, settings, clock):
             if attempt:
                 warn(
                     f"{name} cannot keep pace with the final volumes, energies and starts, and "
@@ -114,7 +114,7 @@ def _outcome(case: Case, sheets: Sheets, seen: slice, state: State, settings: Se
                 )
             warn_if_stopped(outcome.clearing, settings.mip_gap, name)
             return outcome
-    raise explain(market, Additions(), sheets, clock, seen.start)
+    raise explain(market, Additions(), inputs, clock, seen.start)
 
 
 def _day(outcome: Outcome, kept: slice, seen: slice, state: State) -> Day:

@@ -16,7 +16,7 @@ from hydromarket.case.grid.topology import Topology, find_topology
 from hydromarket.case.options import Options
 from hydromarket.errors import warn
 from hydromarket.tables.faults import Faults
-from hydromarket.tables.inputs import Sheets
+from hydromarket.tables.inputs import Inputs
 
 
 @dataclass(frozen=True)
@@ -54,11 +54,11 @@ class Grid(Frozen):
     def n_nodes(self) -> int:
         return self.demand_mw.shape[1]
 
-    def nodes(self, sheets: Sheets, table: str, column: str = "bus") -> Ints:
+    def nodes(self, inputs: Inputs, table: str, column: str = "bus") -> Ints:
         """The node of each row of a table; -1 at a bus out of service."""
-        return self.bus_node[sheets.positions("bus", sheets[table][column])]
+        return self.bus_node[inputs.positions("bus", inputs[table][column])]
 
-    def node_owners(self, sheets: Sheets, network: bool) -> tuple[np.ndarray, np.ndarray]:
+    def node_owners(self, inputs: Inputs, network: bool) -> tuple[np.ndarray, np.ndarray]:
         """The table and index by which each node goes: its first bus, or the branch it lies in."""
         tables, elements = np.full(self.n_nodes, "system", object), np.full(self.n_nodes, None)
         if network:
@@ -67,14 +67,14 @@ class Grid(Frozen):
             live = np.flatnonzero(self.bus_node >= 0)[::-1]
             tables[self.bus_node[live]], elements[self.bus_node[live]] = (
                 "bus",
-                sheets["bus"].index[live],
+                inputs["bus"].index[live],
             )
         return tables, elements
 
 
-def read_grid(net: pandapowerNet, sheets: Sheets, options: Options, faults: Faults) -> Grid:
+def read_grid(net: pandapowerNet, inputs: Inputs, options: Options, faults: Faults) -> Grid:
     model = dc_model(net)
-    bus_live = sheets.values("bus", "in_service") > 0
+    bus_live = inputs.values("bus", "in_service") > 0
     rows = _live_branches(model) if options.network else model.branches.iloc[:0]
     live = np.unique(np.concatenate([model.bus_node[bus_live], rows.from_node, rows.to_node]))
     node = np.full(len(model.node_in_service), -1)
@@ -82,13 +82,13 @@ def read_grid(net: pandapowerNet, sheets: Sheets, options: Options, faults: Faul
     n_nodes = max(int(node.max()) + 1, 1)
     bus_node = np.where(bus_live, node[model.bus_node], -1)
     _check_impedances(rows, faults)
-    branches = _branches(sheets, rows, node, model.base_mva, options)
-    slack_node, slack_rad = _slacks(sheets, bus_node)
+    branches = _branches(inputs, rows, node, model.base_mva, options)
+    slack_node, slack_rad = _slacks(inputs, bus_node)
     topology = find_topology(n_nodes, branches.from_node, branches.to_node, slack_node)
     angle_rad = np.zeros(n_nodes)
     angle_rad[slack_node[::-1]] = slack_rad[::-1]
     demand_mw = sum_columns(model.node_demand_mw[None, live], node[live], n_nodes)
-    demand_mw = demand_mw + _ward_changes_mw(sheets, bus_node, n_nodes)
+    demand_mw = demand_mw + _ward_changes_mw(inputs, bus_node, n_nodes)
     return Grid(bus_node, demand_mw, angle_rad[topology.reference], branches, topology)
 
 
@@ -108,17 +108,17 @@ def _check_impedances(rows: pd.DataFrame, faults: Faults) -> None:
 
 
 def _branches(
-    sheets: Sheets, rows: pd.DataFrame, node: Ints, base_mva: float, options: Options
+    inputs: Inputs, rows: pd.DataFrame, node: Ints, base_mva: float, options: Options
 ) -> Branches:
     r, x = rows.r.to_numpy(), rows.x.to_numpy()
     weight_per_mw = np.divide(r * x**2, (r**2 + x**2) * base_mva, np.zeros(len(r)), where=r > 0)
     if options.losses and (r < 0).any():
         first = rows[r < 0].iloc[0]
         warn(
-            f"{(r < 0).sum()} branches, such as {sheets.label(first.table, first.element)}, have a "
+            f"{(r < 0).sum()} branches, such as {inputs.label(first.table, first.element)}, have a "
             "negative resistance and are taken as lossless"
         )
-    nominal_mw, rating_mw, emergency_mw = branch_ratings_mw(sheets, rows)
+    nominal_mw, rating_mw, emergency_mw = branch_ratings_mw(inputs, rows)
     loss = loss_curves(weight_per_mw * options.losses, rating_mw, options.loss_segments)
     return Branches(
         table=rows.table.to_numpy(),
@@ -136,24 +136,24 @@ def _branches(
     )
 
 
-def _slacks(sheets: Sheets, bus_node: Ints) -> tuple[Ints, Floats]:
+def _slacks(inputs: Inputs, bus_node: Ints) -> tuple[Ints, Floats]:
     """The nodes and angles of the slacks in service, external grids first."""
-    grids, gens = sheets["ext_grid"], sheets["gen"]
+    grids, gens = inputs["ext_grid"], inputs["gen"]
     buses = np.concatenate([grids.bus, gens.bus])
-    node = bus_node[sheets.positions("bus", buses)]
+    node = bus_node[inputs.positions("bus", buses)]
     live = np.concatenate([grids.in_service > 0, (gens.in_service > 0) & (gens.slack > 0)]) & (
         node >= 0
     )
-    angle_degree = np.append(sheets.values("ext_grid", "va_degree"), np.zeros(len(gens)))
+    angle_degree = np.append(inputs.values("ext_grid", "va_degree"), np.zeros(len(gens)))
     return node[live], np.radians(angle_degree[live])
 
 
-def _ward_changes_mw(sheets: Sheets, bus_node: Ints, n_nodes: int) -> Floats:
+def _ward_changes_mw(inputs: Inputs, bus_node: Ints, n_nodes: int) -> Floats:
     """What profiles add to the wards' demand in their tables."""
-    change_mw = np.zeros((sheets.n_periods, n_nodes))
+    change_mw = np.zeros((inputs.n_periods, n_nodes))
     for table in ("ward", "xward"):
-        node = bus_node[sheets.positions("bus", sheets[table].bus)]
-        live = (node >= 0) & (sheets.values(table, "in_service") > 0)
-        by_ward_mw = sheets.series(table, "ps_mw") - sheets.values(table, "ps_mw")
+        node = bus_node[inputs.positions("bus", inputs[table].bus)]
+        live = (node >= 0) & (inputs.values(table, "in_service") > 0)
+        by_ward_mw = inputs.series(table, "ps_mw") - inputs.values(table, "ps_mw")
         change_mw += sum_columns(by_ward_mw[:, live], node[live], n_nodes)
     return change_mw

@@ -10,7 +10,7 @@ from hydromarket.case.grid.grid import Grid
 from hydromarket.errors import warn
 from hydromarket.tables.checks.every_table import refuse_beyond_limit
 from hydromarket.tables.declaration.security_schema import OUTAGE_TABLES
-from hydromarket.tables.inputs import Sheets
+from hydromarket.tables.inputs import Inputs
 
 _NEGLIGIBLE_SHARE = 1e-9  # HiGHS drops smaller coefficients itself
 
@@ -27,9 +27,9 @@ class Outages(Frozen):
         return len(self.branch)
 
 
-def read_outages(sheets: Sheets, grid: Grid, everything: bool) -> Outages:
+def read_outages(inputs: Inputs, grid: Grid, everything: bool) -> Outages:
     branches, loops = grid.branches, grid.topology.loops
-    chosen = _chosen(sheets, grid, everything)
+    chosen = _chosen(inputs, grid, everything)
     in_a_loop = np.bincount(loops.indices, minlength=len(branches)) > 0
     branch = np.flatnonzero(chosen & in_a_loop)
     refuse_beyond_limit(len(branch) * len(branches), "the outages times the branches")
@@ -44,7 +44,7 @@ def read_outages(sheets: Sheets, grid: Grid, everything: bool) -> Outages:
     joins_buses = np.isin([branches.from_node, branches.to_node], grid.bus_node).all(axis=0)
     splitting = np.flatnonzero(chosen & ~in_a_loop & joins_buses)
     if len(splitting):
-        names = [sheets.label(branches.table[i], branches.element[i]) for i in splitting[:5]]
+        names = [inputs.label(branches.table[i], branches.element[i]) for i in splitting[:5]]
         more = f" and {len(splitting) - 5} more" if len(splitting) > 5 else ""
         warn(
             f"the loss of {', '.join(names)}{more} splits the grid, so the schedule is not "
@@ -53,8 +53,8 @@ def read_outages(sheets: Sheets, grid: Grid, everything: bool) -> Outages:
     return Outages(branch, share, splitting)
 
 
-def _chosen(sheets: Sheets, grid: Grid, everything: bool) -> Flags:
-    branches, rows = grid.branches, sheets["outage"]
+def _chosen(inputs: Inputs, grid: Grid, everything: bool) -> Flags:
+    branches, rows = grid.branches, inputs["outage"]
     if everything and (branches.table == "trafo3w").any():
         warn(
             "three-winding transformers keep to their ratings after an outage, but their own "

@@ -8,7 +8,7 @@ from hydromarket.arrays import Floats, sum_columns
 from hydromarket.case.frozen import Frozen
 from hydromarket.case.water.reservoirs import HM3_PER_M3_PER_S_H, Reservoirs
 from hydromarket.case.water.rivers import Parcels, Rivers
-from hydromarket.tables.inputs import Sheets
+from hydromarket.tables.inputs import Inputs
 
 
 @dataclass(frozen=True)
@@ -36,10 +36,10 @@ def water_hm3(volume_hm3: Floats, rivers: Rivers, on_its_way: Parcels) -> Floats
     return volume_hm3 + HM3_PER_M3_PER_S_H * sum_columns(due, rivers.target, len(volume_hm3))[0]
 
 
-def read_future(sheets: Sheets, reservoirs: Reservoirs) -> Future:
+def read_future(inputs: Inputs, reservoirs: Reservoirs) -> Future:
     kept = slice(None if len(reservoirs) else 0)
-    cuts, terms = sheets["future_cost_cut"].iloc[kept], sheets["future_cost_term"].iloc[kept]
+    cuts, terms = inputs["future_cost_cut"].iloc[kept], inputs["future_cost_term"].iloc[kept]
     values = np.zeros((len(cuts), len(reservoirs)))
-    cut = sheets.positions("future_cost_cut", terms.future_cost_cut)
-    values[cut, sheets.positions("hydro_reservoir", terms.reservoir)] = terms.water_value_per_hm3
+    cut = inputs.positions("future_cost_cut", terms.future_cost_cut)
+    values[cut, inputs.positions("hydro_reservoir", terms.reservoir)] = terms.water_value_per_hm3
     return Future(reservoirs.final_water_value_per_hm3, cuts.cost.to_numpy(), values)

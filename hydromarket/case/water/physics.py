@@ -7,7 +7,7 @@ import numpy as np
 from hydromarket.arrays import Floats
 from hydromarket.case.frozen import Frozen
 from hydromarket.case.water.plants import Plants, curve_points, extended_line
-from hydromarket.tables.inputs import Sheets
+from hydromarket.tables.inputs import Inputs
 
 MW_PER_M_PER_M3_PER_S = 9.81e-3  # the paper's D2
 REFINED_ERROR_PERCENT = 0.01  # the mean error of each plant that `refine` promises
@@ -74,10 +74,10 @@ def mean_by_plant(values: Floats) -> Floats:
     return np.nansum(values, axis=0) / np.where(count > 0, count, np.nan)
 
 
-def read_physics(sheets: Sheets, plants: Plants) -> Physics:
-    rows = sheets["hydro_plant"].loc[plants.element]
-    forebays = curve_points(sheets, "forebay_curve", "reservoir")
-    tailraces = curve_points(sheets, "tailrace_curve", "hydro_plant")
+def read_physics(inputs: Inputs, plants: Plants) -> Physics:
+    rows = inputs["hydro_plant"].loc[plants.element]
+    forebays = curve_points(inputs, "forebay_curve", "reservoir")
+    tailraces = curve_points(inputs, "tailrace_curve", "hydro_plant")
     return Physics(
         plants,
         tuple(forebays.get(int(lake)) for lake in rows.reservoir),

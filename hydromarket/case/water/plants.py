@@ -12,7 +12,7 @@ from hydromarket.case.traders import Traders
 from hydromarket.case.water.reservoirs import Reservoirs
 from hydromarket.errors import warn
 from hydromarket.tables.faults import Faults
-from hydromarket.tables.inputs import Sheets
+from hydromarket.tables.inputs import Inputs
 
 _UNCOVERED_SHARE = 0.01  # of the head: what a curve may leave out without a warning
 
@@ -76,12 +76,12 @@ class Plants(Frozen):
         return ends
 
 
-def read_plants(sheets: Sheets, reservoirs: Reservoirs, faults: Faults) -> Plants:
-    rows = sheets["hydro_plant"].iloc[: None if len(reservoirs) else 0]
-    reservoir = sheets.positions("hydro_reservoir", rows.reservoir)
-    curves = curve_points(sheets, "hydro_curve", "hydro_plant")
+def read_plants(inputs: Inputs, reservoirs: Reservoirs, faults: Faults) -> Plants:
+    rows = inputs["hydro_plant"].iloc[: None if len(reservoirs) else 0]
+    reservoir = inputs.positions("hydro_reservoir", rows.reservoir)
+    curves = curve_points(inputs, "hydro_curve", "hydro_plant")
     corners = [_corners(curves[plant]) for plant in rows.index]
-    cells = _cells(sheets, rows.index, corners)
+    cells = _cells(inputs, rows.index, corners)
     most_discharge = np.bincount(
         reservoir, [part[..., 1].max() for part in corners], len(reservoirs)
     )
@@ -89,13 +89,13 @@ def read_plants(sheets: Sheets, reservoirs: Reservoirs, faults: Faults) -> Plant
         [reservoirs.min_volume_hm3.min(axis=0), reservoirs.max_volume_hm3.max(axis=0)]
     )
     releases = _release_range(reservoirs, most_discharge)
-    forebay = _chords(sheets, "forebay_curve", "reservoir", reservoirs.element, volumes_hm3)[
+    forebay = _chords(inputs, "forebay_curve", "reservoir", reservoirs.element, volumes_hm3)[
         :, reservoir
     ]
     tailrace = _chords(
-        sheets, "tailrace_curve", "hydro_plant", rows.index.to_numpy(), releases[:, reservoir]
+        inputs, "tailrace_curve", "hydro_plant", rows.index.to_numpy(), releases[:, reservoir]
     )
-    kept = 1 - sheets.values("hydro_plant", "head_loss_percent")[: len(rows)] / 100
+    kept = 1 - inputs.values("hydro_plant", "head_loss_percent")[: len(rows)] / 100
     known = np.isfinite(forebay[0] + tailrace[0])
     plants = Plants(
         element=rows.index.to_numpy(),
@@ -110,13 +110,13 @@ def read_plants(sheets: Sheets, reservoirs: Reservoirs, faults: Faults) -> Plant
         cells=cells,
         curves=tuple(curves[plant] for plant in rows.index),
     )
-    _check_heads(sheets, plants, volumes_hm3, releases, faults)
+    _check_heads(inputs, plants, volumes_hm3, releases, faults)
     return plants
 
 
-def _cells(sheets: Sheets, plants: pd.Index, corners: list[Floats]) -> Cells:
+def _cells(inputs: Inputs, plants: pd.Index, corners: list[Floats]) -> Cells:
     """Each cell comes once for each band of output that forbidden zones leave."""
-    zones = curve_points(sheets, "forbidden_zone", "hydro_plant")
+    zones = curve_points(inputs, "forbidden_zone", "hydro_plant")
     bands = [_bands_mw(zones.get(plant, np.empty((0, 2)))) for plant in plants]
     pairs = list(zip(corners, bands, strict=True))
     points = [np.repeat(cells, len(own), axis=0) for cells, own in pairs]
@@ -135,11 +135,11 @@ def _bands_mw(zones_mw: Floats) -> Floats:
     return np.column_stack([least_mw, most_mw])[least_mw <= most_mw]
 
 
-def curve_points(sheets: Sheets, table: str, owner: str) -> dict[int, Floats]:
+def curve_points(inputs: Inputs, table: str, owner: str) -> dict[int, Floats]:
     """Each owner's points, sorted by the columns in their order."""
-    if sheets[table].empty:
+    if inputs[table].empty:
         return {}
-    frame = sheets[table].sort_values(list(sheets[table].columns))
+    frame = inputs[table].sort_values(list(inputs[table].columns))
     points = frame.drop(columns=owner).to_numpy()
     return {int(key): points[rows] for key, rows in frame.groupby(owner).indices.items()}
 
@@ -173,9 +173,9 @@ def _release_range(reservoirs: Reservoirs, most_discharge: np.ndarray) -> Floats
     return np.array([least, np.where(np.isfinite(most), most, reachable)])
 
 
-def _chords(sheets: Sheets, table: str, owner: str, elements: Ints, ends: Floats) -> Floats:
+def _chords(inputs: Inputs, table: str, owner: str, elements: Ints, ends: Floats) -> Floats:
     """The intercept and slope of each element's chord between its two ends; NaN without a curve."""
-    points = curve_points(sheets, table, owner)
+    points = curve_points(inputs, table, owner)
     chords = np.full((2, len(elements)), np.nan)
     beyond = []
     for position, (element, span) in enumerate(zip(elements, ends.T, strict=True)):
@@ -202,18 +202,18 @@ def extended_line(x: Floats, y: Floats, at: Floats) -> Floats:
 
 
 def _check_heads(
-    sheets: Sheets, plants: Plants, volumes_hm3: Floats, releases: Floats, faults: Faults
+    inputs: Inputs, plants: Plants, volumes_hm3: Floats, releases: Floats, faults: Faults
 ) -> None:
     """A plant runs only at heads that its curve spans."""
     reachable_m = plants.head_m(volumes_hm3[[0, 0, 1, 1]], releases[[0, 1, 0, 1]])
     lowest_m, highest_m = plants.cells.span(plants.cells.head_m)
     least_m, most_m = reachable_m.min(axis=0), reachable_m.max(axis=0)
     missed = plants.by_head & ((lowest_m > most_m + 1e-9) | (highest_m < least_m - 1e-9))
-    curve = sheets["hydro_curve"]
+    curve = inputs["hydro_curve"]
     uncovered_m = np.maximum(lowest_m - least_m, most_m - highest_m)
     for i in np.flatnonzero(plants.by_head & (uncovered_m > _UNCOVERED_SHARE * highest_m) | missed):
         mismatch = (
-            f"the heads of {sheets.label('hydro_plant', plants.element[i])} span "
+            f"the heads of {inputs.label('hydro_plant', plants.element[i])} span "
             f"{lowest_m[i]:g} to "
             f"{highest_m[i]:g} m, but its elevations give {least_m[i]:.2f} to {most_m[i]:.2f} m"
         )
@@ -227,7 +227,7 @@ def _check_heads(
             warn(f"{mismatch}; it will be off at heads beyond its curve")
 
 
-def check_outputs(sheets: Sheets, plants: Plants, stations: Traders, faults: Faults) -> None:
+def check_outputs(inputs: Inputs, plants: Plants, stations: Traders, faults: Faults) -> None:
     """A plant runs only at outputs that both its curve and its gen allow."""
     station = stations.positions(np.full(len(plants), "gen"), plants.gen)
     lowest_mw, highest_mw = plants.cells.span(plants.cells.p_mw)
@@ -239,7 +239,7 @@ def check_outputs(sheets: Sheets, plants: Plants, stations: Traders, faults: Fau
     ):
         for i in np.flatnonzero(wanted.any(axis=0) & (outside | ~wanted).all(axis=0)):
             problem = (
-                f"the curve of {sheets.label('hydro_plant', plants.element[i])} spans "
+                f"the curve of {inputs.label('hydro_plant', plants.element[i])} spans "
                 f"{lowest_mw[i]:g} "
                 f"to {highest_mw[i]:g} MW, so it could never run; correct the limit, the offer "
                 "or the curve"
@@ -249,5 +249,5 @@ def check_outputs(sheets: Sheets, plants: Plants, stations: Traders, faults: Fau
         stations.fixed[station] & stations.available[:, station].any(axis=0) & ~wanted.any(axis=0)
     )
     if idle.any():
-        names = ", ".join(sheets.label("hydro_plant", plant) for plant in plants.element[idle])
+        names = ", ".join(inputs.label("hydro_plant", plant) for plant in plants.element[idle])
         warn(f"{names}: with neither an offer nor a cost nor a p_mw, a plant never runs")

@@ -6,7 +6,7 @@ import numpy as np
 
 from hydromarket.arrays import Flags, Floats, Ints
 from hydromarket.case.frozen import Frozen
-from hydromarket.tables.inputs import Sheets
+from hydromarket.tables.inputs import Inputs
 
 
 @dataclass(frozen=True)
@@ -30,17 +30,17 @@ class Pumps(Frozen):
         return sign * self.flow_m3_per_s_per_mw[:, None]
 
 
-def read_pumps(sheets: Sheets, modelled: bool) -> Pumps:
+def read_pumps(inputs: Inputs, modelled: bool) -> Pumps:
     """With `modelled` false there are none."""
     kept = slice(None if modelled else 0)
-    rows = sheets["hydro_pump"].iloc[kept]
+    rows = inputs["hydro_pump"].iloc[kept]
     return Pumps(
         element=rows.index.to_numpy(),
-        load=sheets.positions("load", rows.load),
-        target=sheets.positions("hydro_reservoir", rows.to_reservoir),
-        min_p_mw=sheets.series("hydro_pump", "min_p_mw")[:, kept],
-        max_p_mw=sheets.series("hydro_pump", "max_p_mw")[:, kept],
+        load=inputs.positions("load", rows.load),
+        target=inputs.positions("hydro_reservoir", rows.to_reservoir),
+        min_p_mw=inputs.series("hydro_pump", "min_p_mw")[:, kept],
+        max_p_mw=inputs.series("hydro_pump", "max_p_mw")[:, kept],
         flow_m3_per_s_per_mw=rows.flow_m3_per_s_per_mw.to_numpy(),
-        exclusive=sheets.values("hydro_pump", "exclusive")[kept] > 0,
-        source=sheets.positions("hydro_reservoir", rows.from_reservoir),
+        exclusive=inputs.values("hydro_pump", "exclusive")[kept] > 0,
+        source=inputs.positions("hydro_reservoir", rows.from_reservoir),
     )

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from hydromarket.arrays import Floats, Ints, lagged
 from hydromarket.case.frozen import Frozen
 from hydromarket.tables.declaration.water_schema import HYDRO_RESERVOIR
-from hydromarket.tables.inputs import Sheets
+from hydromarket.tables.inputs import Inputs
 
 HM3_PER_M3_PER_S_H = 0.0036  # the paper's D1
 
@@ -42,13 +42,13 @@ class Reservoirs(Frozen):
         return (volume_hm3 + lagged(volume_hm3, self.initial_volume_hm3)) / 2
 
 
-def read_reservoirs(sheets: Sheets, modelled: bool) -> Reservoirs:
+def read_reservoirs(inputs: Inputs, modelled: bool) -> Reservoirs:
     """With `modelled` false there are none."""
     kept = slice(None if modelled else 0)
     data = {
-        column.name: (sheets.series if column.varies else sheets.values)(
+        column.name: (inputs.series if column.varies else inputs.values)(
             "hydro_reservoir", column.name
         )[..., kept]
         for column in HYDRO_RESERVOIR.columns[1:]
     }
-    return Reservoirs(element=sheets["hydro_reservoir"].index.to_numpy()[kept], **data)
+    return Reservoirs(element=inputs["hydro_reservoir"].index.to_numpy()[kept], **data)

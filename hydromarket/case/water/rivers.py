@@ -10,7 +10,7 @@ from hydromarket.arrays import Floats, Ints, ranges, sum_columns
 from hydromarket.case.frozen import Frozen
 from hydromarket.tables.checks.water_rules import link_kinds
 from hydromarket.tables.faults import Faults
-from hydromarket.tables.inputs import Sheets
+from hydromarket.tables.inputs import Inputs
 
 
 @dataclass(frozen=True)
@@ -97,30 +97,30 @@ class Rivers(Frozen):
         return own + self.earlier_m3_per_s
 
 
-def read_rivers(sheets: Sheets, modelled: bool, faults: Faults) -> Rivers:
+def read_rivers(inputs: Inputs, modelled: bool, faults: Faults) -> Rivers:
     """With `modelled` false there are none."""
     kept = slice(None if modelled else 0)
-    links, carries = sheets["cascade_link"].iloc[kept], link_kinds(sheets).to_numpy()[kept]
-    source = sheets.positions("hydro_reservoir", links.from_reservoir)
-    edges_h = np.append(0, np.cumsum(sheets.duration_h))
+    links, carries = inputs["cascade_link"].iloc[kept], link_kinds(inputs).to_numpy()[kept]
+    source = inputs.positions("hydro_reservoir", links.from_reservoir)
+    edges_h = np.append(0, np.cumsum(inputs.duration_h))
 
-    n_reservoirs = len(sheets["hydro_reservoir"].iloc[kept])
+    n_reservoirs = len(inputs["hydro_reservoir"].iloc[kept])
     of_release = (np.arange(n_reservoirs)[:, None] == source) & np.isin(
         carries, ["release", "spill"]
     )
-    plants, named = sheets["hydro_plant"].iloc[kept], links.hydro_plant.to_numpy()
+    plants, named = inputs["hydro_plant"].iloc[kept], links.hydro_plant.to_numpy()
     feeds = plants.reservoir.to_numpy()[:, None] == links.from_reservoir.to_numpy()
     feeds &= np.isnan(named) | (plants.index.to_numpy()[:, None] == named)
     sign = 1.0 * (carries == "discharge") - (carries == "spill")
-    earlier = _initial_flows(sheets, edges_h) + _transit_flows(sheets, faults)
+    earlier = _initial_flows(inputs, edges_h) + _transit_flows(inputs, faults)
     return Rivers(
         element=links.index.to_numpy(),
         source=source,
-        target=sheets.positions("hydro_reservoir", links.to_reservoir),
-        delay_h=sheets.values("cascade_link", "delay_h")[kept],
+        target=inputs.positions("hydro_reservoir", links.to_reservoir),
+        delay_h=inputs.values("cascade_link", "delay_h")[kept],
         carries=carries,
-        min_flow_m3_per_s=sheets.series("cascade_link", "min_flow_m3_per_s")[:, kept],
-        max_flow_m3_per_s=sheets.series("cascade_link", "max_flow_m3_per_s")[:, kept],
+        min_flow_m3_per_s=inputs.series("cascade_link", "min_flow_m3_per_s")[:, kept],
+        max_flow_m3_per_s=inputs.series("cascade_link", "max_flow_m3_per_s")[:, kept],
         of_release=sp.csr_array(1.0 * of_release),
         of_discharge=sp.csr_array(feeds * sign),
         edges_h=edges_h,
@@ -128,21 +128,21 @@ def read_rivers(sheets: Sheets, modelled: bool, faults: Faults) -> Rivers:
     )
 
 
-def _initial_flows(sheets: Sheets, edges_h: Floats) -> Parcels:
+def _initial_flows(inputs: Inputs, edges_h: Floats) -> Parcels:
     """The last period's flow goes on if the delay outlasts the horizon."""
-    flow_m3_per_s = sheets.series("cascade_link", "initial_flow_m3_per_s")
+    flow_m3_per_s = inputs.series("cascade_link", "initial_flow_m3_per_s")
     period, link = (axis.ravel() for axis in np.indices(flow_m3_per_s.shape))
-    delay_h = sheets.values("cascade_link", "delay_h")[link]
+    delay_h = inputs.values("cascade_link", "delay_h")[link]
     end_h = np.minimum(np.append(edges_h[1:-1], np.inf)[period], delay_h)
     return Parcels(link, edges_h[period], end_h, flow_m3_per_s.ravel())
 
 
-def _transit_flows(sheets: Sheets, faults: Faults) -> Parcels:
-    rows = sheets["transit_flow"]
+def _transit_flows(inputs: Inputs, faults: Faults) -> Parcels:
+    rows = inputs["transit_flow"]
     problem = "runs on into the horizon, whose flows the market decides; shorten it"
     faults.flag("transit_flow", rows.duration_h, rows.start_h + rows.duration_h > 1e-6, problem)
-    link = sheets.positions("cascade_link", rows.cascade_link)
-    begin_h = rows.start_h.to_numpy() + sheets.values("cascade_link", "delay_h")[link]
+    link = inputs.positions("cascade_link", rows.cascade_link)
+    begin_h = rows.start_h.to_numpy() + inputs.values("cascade_link", "delay_h")[link]
     return Parcels(
         link, begin_h, begin_h + rows.duration_h.to_numpy(), rows.flow_m3_per_s.to_numpy()
     )

@@ -17,7 +17,7 @@ from hydromarket.errors import InputError
 from hydromarket.tables.checks.references import check_keys, check_references
 from hydromarket.tables.declaration.water_schema import HYDRO_PLANT
 from hydromarket.tables.faults import Faults
-from hydromarket.tables.inputs import Sheets
+from hydromarket.tables.inputs import Inputs
 from hydromarket.tables.keys import frame_of, numbers
 
 _ORIGIN = "nameplate"  # tells our zones from the user's, which a second call must keep
@@ -78,7 +78,7 @@ def hydro_curve_from_nameplate(
 
 def add_curves(net: pandapowerNet, ratings: Mapping[int, Rating]) -> Ints:
     """For plants that have no curve. Returns the points' index."""
-    reach_m = reachable_heads_m(_read_sheets(net), ratings)
+    reach_m = reachable_heads_m(_read_inputs(net), ratings)
     heads_m = {plant: choose_heads_m(ratings[plant], *reach_m[plant]) for plant in ratings}
     zones = {plant: zones_mw(ratings[plant], heads_m[plant]) for plant in ratings}
     create_forbidden_zones(net, *_columns(zones), origin=_ORIGIN)
@@ -86,14 +86,14 @@ def add_curves(net: pandapowerNet, ratings: Mapping[int, Rating]) -> Ints:
     return create_hydro_curves(net, *_columns(points))
 
 
-def _read_sheets(net: pandapowerNet) -> Sheets:
+def _read_inputs(net: pandapowerNet) -> Inputs:
     """Without the checks that a market still being built cannot pass."""
     faults = Faults()
-    sheets = Sheets(net, faults)
-    check_references(net, HYDRO_PLANT, sheets["hydro_plant"], faults)
+    inputs = Inputs(net, faults)
+    check_references(net, HYDRO_PLANT, inputs["hydro_plant"], faults)
     check_keys(net, faults)
     faults.raise_any()
-    return sheets
+    return inputs
 
 
 def _drop_earlier(net: pandapowerNet, plant: int) -> None:

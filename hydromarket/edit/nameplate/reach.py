@@ -9,19 +9,19 @@ from hydromarket.case.water.plants import curve_points, extended_line
 from hydromarket.case.water.reservoirs import Reservoirs, read_reservoirs
 from hydromarket.edit.nameplate.rating import Rating
 from hydromarket.errors import InputError
-from hydromarket.tables.inputs import Sheets
+from hydromarket.tables.inputs import Inputs
 
 
 def reachable_heads_m(
-    sheets: Sheets, ratings: Mapping[int, Rating]
+    inputs: Inputs, ratings: Mapping[int, Rating]
 ) -> dict[int, tuple[float, float]]:
     """By plant: the least and the most. Without levels, both are the rated head."""
-    lakes = read_reservoirs(sheets, True)
-    forebays = curve_points(sheets, "forebay_curve", "reservoir")
-    tailraces = curve_points(sheets, "tailrace_curve", "hydro_plant")
+    lakes = read_reservoirs(inputs, True)
+    forebays = curve_points(inputs, "forebay_curve", "reservoir")
+    tailraces = curve_points(inputs, "tailrace_curve", "hydro_plant")
     heads_m = {plant: (rating.head_m, rating.head_m) for plant, rating in ratings.items()}
     for plant in ratings:
-        row, label = sheets["hydro_plant"].loc[plant], sheets.label("hydro_plant", plant)
+        row, label = inputs["hydro_plant"].loc[plant], inputs.label("hydro_plant", plant)
         forebay, tailrace = forebays.get(int(row.reservoir)), tailraces.get(plant)
         if forebay is None and tailrace is None:
             continue
@@ -30,7 +30,7 @@ def reachable_heads_m(
             raise InputError(f"{label} has only one of its levels; create its {missing} first")
         i = list(lakes.element).index(row.reservoir)
         volumes_hm3 = lakes.min_volume_hm3[:, i].min(), lakes.max_volume_hm3[:, i].max()
-        releases = _releases_m3_per_s(lakes, i, _turbines_m3_per_s(sheets, ratings, plant))
+        releases = _releases_m3_per_s(lakes, i, _turbines_m3_per_s(inputs, ratings, plant))
         gross_m = _levels_m(forebay, *volumes_hm3) - _levels_m(tailrace, *releases)[::-1]
         least_m, most_m = gross_m * (1 - np.nan_to_num(row.head_loss_percent) / 100)
         if least_m <= 0:
@@ -42,9 +42,9 @@ def reachable_heads_m(
     return heads_m
 
 
-def _turbines_m3_per_s(sheets: Sheets, ratings: Mapping[int, Rating], plant: int) -> float:
+def _turbines_m3_per_s(inputs: Inputs, ratings: Mapping[int, Rating], plant: int) -> float:
     """Of all plants on this one's reservoir. One without a curve yet is taken to be as large."""
-    plants, curve = sheets["hydro_plant"], sheets["hydro_curve"]
+    plants, curve = inputs["hydro_plant"], inputs["hydro_curve"]
     most = curve.groupby("hydro_plant").discharge_m3_per_s.max().to_dict()
     most |= {each: rating.discharge_m3_per_s for each, rating in ratings.items()}
     sharing = plants.index[plants.reservoir == plants.reservoir[plant]]

@@ -55,7 +55,7 @@ def _limited_branches(cleared: Cleared) -> tuple[pd.DataFrame, pd.DataFrame]:
                 most_mw[i],
                 shadow_price[i],
             )
-            for i, *at in cleared.sheets[kind].loc[usages[-1].columns, list(ends)].itertuples()
+            for i, *at in cleared.inputs[kind].loc[usages[-1].columns, list(ends)].itertuples()
         ]
     branches = pd.DataFrame(
         rows,

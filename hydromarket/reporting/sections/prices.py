@@ -18,7 +18,7 @@ def prices(cleared: Cleared) -> Iterator[Html]:
     if per_mwh.empty:
         yield text("No bus has a price, since nothing can trade.")
         return
-    if n_unpriced := len(cleared.sheets["bus"]) - per_mwh.shape[1]:
+    if n_unpriced := len(cleared.inputs["bus"]) - per_mwh.shape[1]:
         yield text(f"Left out for having no price: {counted(n_unpriced, 'bus')}.")
     zones = bus_zones(cleared.net)[per_mwh.columns]
     if is_uniform(per_mwh):

@@ -26,7 +26,7 @@ _OWNER_COLUMNS = {
 
 
 def water(cleared: Cleared) -> Iterator[Html]:
-    if cleared.sheets["hydro_reservoir"].empty:
+    if cleared.inputs["hydro_reservoir"].empty:
         return
     if not cleared.case.options.hydraulics:
         yield text("The market was cleared with hydraulics=False, so it has no water results.")
@@ -36,7 +36,7 @@ def water(cleared: Cleared) -> Iterator[Html]:
         cleared.named("hydro_reservoir", cleared.result("hydro_reservoir", column))
         for column in ("release_m3_per_s", "spill_m3_per_s", "water_value_per_hm3")
     )
-    percent = fill_percent(cleared, cleared.sheets["hydro_reservoir"].index)
+    percent = fill_percent(cleared, cleared.inputs["hydro_reservoir"].index)
     if not percent.empty:
         yield line_chart("Volumes", "% from lower to upper limit", timeline, percent)
     if n_fixed := release.shape[1] - percent.shape[1]:
@@ -52,7 +52,7 @@ def water(cleared: Cleared) -> Iterator[Html]:
             timeline,
             cleared.named("hydro_pump", cleared.result("hydro_pump", "p_mw")),
         )
-    if cleared.sheets["hydro_plant"].owner.notna().any():
+    if cleared.inputs["hydro_plant"].owner.notna().any():
         yield table(
             "Water by owner",
             water_by_owner(cleared.net).rename(columns=_OWNER_COLUMNS).rename_axis("Owner"),

@@ -37,7 +37,12 @@ class Part:
         tolerance = rounding + tolerance * large
         # An expense of zero makes the record's gap absolute.
         program = replace(
-            self.program, cost=own, offset=0.0, worth=-own, worth_offset=0.0, tie_break=0 * own
+            self.program,
+            cost=own,
+            offset=0.0,
+            bid_value=-own,
+            bid_value_offset=0.0,
+            tie_break=0 * own,
         )
         search(program, record := Record(program, tolerance), clock, "HIGHS", quick and large)
         if record.incumbent is None:
@@ -80,7 +85,7 @@ def restricted(program: Program, columns: Flags, rows: Flags) -> Program:
         "integer",
         "family",
         "size",
-        "worth",
+        "bid_value",
         "tie_break",
         "dormant",
     )

@@ -14,7 +14,7 @@ class Incumbent:
     box: Box
     basis: Basis | None
 
-    def tidied(self) -> "Incumbent":
+    def with_tie_broken(self) -> "Incumbent":
         """The equally good solution that the tie-break prefers."""
         tie_break = self.relaxation.program.tie_break
         values = self.relaxation.break_tie(self.box, self.basis)

@@ -17,7 +17,7 @@ _TOLERANCE = 1e-6
 _FREE_ROUNDS, _MOST_ROUNDS = 6, 40
 
 
-def lifted(curves: Curves, values: Floats) -> Flags:
+def above_curve(curves: Curves, values: Floats) -> Flags:
     return curves.excess(values) > _TOLERANCE
 
 
@@ -36,11 +36,11 @@ def repaired(incumbent: Incumbent, near: Floats) -> Incumbent | None:
     pinned = np.zeros(len(curves), bool)
     candidate, values = incumbent, near
     for round_ in range(_MOST_ROUNDS):
-        if lifted(curves[~pinned], candidate.point.values).any():
-            candidate = candidate.tidied()
+        if above_curve(curves[~pinned], candidate.point.values).any():
+            candidate = candidate.with_tie_broken()
         if on_curves(curves, candidate.point.values):
             return candidate
-        pinned |= lifted(curves, candidate.point.values) | tempted(
+        pinned |= above_curve(curves, candidate.point.values) | gains_by_rising(
             program, candidate.point.row_duals
         )
         piece = curves[pinned].parabolas.piece(values[curves.x[pinned]])
@@ -63,7 +63,7 @@ def repaired(incumbent: Incumbent, near: Floats) -> Incumbent | None:
     return None
 
 
-def tempted(program: Program, row_duals: Floats) -> Flags:
+def gains_by_rising(program: Program, row_duals: Floats) -> Flags:
     """Curves whose y the objective would rather see rise: the lifting would move on to them."""
     n_rows = min(len(program.rows), len(row_duals))  # either may have further rows at its end
     reduced_cost = program.cost - program.rows.matrix[:n_rows].T @ row_duals[:n_rows]

@@ -12,7 +12,7 @@ import scipy.sparse as sp
 from hydromarket.arrays import Floats, summing
 from hydromarket.solve.linear.relaxation import EXACT, Relaxation
 from hydromarket.solve.linear.simplex import Vertex
-from hydromarket.solve.losses.invented import lifted, tempted
+from hydromarket.solve.losses.invented import above_curve, gains_by_rising
 from hydromarket.solve.program.matrices import Program, inequalities
 from hydromarket.solve.record import Record
 from hydromarket.solve.search.completion import Completer
@@ -28,10 +28,10 @@ def narrowed(
     program, curves = relaxation.program, relaxation.program.curves
     ends = np.array([-curves.most_x, curves.most_x])
     chosen, point = np.zeros(len(curves), bool), record.relaxed
-    while point and lifted(curves, root.values).any() and not record.is_done:
-        chosen |= lifted(curves, root.values)
+    while point and above_curve(curves, root.values).any() and not record.is_done:
+        chosen |= above_curve(curves, root.values)
         if record.incumbent:  # without a cutoff the ranges are wide, and few are worth their time
-            chosen |= tempted(program, point.row_duals)
+            chosen |= gains_by_rising(program, point.row_duals)
         least, most = relaxation.extremes(root.basis, curves.x[chosen], record.objective)
         ends[:, chosen] = np.clip([least - _MARGIN, most + _MARGIN], *ends[:, chosen])
         tighter = Relaxation(_with_chords(program, chosen, ends), relaxation.clock, root.values)

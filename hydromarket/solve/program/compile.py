@@ -63,7 +63,7 @@ def compile_market(market: Market) -> Compiled:
     form = market.form
     # Stated as constraints only to learn their coefficients.
     nothing = form.variables["nothing"][0]
-    measures = [market.worth + nothing <= 0, market.spilled + nothing <= 0]
+    measures = [market.bid_value + nothing <= 0, market.spilled + nothing <= 0]
     problem = cp.Problem(cp.Minimize(-market.welfare), [*form.constraints.values(), *measures])
     try:
         data, chain, inverse = problem.get_problem_data(
@@ -106,7 +106,7 @@ def _program(
     measure_rows: list[int],
 ) -> Program:
     matrix, upper = sp.csr_array(data["A"]), data["b"].copy()
-    (worth, spilled), worth_offset = matrix[measure_rows].toarray(), -upper[measure_rows[0]]
+    (bid_value, spilled), bid_value_offset = matrix[measure_rows].toarray(), -upper[measure_rows[0]]
     for row in measure_rows:
         matrix.data[matrix.indptr[row] : matrix.indptr[row + 1]], upper[row] = 0, 1
     matrix.eliminate_zeros()
@@ -114,7 +114,7 @@ def _program(
     lazy[np.concatenate([measure_rows, *(rows[name] for name in market.form.lazy)])] = True
     curves = _curves(market, columns)
     spilled[curves.y] = _LOSS_WEIGHT
-    family, size = _branching_hints(market, columns, len(worth))
+    family, size = _branching_hints(market, columns, len(bid_value))
     return Program(
         cost=data["c"],
         offset=offset,
@@ -127,11 +127,11 @@ def _program(
         choices=_choices(market, columns, rows),
         pairs=_pairs(market, columns),
         units=_units(market, columns),
-        knapsacks=_knapsacks(market, columns, len(worth)),
+        knapsacks=_knapsacks(market, columns, len(bid_value)),
         family=family,
         size=size,
-        worth=worth,
-        worth_offset=worth_offset,
+        bid_value=bid_value,
+        bid_value_offset=bid_value_offset,
         tie_break=spilled,
         network=_network(market, columns, rows),
         **_bounds(data),

@@ -177,8 +177,8 @@ class Program:
     # By column: whole columns of one family branch alike, and those of great size matter most.
     family: Ints
     size: Floats
-    worth: Floats  # objective + `worth @ x + worth_offset` is the expense that the gap refers to
-    worth_offset: float
+    bid_value: Floats  # objective + `bid_value @ x + bid_value_offset` is the expense that the gap refers to
+    bid_value_offset: float
     tie_break: Floats  # a second objective, among the solutions that the first leaves open
     network: Network | None = None  # given if the grid may be left out of the linear programs
     near: Floats | None = None  # a guess of the solution
@@ -220,7 +220,7 @@ class Program:
             family=np.append(self.family, np.zeros(len(cost), np.int64)),
             dormant=np.append(self.dormant, nothing > 0),
             size=np.append(self.size, nothing + 1),
-            worth=np.append(self.worth, nothing),
+            bid_value=np.append(self.bid_value, nothing),
             tie_break=np.append(self.tie_break, nothing),
         )
 

@@ -9,7 +9,7 @@ from hydromarket.solve.linear.incumbent import solve_fixed
 from hydromarket.solve.linear.lane import Basis
 from hydromarket.solve.linear.relaxation import COARSE, Relaxation
 from hydromarket.solve.linear.simplex import Vertex
-from hydromarket.solve.losses.invented import lifted, repaired
+from hydromarket.solve.losses.invented import above_curve, repaired
 from hydromarket.solve.program.matrices import Box, Program
 from hydromarket.solve.record import Record
 from hydromarket.solve.search.choices import Chooser
@@ -99,7 +99,7 @@ class Completer:
         incumbent = solve_fixed(self._relaxation, box)
         if incumbent is None or incumbent.point.objective >= self._record.objective:
             return
-        if lifted(self._program.curves, incumbent.point.values).any():
+        if above_curve(self._program.curves, incumbent.point.values).any():
             incumbent = repaired(incumbent, near)
         if incumbent:
             self._record.offer(incumbent)

@@ -13,7 +13,7 @@ from hydromarket.solve.search.rounding import fractional
 from hydromarket.solve.search.run_dive import RunDive
 
 _STEP_SHARE = 2 / 3  # of the undecided columns
-_LEAP_SHARE = 0.75  # of the wanted gap; choosing the options takes the rest
+_FULL_ROUNDING_SHARE = 0.75  # of the wanted gap; choosing the options takes the rest
 _BY_RUNS_AFTER = (1, 4, 12)  # failed steps; after the last, a dive that has a solution gives up
 _MOST_RETRACES = 2
 _WITHIN_THE_TREES_REACH = 1.06  # of the wanted gap: a few branchings raise the bound that much
@@ -32,9 +32,9 @@ class Dive:
         node: Node | None = start
         while node is not None and len(fractional(node.values)):
             batch = _first(node, np.abs(node.values - np.round(node.values)), _STEP_SHARE)
-            step, leap = self._step_and_leap(node, batch)
-            if leap:
-                self._brancher.complete(leap)
+            step, fully_rounded = self._step_and_full_rounding(node, batch)
+            if fully_rounded:
+                self._brancher.complete(fully_rounded)
             if step is None and len(self._brancher.program.knapsacks) and not record.is_done:
                 failures += 1
                 if failures in _BY_RUNS_AFTER:
@@ -70,20 +70,20 @@ class Dive:
                 return
             node = min(self._brancher.branch_on_column(node), default=None)
 
-    def _step_and_leap(self, node: Node, batch: Ints) -> tuple[Node | None, Node | None]:
+    def _step_and_full_rounding(self, node: Node, batch: Ints) -> tuple[Node | None, Node | None]:
         """The step also holds the columns that are whole, so that no doubt can move on to them.
 
-        Beside it, the leap rounds every column. It is kept if it may meet the wanted gap.
+        Beside it, a second solve rounds every column. It is kept if it may meet the wanted gap.
         """
         record = self._record
         held = np.append(batch, np.flatnonzero(node.values % 1 == 0))
         regions, cutoffs = [node.rounded(held)], [self._brancher.step_cutoff(node)]
-        hoped = record.bound + _LEAP_SHARE * record.allowance
+        hoped = record.bound + _FULL_ROUNDING_SHARE * record.allowance
         if record.incumbent is None and node.objective < hoped and len(held) < len(node.values):
             regions.append(node.rounded(np.arange(len(node.values))))
             cutoffs.append(hoped)
-        step, *leaps = self._brancher.solve(node, regions, cutoffs)
-        return step, leaps[0] if leaps else None
+        step, *others = self._brancher.solve(node, regions, cutoffs)
+        return step, others[0] if others else None
 
     def _by_runs(self, node: Node) -> None:
         """A fixed demand needs the capacity that rounding down takes away, and among many

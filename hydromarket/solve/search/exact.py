@@ -5,7 +5,7 @@ import numpy as np
 from hydromarket.arrays import Floats
 from hydromarket.solve.linear.branch_rows import BranchRows
 from hydromarket.solve.linear.relaxation import EXACT, Relaxation
-from hydromarket.solve.losses.invented import Ceilings, lifted, tempted
+from hydromarket.solve.losses.invented import Ceilings, above_curve, gains_by_rising
 from hydromarket.solve.record import Record
 from hydromarket.solve.search.backends import run_mip
 from hydromarket.solve.search.completion import Completer
@@ -25,7 +25,8 @@ def close_gap(relaxation: Relaxation, record: Record, completer: Completer, solv
         if isinstance(grid, BranchRows):
             cuts = np.union1d(cuts, grid.first(point.values, reach))
         ceilings.refine(
-            point.values, lifted(curves, record.relaxed.values) | tempted(program, point.row_duals)
+            point.values,
+            above_curve(curves, record.relaxed.values) | gains_by_rising(program, point.row_duals),
         )
     tolerances = list(_INTEGRALITY_TOLERANCES)
     while tolerances and not record.is_done:
@@ -38,7 +39,7 @@ def close_gap(relaxation: Relaxation, record: Record, completer: Completer, solv
         completer.complete(values, None)
         more = np.union1d(cuts, grid.violated(values, EXACT))
         more = np.union1d(more, relaxation.generated)
-        refined = ceilings.refine(values, lifted(curves, values))
+        refined = ceilings.refine(values, above_curve(curves, values))
         if not refined and len(more) == len(cuts):
             tolerances.pop(0)  # nothing but the solver's tolerances can be left
         cuts = more

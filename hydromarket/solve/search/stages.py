@@ -13,7 +13,7 @@ from hydromarket.solve.linear.interior_relaxation import InteriorRelaxation
 from hydromarket.solve.linear.power_flow import Unsuited
 from hydromarket.solve.linear.relaxation import COARSE, EXACT, FINE, Relaxation
 from hydromarket.solve.linear.simplex import Vertex
-from hydromarket.solve.losses.invented import lifted, on_curves
+from hydromarket.solve.losses.invented import above_curve, on_curves
 from hydromarket.solve.losses.narrowing import narrowed
 from hydromarket.solve.program.matrices import Box, Point, Program
 from hydromarket.solve.record import Record
@@ -56,9 +56,9 @@ def search(
     if record.incumbent and program.tie_break.any():
         record.stage = "finishing"
         with suppress(Stopped, Unsuited):
-            tidied = record.incumbent.tidied()
-            if on_curves(program.curves, tidied.point.values):
-                record.offer(tidied)
+            preferred = record.incumbent.with_tie_broken()
+            if on_curves(program.curves, preferred.point.values):
+                record.offer(preferred)
 
 
 def _by_interior_point(program: Program, record: Record, clock: Clock) -> None:
@@ -115,7 +115,7 @@ def _by_simplex(program: Program, record: Record, clock: Clock, solver: str, qui
         _sharpen_bound(relaxation, root, record)
         return
     tight = relaxation
-    if not record.is_done and lifted(program.curves, root.values).any():
+    if not record.is_done and above_curve(program.curves, root.values).any():
         record.stage = "narrowing"
         tight, root = narrowed(relaxation, root, record, completer)
         brancher = Brancher(tight, record, completer, root)
@@ -138,7 +138,9 @@ def _root(relaxation: Relaxation, record: Record) -> Vertex | None:
             root = relaxation.solve(relaxation.box, accuracy=FINE)
     else:
         root = relaxation.solve(relaxation.box, accuracy=EXACT)
-    if _linearises_losses(program) and (root is None or lifted(program.curves, root.values).any()):
+    if _linearises_losses(program) and (
+        root is None or above_curve(program.curves, root.values).any()
+    ):
         raise Unsuited
     if root is None:
         record.prove(np.inf)

@@ -32,7 +32,7 @@ from hydromarket.tables.declaration.grid_schema import (
 )
 from hydromarket.tables.declaration.schema import MARKET_TABLES
 from hydromarket.tables.faults import Faults, suggestion
-from hydromarket.tables.inputs import Sheets
+from hydromarket.tables.inputs import Inputs
 from hydromarket.tables.keys import frame_of
 from hydromarket.tables.periods import check_periods
 
@@ -40,22 +40,22 @@ from hydromarket.tables.periods import check_periods
 SIZE_LIMIT = 10_000_000
 
 
-def read_sheets(net: pandapowerNet, faults: Faults) -> Sheets:
+def read_inputs(net: pandapowerNet, faults: Faults) -> Inputs:
     """Read the tables, adding what is wrong with them to `faults`."""
     check_format_version(net)
     check_size(net)
     _check_names(net, faults)
-    sheets = Sheets(net, faults)
+    inputs = Inputs(net, faults)
     for table in ALL_TABLES.values():
-        if len(rows := sheets[table.name]):
+        if len(rows := inputs[table.name]):
             check_references(net, table, rows, faults)
             _check_unique(table, rows, faults)
-            _check_order(table, sheets, faults)
+            _check_order(table, inputs, faults)
     check_keys(net, faults)
     _check_unsupported(net, faults)
-    check_periods(sheets["period"], faults)
-    _check_period_references(sheets, faults)
-    _check_profile_values(sheets, faults)
+    check_periods(inputs["period"], faults)
+    _check_period_references(inputs, faults)
+    _check_profile_values(inputs, faults)
     for check in (
         check_blocks,
         check_commitment,
@@ -66,8 +66,8 @@ def read_sheets(net: pandapowerNet, faults: Faults) -> Sheets:
         check_cascade,
         check_pumps,
     ):
-        check(sheets, faults)
-    return sheets
+        check(inputs, faults)
+    return inputs
 
 
 def check_size(net: pandapowerNet) -> None:
@@ -119,28 +119,28 @@ def _check_unique(table: Table, rows: pd.DataFrame, faults: Faults) -> None:
         faults.flag(table.name, keys[table.unique[-1]], keys.duplicated(), problem)
 
 
-def _check_order(table: Table, sheets: Sheets, faults: Faults) -> None:
+def _check_order(table: Table, inputs: Inputs, faults: Faults) -> None:
     for lower, upper in table.ordered:
-        least, most = sheets.series(table.name, lower), sheets.series(table.name, upper)
+        least, most = inputs.series(table.name, lower), inputs.series(table.name, upper)
         wrong = least > most
         for row in np.flatnonzero(wrong.any(axis=0)):
             period = wrong[:, row].argmax()
             when = "" if wrong[:, row].all() else f" in period {period}"
             problem = f"is above {upper} = {most[period, row]:g}{when}; correct one of them"
             faults.add(
-                table.name, sheets[table.name].index[row], lower, least[period, row], problem
+                table.name, inputs[table.name].index[row], lower, least[period, row], problem
             )
 
 
-def _check_period_references(sheets: Sheets, faults: Faults) -> None:
-    problem = f"there is no such period; the horizon runs from 0 to {sheets.n_periods - 1}"
+def _check_period_references(inputs: Inputs, faults: Faults) -> None:
+    problem = f"there is no such period; the horizon runs from 0 to {inputs.n_periods - 1}"
     dated = [(table, "period") for table in ("offer", "bid", "market_profile")]
     for table, column in (*dated, ("block_order", "first_period"), ("block_order", "last_period")):
-        period = sheets[table][column]
-        faults.flag(table, period, (period < 0) | (period >= sheets.n_periods), problem)
+        period = inputs[table][column]
+        faults.flag(table, period, (period < 0) | (period >= inputs.n_periods), problem)
 
 
-def _check_profile_values(sheets: Sheets, faults: Faults) -> None:
-    for (table, column), rows in sheets.profiles.items():
+def _check_profile_values(inputs: Inputs, faults: Faults) -> None:
+    for (table, column), rows in inputs.profiles.items():
         if column in VARYING.get(table, ()):
             read_cells("market_profile", ALL_TABLES[table][column], rows.value.dropna(), faults)

@@ -7,15 +7,15 @@ from hydromarket.arrays import in_cycle
 from hydromarket.tables.blocks import blocks_by_period
 from hydromarket.tables.declaration.trade_schema import STATION_TABLES
 from hydromarket.tables.faults import Faults
-from hydromarket.tables.inputs import Sheets
+from hydromarket.tables.inputs import Inputs
 
 
-def check_blocks(sheets: Sheets, faults: Faults) -> None:
+def check_blocks(inputs: Inputs, faults: Faults) -> None:
     """An auction takes the best block first, so that must be the row order too."""
     for table, sign, wrong_way in (("offer", 1, "below"), ("bid", -1, "above")):
-        if sheets[table].empty:
+        if inputs[table].empty:
             continue
-        blocks = blocks_by_period(sheets, table)
+        blocks = blocks_by_period(inputs, table)
         blocks = blocks[blocks.p_mw > 0]
         step = blocks.groupby("place").price_per_mwh.diff()
         wrong = blocks[sign * step < 0].drop_duplicates("row").set_index("row").price_per_mwh
@@ -25,15 +25,15 @@ def check_blocks(sheets: Sheets, faults: Faults) -> None:
         faults.flag(table, wrong, np.ones(len(wrong)), problem)
 
 
-def check_commitment(sheets: Sheets, faults: Faults) -> None:
+def check_commitment(inputs: Inputs, faults: Faults) -> None:
     """Ramps that no start or stop could meet, and initial states that contradict themselves."""
-    if (rows := sheets["commitment"]).empty:
+    if (rows := inputs["commitment"]).empty:
         return
     least_mw = np.full(len(rows), np.nan)
     for et in STATION_TABLES:
         chosen = (rows.et == et).to_numpy()
-        lowest_mw = np.append(sheets.series(et, "min_p_mw").min(axis=0), np.nan)
-        least_mw[chosen] = lowest_mw[sheets.positions(et, rows.element[chosen])]
+        lowest_mw = np.append(inputs.series(et, "min_p_mw").min(axis=0), np.nan)
+        least_mw[chosen] = lowest_mw[inputs.positions(et, rows.element[chosen])]
     for column, verb in (("startup_ramp_mw", "start"), ("shutdown_ramp_mw", "stop")):
         for position in np.flatnonzero(rows[column] < least_mw):
             problem = (
@@ -47,14 +47,14 @@ def check_commitment(sheets: Sheets, faults: Faults) -> None:
     faults.flag("commitment", rows.initial_p_mw, running, "must be 0 while initial_on is False")
 
 
-def check_startup_steps(sheets: Sheets, faults: Faults) -> None:
-    steps = sheets["startup_step"].dropna()
+def check_startup_steps(inputs: Inputs, faults: Faults) -> None:
+    steps = inputs["startup_step"].dropna()
     if steps.empty:
         return
     steps = steps.sort_values(["et", "element", "off_h"])
     stations = pd.MultiIndex.from_frame(steps[["et", "element"]])
-    rows = sheets["commitment"].assign(
-        price=sheets.series("commitment", "startup_price").max(axis=0)
+    rows = inputs["commitment"].assign(
+        price=inputs.series("commitment", "startup_price").max(axis=0)
     )
     base = rows.groupby(["et", "element"]).price.max().reindex(stations).set_axis(steps.index)
     faults.flag("startup_step", steps.element, base.isna(), "has no commitment row; add one")
@@ -65,16 +65,16 @@ def check_startup_steps(sheets: Sheets, faults: Faults) -> None:
     faults.flag("startup_step", steps.startup_price, steps.startup_price < before, problem)
 
 
-def check_reserves(sheets: Sheets, faults: Faults) -> None:
+def check_reserves(inputs: Inputs, faults: Faults) -> None:
     """Products nest soundly, and each offer comes from its product's zone."""
-    products, offers = sheets["power_reserve"], sheets["power_reserve_offer"]
+    products, offers = inputs["power_reserve"], inputs["power_reserve_offer"]
     if products.empty:
         return
-    zone, bus_zone = _zones(products.zone), _zones(sheets["bus"].zone)
+    zone, bus_zone = _zones(products.zone), _zones(inputs["bus"].zone)
     problem = "no bus has this zone; set net.bus.zone, or correct the name"
     faults.flag("power_reserve", products.zone, zone.notna() & ~zone.isin(bus_zone), problem)
-    wider = sheets.positions("power_reserve", products.counts_toward)
-    slowness_h = sheets.values("power_reserve", "response_time_h")
+    wider = inputs.positions("power_reserve", products.counts_toward)
+    slowness_h = inputs.values("power_reserve", "response_time_h")
     for wrong, problem in (
         (products.direction != products.direction.to_numpy()[wider], "has the other direction"),
         (zone.notna().to_numpy()[wider] & (zone != zone.to_numpy()[wider]), "is for another zone"),
@@ -89,10 +89,10 @@ def check_reserves(sheets: Sheets, faults: Faults) -> None:
         )
     wanted = zone.reindex(offers.power_reserve).set_axis(offers.index)
     for et in STATION_TABLES:
-        own = bus_zone.reindex(sheets[et].bus.reindex(offers.element)).to_numpy()
+        own = bus_zone.reindex(inputs[et].bus.reindex(offers.element)).to_numpy()
         outside = (
             (offers.et == et)
-            & offers.element.isin(sheets[et].index)
+            & offers.element.isin(inputs[et].index)
             & wanted.notna()
             & (wanted != own)
         )

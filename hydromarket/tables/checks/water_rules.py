@@ -5,12 +5,12 @@ import pandas as pd
 
 from hydromarket.arrays import in_cycle
 from hydromarket.tables.faults import Faults
-from hydromarket.tables.inputs import Sheets
+from hydromarket.tables.inputs import Inputs
 
 
-def check_curves(sheets: Sheets, faults: Faults) -> None:
+def check_curves(inputs: Inputs, faults: Faults) -> None:
     """Each plant has a curve and, if that has several heads, the elevations that give its head."""
-    plants, curve = sheets["hydro_plant"], sheets["hydro_curve"]
+    plants, curve = inputs["hydro_plant"], inputs["hydro_curve"]
     if plants.empty:
         return
     for plant in plants.index.difference(curve.hydro_plant):
@@ -21,25 +21,25 @@ def check_curves(sheets: Sheets, faults: Faults) -> None:
     faults.flag("hydro_curve", curve.head_m, lone & ~curve.hydro_plant.isin(unsure), problem)
     n_heads = curve.groupby("hydro_plant").head_m.nunique()
     by_head = plants.index.isin(n_heads.index[n_heads > 1])
-    no_forebay = by_head & plants.reservoir.isin(sheets["hydro_reservoir"].index)
-    no_forebay &= ~plants.reservoir.isin(sheets["forebay_curve"].reservoir)
+    no_forebay = by_head & plants.reservoir.isin(inputs["hydro_reservoir"].index)
+    no_forebay &= ~plants.reservoir.isin(inputs["forebay_curve"].reservoir)
     need = "which a curve of several heads needs; add them"
     faults.flag(
         "hydro_plant", plants.reservoir, no_forebay, f"has no points in forebay_curve, {need}"
     )
-    for plant in plants.index[by_head].difference(sheets["tailrace_curve"].hydro_plant):
+    for plant in plants.index[by_head].difference(inputs["tailrace_curve"].hydro_plant):
         faults.add("hydro_plant", plant, None, None, f"has no points in tailrace_curve, {need}")
 
 
-def check_links(sheets: Sheets, faults: Faults) -> None:
+def check_links(inputs: Inputs, faults: Faults) -> None:
     """No water goes two ways at once."""
-    links = sheets["cascade_link"]
+    links = inputs["cascade_link"]
     if links.empty:
         return
-    kind, of_plant = link_kinds(sheets), links.hydro_plant.notna()
+    kind, of_plant = link_kinds(inputs), links.hydro_plant.notna()
     problem = "is for a link that carries discharge; clear it, or set carries to 'discharge'"
     faults.flag("cascade_link", links.hydro_plant, of_plant & (kind != "discharge"), problem)
-    home = sheets["hydro_plant"].reservoir.reindex(links.hydro_plant).to_numpy()
+    home = inputs["hydro_plant"].reservoir.reindex(links.hydro_plant).to_numpy()
     problem = "does not draw on the link's from_reservoir; correct one of them"
     faults.flag(
         "cascade_link", links.hydro_plant, ~np.isnan(home) & (home != links.from_reservoir), problem
@@ -57,26 +57,26 @@ def check_links(sheets: Sheets, faults: Faults) -> None:
     faults.flag("cascade_link", links.from_reservoir, twice & links.from_reservoir.notna(), problem)
 
 
-def link_kinds(sheets: Sheets) -> pd.Series:
+def link_kinds(inputs: Inputs) -> pd.Series:
     """What each link carries, also where it does not say."""
-    links = sheets["cascade_link"]
+    links = inputs["cascade_link"]
     return links.carries.where(
         links.carries.notna(), np.where(links.hydro_plant.isna(), "release", "discharge")
     )
 
 
-def check_cascade(sheets: Sheets, faults: Faults) -> None:
+def check_cascade(inputs: Inputs, faults: Faults) -> None:
     """Water cannot flow in a circle."""
-    links = sheets["cascade_link"]
-    source = sheets.positions("hydro_reservoir", links.from_reservoir)
-    target = sheets.positions("hydro_reservoir", links.to_reservoir)
-    circling = in_cycle(source, target, len(sheets["hydro_reservoir"]))
+    links = inputs["cascade_link"]
+    source = inputs.positions("hydro_reservoir", links.from_reservoir)
+    target = inputs.positions("hydro_reservoir", links.to_reservoir)
+    circling = in_cycle(source, target, len(inputs["hydro_reservoir"]))
     problem = "is part of a cycle in the cascade; remove or redirect one of its links"
     faults.flag("cascade_link", links.to_reservoir, circling, problem)
 
 
-def check_pumps(sheets: Sheets, faults: Faults) -> None:
-    pumps = sheets["hydro_pump"]
+def check_pumps(inputs: Inputs, faults: Faults) -> None:
+    pumps = inputs["hydro_pump"]
     problem = "is also the pump's to_reservoir; correct one of them"
     faults.flag(
         "hydro_pump", pumps.from_reservoir, pumps.from_reservoir == pumps.to_reservoir, problem

@@ -30,7 +30,7 @@ def test_whole_units_meet_a_fixed_demand_where_single_periods_fail(monkeypatch, 
     def refuse(*_):
         raise AssertionError("rounding by runs should have met the gap")
 
-    monkeypatch.setattr(Dive, "_step_and_leap", lambda *_: (None, None))
+    monkeypatch.setattr(Dive, "_step_and_full_rounding", lambda *_: (None, None))
     monkeypatch.setattr(Dive, "_round_some", refuse)
     net = similar_units(seed)
     optimum = solve_literal(net).welfare
