@@ -1,13 +1,15 @@
 """`hydro_error`: the scheduled outputs beside the true ones, as in the paper's table V."""
 
+from __future__ import annotations
+
 import numpy as np
 import pandas as pd
 from pandapower import pandapowerNet
 
 from hydromarket.case.water.physics import mean_by_plant, read_physics
-from hydromarket.edit.signatures import spellchecked
 from hydromarket.results.access import cleared_water, complete
 from hydromarket.results.frames import long_columns
+from hydromarket.tables.keywords import spellchecked
 
 
 @spellchecked

@@ -1,6 +1,11 @@
 """`clear` and `build`: from a net to its cleared market."""
 
+from __future__ import annotations
+
+import inspect
+from collections.abc import Callable
 from dataclasses import asdict
+from typing import TypeVar
 
 import cvxpy as cp
 from numpy.typing import ArrayLike
@@ -12,16 +17,28 @@ from hydromarket.auction.settings import Settings
 from hydromarket.case.case import read_case
 from hydromarket.case.options import Options, require
 from hydromarket.edit.profiles import warn_of_unread_controllers
-from hydromarket.edit.signatures import spellchecked
 from hydromarket.model.market import Additions, formulate
 from hydromarket.model.network import loss_pieces, outage_limits
 from hydromarket.model.quantities import named_expression
+from hydromarket.options import CLEAR_OPTIONS
 from hydromarket.results.access import drop_results
 from hydromarket.results.clearing import Clearing
 from hydromarket.results.settlement import settle
 from hydromarket.results.store import store
 from hydromarket.solve.clock import Clock
 from hydromarket.tables.checks.references import check_format_version
+from hydromarket.tables.keywords import spellchecked
+
+Function = TypeVar("Function", bound=Callable)
+
+
+def _with_options(function: Function) -> Function:
+    """List the options in its docstring."""
+    lines = [
+        f"{each.keyword}: {each.meaning[0].upper()}{each.meaning[1:]}." for each in CLEAR_OPTIONS
+    ]
+    function.__doc__ = (inspect.getdoc(function) or "").replace("{options}", "\n    ".join(lines))
+    return function
 
 
 class Model:
@@ -119,6 +136,7 @@ def build(
 
 
 @spellchecked
+@_with_options
 def clear(
     net: pandapowerNet,
     *,
@@ -139,21 +157,8 @@ def clear(
     """Clear the auction, fill `net.res_market*` and return a summary.
 
     Args:
-        network: False makes one balance a period, without the grid.
-        losses: False makes the AC branches lossless.
-        hydraulics: False makes hydro plants plain stations that may switch off.
-        loss_segments: That many equal pieces from zero to each branch's rating, as in the paper.
-            By default each loss is within 1% of the quadratic one, whatever the rating.
-        unserved_price_per_mwh: Lets fixed demand go unserved at this price.
-        n_minus_1: Survive the loss of any one branch, not only of those in `net.outage`.
-        mip_gap: Stop once the welfare is proven to be this near the best.
-        time_limit_s: Stop by then, with the best schedule found.
-        solver: The mixed-integer solver of CVXPY that closes the gap left by the first schedule.
-        progress: Show a progress line. By default only on a terminal or in a notebook.
-        pricing: "fixed" with the commitment fixed, "relaxed", or "convex_hull".
-        lost_opportunity: Add to the settlement what each participant forgoes at the prices.
-        refine: Move the schedule onto the plants' true production function. `bound` and `gap`
-            stay those of the interpolated curves.
+        net: A pandapower net with market tables.
+        {options}
 
     Raises:
         InputError: The tables or arguments are wrong; `faults` lists where.

@@ -2,12 +2,9 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
-from hydromarket.case.options import is_number, require
+from hydromarket.case.options import check_options, require
+from hydromarket.options import SOLVING_OPTIONS
 from hydromarket.solve.search.backends import solver_name
-
-PRICING_RULES = ("fixed", "relaxed", "convex_hull")
 
 
 @dataclass
@@ -23,22 +20,7 @@ class Settings:
     refine: bool = False
 
     def __post_init__(self) -> None:
-        gap, limit_s = self.mip_gap, self.time_limit_s
-        require("mip_gap", gap, is_number(gap) and 0 <= gap < np.inf, "a share of at least 0")
-        require("time_limit_s", limit_s, is_number(limit_s) and limit_s > 0, "above 0")
-        require(
-            "progress", self.progress, self.progress in (None, True, False), "None, True or False"
-        )
-        require(
-            "pricing",
-            self.pricing,
-            self.pricing in PRICING_RULES,
-            f"one of {', '.join(PRICING_RULES)}",
-        )
-        for name in ("lost_opportunity", "refine"):
-            require(
-                name, getattr(self, name), getattr(self, name) in (True, False), "True or False"
-            )
+        check_options(self, SOLVING_OPTIONS)
         alone = self.pricing == "fixed" and not self.lost_opportunity
         require(
             "refine",
@@ -47,11 +29,8 @@ class Settings:
             "False with lost_opportunity or another pricing than 'fixed', which need the "
             "interpolated curves",
         )
-        self.mip_gap, self.time_limit_s, self.solver = (
-            float(gap),
-            float(limit_s),
-            solver_name(self.solver),
-        )
+        self.mip_gap, self.time_limit_s = float(self.mip_gap), float(self.time_limit_s)
+        self.solver = solver_name(self.solver)
 
     @property
     def search_share(self) -> float:

@@ -1,13 +1,10 @@
 """The switches that choose which market is cleared."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
-from numbers import Integral, Real
-
-import numpy as np
 
 from hydromarket.errors import InputError
-
-MOST_LOSS_SEGMENTS = 1000
+from hydromarket.options import MARKET_OPTIONS, Option
 
 
 @dataclass(frozen=True)
@@ -22,36 +19,15 @@ class Options:
     n_minus_1: bool = False
 
     def __post_init__(self) -> None:
-        for name in ("network", "losses", "hydraulics", "n_minus_1"):
-            require(
-                name, getattr(self, name), getattr(self, name) in (True, False), "True or False"
-            )
-        require(
-            "n_minus_1",
-            self.n_minus_1,
-            self.network or not self.n_minus_1,
-            "False with network=False",
-        )
-        segments, price = self.loss_segments, self.unserved_price_per_mwh
-        if segments is not None:
-            sound = (
-                is_number(segments)
-                and isinstance(segments, Integral)
-                and 1 <= segments <= MOST_LOSS_SEGMENTS
-            )
-            require(
-                "loss_segments",
-                segments,
-                sound,
-                f"None or a whole number from 1 to {MOST_LOSS_SEGMENTS}",
-            )
-        if price is not None:
-            sound = is_number(price) and 0 <= price < np.inf
-            require("unserved_price_per_mwh", price, sound, "None or a price of at least 0")
+        check_options(self, MARKET_OPTIONS)
+        sound = self.network or not self.n_minus_1
+        require("n_minus_1", self.n_minus_1, sound, "False with network=False")
 
 
-def is_number(value: object) -> bool:
-    return isinstance(value, Real) and not isinstance(value, bool)
+def check_options(holder: object, options: Iterable[Option]) -> None:
+    for option in options:
+        value = getattr(holder, option.keyword)
+        require(option.keyword, value, option.is_sound(value), option.wanted)
 
 
 def require(name: str, value: object, sound: bool, wanted: str) -> None:

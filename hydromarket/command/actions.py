@@ -1,6 +1,5 @@
 """What `clear`, `check` and `template` do."""
 
-import inspect
 import os
 import sys
 from argparse import Namespace
@@ -13,10 +12,11 @@ from pandapower import pandapowerNet
 import hydromarket as hm
 from hydromarket.command import outputs
 from hydromarket.command.nets import load_net
-from hydromarket.command.options import CLEAR_OPTIONS, READ_OPTIONS, given
+from hydromarket.command.options import given
 from hydromarket.command.status import Status
 from hydromarket.command.summary import describe_net, describe_results, describe_violations
 from hydromarket.io.spreadsheet.template import write_template
+from hydromarket.options import CLEAR_OPTIONS, MARKET_OPTIONS, READ_OPTIONS
 from hydromarket.results.schema import SUMMARY
 from hydromarket.tables.keys import frame_of
 
@@ -78,10 +78,9 @@ def _market(arguments: Namespace) -> pandapowerNet:
 def _options_used(net: pandapowerNet, arguments: Namespace) -> dict[str, Any]:
     """A net that was cleared without its grid is not at fault for that grid."""
     summary = frame_of(net, SUMMARY)
-    switches = [o.keyword for o in CLEAR_OPTIONS if o.kind is bool and o.keyword in summary]
+    switches = [o.keyword for o in MARKET_OPTIONS if o.kind is bool and o.keyword in summary]
     used = {name: bool(summary[name].iloc[0]) for name in switches if len(summary)}
-    accepted = inspect.signature(hm.build).parameters
-    return {k: v for k, v in used.items() if k in accepted} | given(arguments, CLEAR_OPTIONS)
+    return used | given(arguments, MARKET_OPTIONS)
 
 
 def _decimal(arguments: Namespace) -> str:

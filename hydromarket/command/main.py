@@ -4,14 +4,15 @@ import io
 import logging
 import sys
 import warnings
+from argparse import Namespace
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from importlib import import_module
 from typing import Any
 
 from hydromarket.command.options import with_flags
 from hydromarket.command.parser import make_parser
 from hydromarket.command.status import Status
-from hydromarket.errors import InfeasibleError, InputError, MarketError, MarketWarning
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -21,12 +22,19 @@ def main(argv: Sequence[str] | None = None) -> int:
     if not argv:
         parser.print_help(sys.stderr)
         return Status.BAD_INPUT
-    arguments = parser.parse_args(argv)
+    return _run(parser.parse_args(argv))
+
+
+def _run(arguments: Namespace) -> Status:
+    """Only now are the libraries imported, so that the help need not wait for them."""
+    from hydromarket.errors import InfeasibleError, InputError, MarketError, MarketWarning
+
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # a name that the console cannot show
     try:
-        with _plain_warnings():
-            return arguments.action(arguments)
+        actions = import_module("hydromarket.command.actions")
+        with _plain_warnings(MarketWarning):
+            return getattr(actions, arguments.action)(arguments)
     except (InputError, ImportError) as error:  # the latter names an extra to install
         return _fail("error", error, Status.BAD_INPUT)
     except InfeasibleError as error:
@@ -44,7 +52,7 @@ def _fail(kind: str, error: Exception, status: Status) -> Status:
 
 
 @contextmanager
-def _plain_warnings() -> Iterator[None]:
+def _plain_warnings(ours: type[Warning]) -> Iterator[None]:
     """Without the libraries' advice to programmers."""
     logger = logging.getLogger("pandapower")
     level = logger.level
@@ -53,7 +61,7 @@ def _plain_warnings() -> Iterator[None]:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", DeprecationWarning)
             warnings.simplefilter("ignore", FutureWarning)
-            warnings.simplefilter("default", MarketWarning)
+            warnings.simplefilter("default", ours)
             warnings.showwarning = _show_warning
             yield
     finally:

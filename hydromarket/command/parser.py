@@ -4,11 +4,15 @@ from argparse import ArgumentParser, RawDescriptionHelpFormatter
 from pathlib import Path
 from typing import Any
 
-import hydromarket as hm
-from hydromarket.command.actions import check, clear, template
-from hydromarket.command.options import CLEAR_OPTIONS, READ_OPTIONS, add_options
+from hydromarket import __version__
+from hydromarket.command.options import add_options
 from hydromarket.command.status import MEANINGS
-from hydromarket.networks.__main__ import BUILDERS
+from hydromarket.options import CLEAR_OPTIONS, MARKET_OPTIONS, READ_OPTIONS
+
+# Spelt out, since importing their builders would make the help slow.
+BUNDLED = (
+    "cascade10_a, cascade10_c, cascade10_d, rts24, rts48, rts73, rts24_dry, rts48_dry, rts73_dry"
+)
 
 _EXAMPLES = """examples:
   hydromarket clear rts24
@@ -17,10 +21,7 @@ _EXAMPLES = """examples:
   hydromarket clear grid.json --tables day.xlsx --output results.xlsx --report day.html
 """
 _CODES = "\n".join(["exit codes:", *(f"  {code:<4d} {text}" for code, text in MEANINGS.items())])
-_NET = (
-    "a pandapower .json or .xlsx file, a MATPOWER .m or .mat case, or a bundled case: "
-    + ", ".join(BUILDERS)
-)
+_NET = f"a pandapower .json or .xlsx file, a MATPOWER .m or .mat case, or a bundled case: {BUNDLED}"
 
 
 def make_parser() -> ArgumentParser:
@@ -31,17 +32,17 @@ def make_parser() -> ArgumentParser:
         formatter_class=RawDescriptionHelpFormatter,
         allow_abbrev=False,
     )
-    parser.add_argument("--version", action="version", version=f"%(prog)s {hm.__version__}")
+    parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    _clear(_command(commands, clear, "clear a market and print a summary"))
-    _check(_command(commands, check, "find faults without solving, and verify any results"))
-    _template(_command(commands, template, "write a workbook of market tables to fill in"))
+    _clear(_command(commands, "clear", "clear a market and print a summary"))
+    _check(_command(commands, "check", "find faults without solving, and verify any results"))
+    _template(_command(commands, "template", "write a workbook of market tables to fill in"))
     return parser
 
 
-def _command(commands: Any, action: Any, purpose: str) -> ArgumentParser:
+def _command(commands: Any, action: str, purpose: str) -> ArgumentParser:
     parser = commands.add_parser(
-        action.__name__,
+        action,
         help=purpose,
         description=f"{purpose.capitalize()}.",
         epilog=_CODES,
@@ -63,7 +64,7 @@ def _inputs(parser: ArgumentParser) -> None:
         help="read market tables onto the net from an .xlsx workbook, a folder of CSV files or "
         "one CSV file; may be repeated",
     )
-    add_options(parser, "where --tables is ambiguous", READ_OPTIONS, hm.read_tables)
+    add_options(parser, "where --tables is ambiguous", READ_OPTIONS)
 
 
 def _clear(parser: ArgumentParser) -> None:
@@ -80,12 +81,12 @@ def _clear(parser: ArgumentParser) -> None:
     )
     parser.add_argument("--report", metavar="PATH", type=_path, help="write an HTML report")
     _output_options(parser, "let an output replace an input file")
-    add_options(parser, "the market", CLEAR_OPTIONS, hm.clear)
+    add_options(parser, "the market", CLEAR_OPTIONS)
 
 
 def _check(parser: ArgumentParser) -> None:
     _inputs(parser)
-    add_options(parser, "the market", CLEAR_OPTIONS, hm.build)
+    add_options(parser, "the market", MARKET_OPTIONS)
 
 
 def _template(parser: ArgumentParser) -> None:

@@ -1,5 +1,7 @@
 """Creates the curves of plants and reservoirs."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from math import nan
 from typing import Any

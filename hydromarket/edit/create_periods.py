@@ -1,5 +1,7 @@
 """Creates the periods."""
 
+from __future__ import annotations
+
 from datetime import datetime
 from typing import Any
 

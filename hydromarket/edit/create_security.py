@@ -1,5 +1,7 @@
 """Creates reserve products, their offers, and outages."""
 
+from __future__ import annotations
+
 from math import nan
 from typing import Any
 

@@ -1,5 +1,7 @@
 """Creates offers, bids, block orders and commitment data."""
 
+from __future__ import annotations
+
 from math import nan
 from typing import Any
 

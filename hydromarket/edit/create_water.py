@@ -1,5 +1,7 @@
 """Creates reservoirs, plants, pumps, the links between them and the worth of their water."""
 
+from __future__ import annotations
+
 from math import nan
 from typing import Any
 

@@ -1,5 +1,7 @@
 """Creates rows of `market_profile`: singly, from a wide table, or from pandapower's controllers."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Iterator
 from typing import Any
 
@@ -12,11 +14,12 @@ from pandapower.control import ConstControl
 from hydromarket.arrays import Ints
 from hydromarket.edit.append import append
 from hydromarket.edit.create_periods import create_periods
-from hydromarket.edit.signatures import arguments, documented, plural, spellchecked
+from hydromarket.edit.signatures import arguments, documented, plural
 from hydromarket.errors import InputError, warn
 from hydromarket.tables.declaration.schema import MARKET_PROFILE
 from hydromarket.tables.faults import suggestion
 from hydromarket.tables.keys import frame_of
+from hydromarket.tables.keywords import spellchecked
 from hydromarket.tables.periods import period_index
 
 

@@ -1,16 +1,18 @@
 """`relink`: points market rows at their elements again, by their keys."""
 
+from __future__ import annotations
+
 import numpy as np
 import pandas as pd
 from pandapower import pandapowerNet
 
-from hydromarket.edit.signatures import spellchecked
 from hydromarket.results.access import drop_results
 from hydromarket.tables.checks.references import check_format_version
 from hydromarket.tables.declaration.column import Column
 from hydromarket.tables.declaration.schema import FORMAT_VERSION, FORMAT_VERSION_KEY, MARKET_TABLES
 from hydromarket.tables.faults import Faults
 from hydromarket.tables.keys import KEY, frame_of, links, numbers, stamp, unclaimed_twins
+from hydromarket.tables.keywords import spellchecked
 
 
 @spellchecked

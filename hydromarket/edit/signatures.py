@@ -4,7 +4,6 @@ The singular makes the rows of one element. The plural takes the same arguments,
 a sequence, and makes a row for each entry. As in pandapower, further keywords become columns.
 """
 
-import functools
 import inspect
 from collections.abc import Callable
 from typing import Any, ParamSpec, TypeVar
@@ -16,7 +15,7 @@ from hydromarket.arrays import Ints
 from hydromarket.edit.append import append
 from hydromarket.errors import InputError
 from hydromarket.tables.declaration.column import Table
-from hydromarket.tables.faults import likely_slip, suggestion
+from hydromarket.tables.keywords import check_keywords, spellchecked
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -44,19 +43,6 @@ def append_some(net: pandapowerNet, table: Table, columns: dict[str, Any], index
     return rows if any(np.ndim(value) for value in columns.values()) else int(rows[0])
 
 
-def spellchecked(function: Callable[P, R]) -> Callable[P, R]:
-    """Refuse a misspelt keyword with the right one, where Python would hide or merely name it."""
-    parameters = inspect.signature(function).parameters
-    known = [name for name in parameters if name != "kwargs"]
-
-    @functools.wraps(function)
-    def checked(*args: P.args, **kwargs: P.kwargs) -> R:
-        _check_keywords(function.__name__, kwargs, known, "kwargs" in parameters)
-        return function(*args, **kwargs)
-
-    return checked
-
-
 def documented(table: Table) -> Callable[[Callable[P, R]], Callable[P, R]]:
     """List the table's columns in a creator's docstring, and check its keywords."""
 
@@ -77,7 +63,7 @@ def plural(table: Table, singular: Callable[..., Any]) -> Callable[..., Ints]:
     name = f"{singular.__name__}s"
 
     def create(*args: Any, **kwargs: Any) -> Ints:
-        _check_keywords(name, kwargs, [*signature.parameters], True)
+        check_keywords(name, kwargs, [*signature.parameters], True)
         if options := kwargs.keys() & parameters.keys() - kept:
             raise InputError(f"{name} has no option {options.pop()}; use {singular.__name__}")
         given = signature.bind(*args, **kwargs).arguments
@@ -90,18 +76,6 @@ def plural(table: Table, singular: Callable[..., Any]) -> Callable[..., Ints]:
         f"entry for each row. Returns their index.\n\n{_column_list(table)}"
     )
     return create
-
-
-def _check_keywords(
-    function: str, given: dict[str, Any], known: list[str], open_ended: bool
-) -> None:
-    for keyword in given.keys() - set(known):
-        hint = likely_slip(keyword, known) or (
-            "" if open_ended else suggestion(keyword, known, 0.5)
-        )
-        if hint or not open_ended:
-            hint = hint or f"it takes {', '.join(known)}"
-            raise InputError(f"{function} has no keyword {keyword!r}; {hint}")
 
 
 def _column_list(table: Table) -> str:

@@ -13,9 +13,9 @@ from hydromarket.analysis.series.palette import ALARM, COLOURS, GREY, INK, colou
 from hydromarket.analysis.series.power import IDLE_MW, Supply, demand_mw, unserved_mw
 from hydromarket.analysis.series.zones import required_zones
 from hydromarket.arrays import Floats
-from hydromarket.edit.signatures import spellchecked
 from hydromarket.plot._arguments import require_choice
 from hydromarket.plot._canvas import axes, frame, legend, literal, steps, time_axis
+from hydromarket.tables.keywords import spellchecked
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -15,9 +15,9 @@ from hydromarket.analysis.series.branches import AT_LIMIT_PERCENT, BUS_COLUMNS, 
 from hydromarket.analysis.series.cleared import Cleared
 from hydromarket.analysis.series.names import counted, names
 from hydromarket.analysis.series.palette import ALARM, INK
-from hydromarket.edit.signatures import spellchecked
 from hydromarket.plot._bus_layout import connections, geodata, schematic
 from hydromarket.plot._canvas import PRICE_LABEL, axes, legend, literal, matplotlib
+from hydromarket.tables.keywords import spellchecked
 from hydromarket.tables.periods import period_number
 
 if TYPE_CHECKING:

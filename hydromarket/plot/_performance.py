@@ -12,11 +12,11 @@ from hydromarket.analysis.series.cleared import Cleared, require_net
 from hydromarket.analysis.series.names import counted, names
 from hydromarket.analysis.series.palette import INK, colour
 from hydromarket.case.options import require
-from hydromarket.edit.signatures import spellchecked
 from hydromarket.errors import InputError
 from hydromarket.plot._arguments import Element, chosen
 from hydromarket.plot._canvas import axes, frame, legend, literal, matplotlib
 from hydromarket.tables.keys import frame_of, numbers
+from hydromarket.tables.keywords import spellchecked
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

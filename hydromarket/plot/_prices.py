@@ -14,7 +14,6 @@ from hydromarket.analysis.series.palette import GREY, INK, colour
 from hydromarket.analysis.series.prices import bus_prices_per_mwh, is_uniform, zone_prices_per_mwh
 from hydromarket.analysis.series.timeline import Timeline
 from hydromarket.analysis.series.zones import required_zones
-from hydromarket.edit.signatures import spellchecked
 from hydromarket.errors import InputError
 from hydromarket.plot._arguments import Elements, chosen, require_choice
 from hydromarket.plot._canvas import (
@@ -28,6 +27,7 @@ from hydromarket.plot._canvas import (
     steps,
     time_axis,
 )
+from hydromarket.tables.keywords import spellchecked
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -14,8 +14,8 @@ from hydromarket.analysis.series.palette import INK, colour
 from hydromarket.analysis.series.power import IDLE_MW
 from hydromarket.analysis.series.prices import bus_prices_per_mwh
 from hydromarket.arrays import Floats
-from hydromarket.edit.signatures import spellchecked
 from hydromarket.plot._canvas import PRICE_LABEL, axes, frame, legend
+from hydromarket.tables.keywords import spellchecked
 from hydromarket.tables.periods import period_number
 
 if TYPE_CHECKING:

@@ -13,7 +13,6 @@ from hydromarket.analysis.series.names import names
 from hydromarket.analysis.series.palette import ALARM, INK, colour
 from hydromarket.analysis.series.timeline import Timeline
 from hydromarket.analysis.series.water import fill_percent, volumes_hm3
-from hydromarket.edit.signatures import spellchecked
 from hydromarket.errors import InputError
 from hydromarket.plot._arguments import Elements, chosen
 from hydromarket.plot._canvas import (
@@ -26,6 +25,7 @@ from hydromarket.plot._canvas import (
     steps,
     time_axis,
 )
+from hydromarket.tables.keywords import spellchecked
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -1,5 +1,7 @@
 """`report`: builds the page and puts it in place."""
 
+from __future__ import annotations
+
 import os
 from pathlib import Path
 
@@ -8,11 +10,11 @@ from pandapower import pandapowerNet
 from hydromarket.analysis.series.cleared import Cleared
 from hydromarket.analysis.series.names import counted, one_line
 from hydromarket.case.options import require
-from hydromarket.edit.signatures import spellchecked
 from hydromarket.errors import InputError
 from hydromarket.io.atomic import replacing_file
 from hydromarket.reporting.page import page
 from hydromarket.reporting.sections import SECTIONS
+from hydromarket.tables.keywords import spellchecked
 
 
 @spellchecked

@@ -1,11 +1,14 @@
 """`verify`: runs every family of checks, then compares the money."""
 
+from __future__ import annotations
+
 import pandas as pd
 from pandapower import pandapowerNet
 
-from hydromarket.case.options import is_number, require
-from hydromarket.edit.signatures import spellchecked
+from hydromarket.case.options import require
+from hydromarket.options import is_number
 from hydromarket.results.access import summary
+from hydromarket.tables.keywords import spellchecked
 from hydromarket.verify.audit import Audit
 from hydromarket.verify.commitment import check_commitment
 from hydromarket.verify.converters import check_links, check_storages

@@ -1,7 +1,7 @@
 """The command `hydromarket`."""
 
-import inspect
 import runpy
+import subprocess
 import sys
 
 import openpyxl
@@ -10,7 +10,8 @@ import pytest
 
 import hydromarket as hm
 from hydromarket.command.main import main
-from hydromarket.command.options import CLEAR_OPTIONS, READ_OPTIONS
+from hydromarket.command.parser import BUNDLED
+from hydromarket.networks.__main__ import BUILDERS
 from hydromarket.tables.declaration.schema import MARKET_TABLES
 from tests.io.spreadsheet.samples import OFFERS, named, saved
 
@@ -35,11 +36,18 @@ def never_solves(monkeypatch):
     monkeypatch.setattr(hm.Model, "_clear", lambda *_: pytest.fail("it began to solve"))
 
 
-def test_every_keyword_has_its_option():
-    for function, options in ((hm.clear, CLEAR_OPTIONS), (hm.read_tables, READ_OPTIONS)):
-        parameters = inspect.signature(function).parameters.values()
-        keywords = {each.name for each in parameters if each.kind is each.KEYWORD_ONLY}
-        assert {option.keyword for option in options} == keywords
+def test_the_help_names_the_bundled_cases():
+    assert BUNDLED.split(", ") == [*BUILDERS]
+
+
+def test_the_help_loads_no_library():
+    """They take seconds."""
+    script = (
+        "import sys; from hydromarket.command.main import main; main([]); "
+        "print({'numpy', 'pandas', 'pandapower', 'cvxpy'} & sys.modules.keys())"
+    )
+    run = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
+    assert run.stdout == "set()\n"
 
 
 def test_help_and_usage(capsys, monkeypatch):

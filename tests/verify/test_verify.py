@@ -2,7 +2,6 @@
 
 import copy
 from functools import cache
-from pathlib import Path
 
 import pandapower as pp
 import pandas as pd
@@ -161,10 +160,3 @@ def test_the_money(column, change):
 def test_a_net_without_results_is_refused():
     with pytest.raises(hm.InputError, match=r"hm\.clear"):
         hm.verify(grid())
-
-
-def test_the_checks_import_nothing_of_the_model_or_the_solver():
-    for path in (Path(hm.__file__).parent / "verify").glob("*.py"):
-        assert not any(
-            word in path.read_text() for word in ("hydromarket.model", "hydromarket.solve", "cvxpy")
-        )

@@ -1,5 +1,7 @@
 """`clear_rolling`: clears window after window, and joins the parts that are kept."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from math import nan
@@ -15,13 +17,13 @@ from hydromarket.auction.rolling.targets import targets
 from hydromarket.auction.rolling.window import window
 from hydromarket.auction.settings import Settings
 from hydromarket.case.case import Case, read_case
-from hydromarket.case.options import Options, is_number, require
+from hydromarket.case.options import Options, require
 from hydromarket.case.units import TIME_TOLERANCE_H
 from hydromarket.case.water.future import water_hm3
 from hydromarket.edit.profiles import warn_of_unread_controllers
-from hydromarket.edit.signatures import spellchecked
 from hydromarket.errors import MarketError, warn
 from hydromarket.model.market import Additions, formulate
+from hydromarket.options import is_number
 from hydromarket.results.access import drop_results
 from hydromarket.results.clearing import Clearing
 from hydromarket.results.ledger import AMOUNTS
@@ -31,6 +33,7 @@ from hydromarket.results.store import store
 from hydromarket.solve.clock import Clock
 from hydromarket.tables.checks.references import check_format_version
 from hydromarket.tables.inputs import Inputs
+from hydromarket.tables.keywords import spellchecked
 
 
 @dataclass(frozen=True)

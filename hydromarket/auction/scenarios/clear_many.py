@@ -15,8 +15,9 @@ from hydromarket.auction.clear import clear
 from hydromarket.auction.scenarios.job import Reply, pack, run_job, worker_failure
 from hydromarket.auction.scenarios.progress import Tally
 from hydromarket.auction.scenarios.workers import Workers, usable_cores
-from hydromarket.case.options import Options, is_number, require
+from hydromarket.case.options import Options, require
 from hydromarket.errors import InputError, MarketError, warn
+from hydromarket.options import is_number
 from hydromarket.results.access import drop_results
 from hydromarket.results.clearing import Clearing
 from hydromarket.tables.faults import choose_from

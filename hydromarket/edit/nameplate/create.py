@@ -1,5 +1,7 @@
 """`hydro_curve_from_nameplate`: writes a rating's curve and zones into the net."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from numbers import Real
 
@@ -12,13 +14,13 @@ from hydromarket.edit.nameplate.curve import choose_heads_m, curve_points, zones
 from hydromarket.edit.nameplate.efficiency import EfficiencyPercent
 from hydromarket.edit.nameplate.rating import Rating, read_rating
 from hydromarket.edit.nameplate.reach import reachable_heads_m
-from hydromarket.edit.signatures import spellchecked
 from hydromarket.errors import InputError
 from hydromarket.tables.checks.references import check_keys, check_references
 from hydromarket.tables.declaration.water_schema import HYDRO_PLANT
 from hydromarket.tables.faults import Faults
 from hydromarket.tables.inputs import Inputs
 from hydromarket.tables.keys import frame_of, numbers
+from hydromarket.tables.keywords import spellchecked
 
 _ORIGIN = "nameplate"  # tells our zones from the user's, which a second call must keep
 

@@ -1,11 +1,12 @@
 """`from_dessem`: the hydro side of a DESSEM deck as a net."""
 
+from __future__ import annotations
+
 from os import PathLike
 
 import pandapower as pp
 
 from hydromarket.edit.create_periods import create_periods
-from hydromarket.edit.signatures import spellchecked
 from hydromarket.errors import warn
 from hydromarket.io.dessem.basin import upstream
 from hydromarket.io.dessem.deck import ELSEWHERE, Deck, read_deck
@@ -16,6 +17,7 @@ from hydromarket.io.dessem.links import read_rivers
 from hydromarket.io.dessem.reach import narrow_to_reach
 from hydromarket.io.dessem.write_plants import write_plants
 from hydromarket.io.dessem.write_water import write_links, write_pumps, write_reservoirs
+from hydromarket.tables.keywords import spellchecked
 
 
 @spellchecked

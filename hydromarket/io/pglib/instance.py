@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 from hydromarket.arrays import Floats
-from hydromarket.case.options import is_number
 from hydromarket.errors import InputError, warn
+from hydromarket.options import is_number
 from hydromarket.tables.faults import Faults, suggestion
 
 ROUNDING = 1e-9  # of a price: the files' slopes fall by this little where they are meant equal

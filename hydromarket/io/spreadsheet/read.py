@@ -1,12 +1,13 @@
 """`read_tables`: from a workbook or CSV files to the net."""
 
+from __future__ import annotations
+
 import os
 
 import numpy as np
 import pandas as pd
 from pandapower import pandapowerNet
 
-from hydromarket.edit.signatures import spellchecked
 from hydromarket.errors import warn
 from hydromarket.io.spreadsheet.faults import FileFaults, Origin
 from hydromarket.io.spreadsheet.options import ReadOptions
@@ -25,6 +26,7 @@ from hydromarket.tables.checks.references import check_format_version
 from hydromarket.tables.declaration.column import Table
 from hydromarket.tables.declaration.schema import FORMAT_VERSION, FORMAT_VERSION_KEY, MARKET_TABLES
 from hydromarket.tables.keys import frame_of
+from hydromarket.tables.keywords import spellchecked
 
 
 @spellchecked

@@ -1,12 +1,13 @@
 """`write_tables`: from the net to a workbook or CSV files."""
 
+from __future__ import annotations
+
 import os
 from pathlib import Path
 
 from pandapower import pandapowerNet
 
 from hydromarket.case.options import require
-from hydromarket.edit.signatures import spellchecked
 from hydromarket.errors import InputError
 from hydromarket.io.atomic import replacing_file, replacing_files
 from hydromarket.io.spreadsheet.formats.csv_file import write_csv
@@ -18,6 +19,7 @@ from hydromarket.results.schema import LIST_COLUMNS, RESULT_COLUMNS, SUMMARY
 from hydromarket.tables.checks.references import check_format_version, check_keys
 from hydromarket.tables.declaration.schema import MARKET_TABLES
 from hydromarket.tables.faults import Faults
+from hydromarket.tables.keywords import spellchecked
 
 
 @spellchecked

@@ -18,6 +18,7 @@ from hydromarket.solve.linear.shift_factors import ShiftFactors
 from hydromarket.solve.program.matrices import Box, Program
 
 _INTERIOR_FROM_ROWS = 3000  # smaller programs are solved sooner without it
+_ROUGH_WITHOUT_LAZY_FROM_ROWS = 30_000  # they tie the periods, which fills the factorisation
 _SCREENINGS = 3
 _WELL_BEYOND = 0.03  # of a pair's limit
 _LARGEST_DUAL = 1e7
@@ -60,8 +61,12 @@ def gains_by_interior(program: Program) -> bool:
 
 
 def rough_values(program: Program, clock: Clock) -> Floats | None:
-    """The optimum on smooth curves and without lazy rows: enough to tell which pieces matter."""
-    grid, rows = BranchRows(program), program.rows[program.relaxed_rows & ~program.lazy]
+    """The optimum on smooth curves, near enough to tell which of their pieces matter."""
+    with_lazy = len(program.rows) < _ROUGH_WITHOUT_LAZY_FROM_ROWS
+    grid, rows = (
+        BranchRows(program),
+        program.rows[program.relaxed_rows & (with_lazy | ~program.lazy)],
+    )
     pairs = np.empty(0, np.int64)
     for _ in range(_SCREENINGS):
         found = optimum(program, rows + grid.rows(pairs), grid.columns, 1e-4, clock, program.curves)

@@ -177,7 +177,7 @@ class Program:
     # By column: whole columns of one family branch alike, and those of great size matter most.
     family: Ints
     size: Floats
-    bid_value: Floats  # objective + `bid_value @ x + bid_value_offset` is the expense that the gap refers to
+    bid_value: Floats  # with its offset and the objective, the expense that the gap refers to
     bid_value_offset: float
     tie_break: Floats  # a second objective, among the solutions that the first leaves open
     network: Network | None = None  # given if the grid may be left out of the linear programs

@@ -1,0 +1,71 @@
+"""What release 0.1.0 offered, and what it saved, still works."""
+
+import inspect
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import pandapower as pp
+import pytest
+
+import hydromarket as hm
+from tests.markets import cleared, near, prices
+from tests.released.interface import flags, signatures
+
+FOLDER = Path(__file__).with_name("0.1.0")
+RECORD = json.loads((FOLDER / "interface.json").read_text())
+
+
+def positional(parameters):
+    return [each for each in parameters if each.startswith("positional")]
+
+
+@pytest.mark.parametrize("name", RECORD["signatures"])
+def test_every_call_still_fits(name):
+    then, now = RECORD["signatures"][name], signatures()[name]
+    assert positional(now)[: len(positional(then))] == positional(then)
+    assert set(then) <= set(now)
+    assert all("=" in each or each.startswith("var_") for each in set(now) - set(then))
+
+
+def test_every_flag_is_still_there():
+    for command, then in RECORD["flags"].items():
+        assert set(then) <= set(flags()[command])
+
+
+def test_the_names_are_there_whatever_is_imported_first():
+    script = (
+        "import hydromarket.verify.schedule, hydromarket as hm; from hydromarket import *; "
+        "assert callable(hm.verify) and hm.errors.InputError is InputError and 'clear' in dir(hm)"
+    )
+    subprocess.run([sys.executable, "-c", script], check=True, cwd=FOLDER.parents[2])
+
+
+def test_signatures_fit_a_few_lines():
+    functions = filter(inspect.isfunction, (getattr(hm, name) for name in hm.__all__))
+    lengths = {each.__name__: len(str(inspect.signature(each))) for each in functions}
+    assert {name: length for name, length in lengths.items() if length > 800} == {}
+
+
+def assert_clears_as_by_hand(net):
+    """The lake holds 60 MWh at no price, the line carries 40 MW, and the other station asks 50."""
+    assert cleared(net).cost == pytest.approx((30 + 70 - 60) * 50)
+    assert prices(net)[:, 1] == near([50, 50])
+
+
+def test_a_saved_net_opens_with_its_results():
+    net = pp.from_json(str(FOLDER / "cleared.json"))
+    assert hm.verify(net).empty
+    assert hm.get_result(net, "hydro_plant", "p_mw").sum().item() == pytest.approx(60)
+    assert_clears_as_by_hand(net)
+
+
+def test_a_saved_workbook_opens():
+    net = pp.from_json(str(FOLDER / "grid.json"))
+    hm.read_tables(net, FOLDER / "tables.xlsx")
+    assert_clears_as_by_hand(net)
+
+
+def test_a_net_saved_as_a_workbook_opens():
+    assert_clears_as_by_hand(pp.from_excel(str(FOLDER / "net.xlsx")))
