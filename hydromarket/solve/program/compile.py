@@ -1,7 +1,7 @@
 """Compiles the CVXPY model to a Program, and finds its named parts again in the matrices."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import cvxpy as cp
@@ -9,29 +9,17 @@ import numpy as np
 import scipy.sparse as sp
 from cvxpy.reductions.solution import Solution
 
-from hydromarket.arrays import Flags, Floats, Ints, lagged
-from hydromarket.case.case import Case
-from hydromarket.case.grid.parabolas import Parabolas
+from hydromarket.arrays import Flags, Floats, Ints
 from hydromarket.errors import InputError
-from hydromarket.model.adequacy import capacity_needed, room_for_minima
-from hydromarket.model.commitment import can_idle
 from hydromarket.model.market import Market
-from hydromarket.model.water.production import Production
+from hydromarket.solve.program import structure
 from hydromarket.solve.program.matrices import (
-    Choices,
-    Curves,
-    Network,
     Program,
     Rows,
-    Units,
-    inequalities,
 )
-from hydromarket.solve.program.pairs import NO_PAIRS, Pairs
 
 # The tie-break would rather spill than invent a loss, even where a MW takes much water.
 _LOSS_WEIGHT = 1e3
-_DORMANT_FROM_COLUMNS = 2000
-_NONE = np.empty(0, np.int64)
 
 
 @dataclass(frozen=True)
@@ -88,7 +76,7 @@ def compile_market(market: Market) -> Compiled:
     program = _program(
         market, data, offset, columns, rows, [first_row[measure.id] for measure in measures]
     )
-    program = _kept_on(program, market, columns, rows)
+    program = structure.kept_on(program, market, columns, rows)
     steps = list(zip(chain.reductions[:-1], inverse[:-1], strict=True))
     return Compiled(program, columns, rows, problem, steps, stuffed.x.id)
 
@@ -112,9 +100,9 @@ def _program(
     matrix.eliminate_zeros()
     lazy = np.zeros(len(upper), bool)
     lazy[np.concatenate([measure_rows, *(rows[name] for name in market.form.lazy)])] = True
-    curves = _curves(market, columns)
+    curves = structure.loss_curves(market, columns)
     spilled[curves.y] = _LOSS_WEIGHT
-    family, size = _branching_hints(market, columns, len(bid_value))
+    family, size = structure.branching_hints(market, columns, len(bid_value))
     return Program(
         cost=data["c"],
         offset=offset,
@@ -122,42 +110,20 @@ def _program(
             matrix, np.where(np.arange(len(upper)) < data["dims"].zero, upper, -np.inf), upper
         ),
         lazy=lazy,
-        dormant=_dormant(market, columns, data["c"]),
+        dormant=structure.dormant_columns(market, columns, data["c"]),
         curves=curves,
-        choices=_choices(market, columns, rows),
-        pairs=_pairs(market, columns),
-        units=_units(market, columns),
-        knapsacks=_knapsacks(market, columns, len(bid_value)),
+        choices=structure.cell_choices(market, columns, rows),
+        pairs=structure.outage_pairs(market, columns),
+        units=structure.units(market, columns),
+        knapsacks=structure.knapsacks(market, columns, len(bid_value)),
         family=family,
         size=size,
         bid_value=bid_value,
         bid_value_offset=bid_value_offset,
         tie_break=spilled,
-        network=_network(market, columns, rows),
+        network=structure.network(market, columns, rows),
         **_bounds(data),
     )
-
-
-def _kept_on(
-    program: Program, market: Market, columns: dict[str, Ints], rows: dict[str, Ints]
-) -> Program:
-    """Decides the units that lose nothing by idling at zero rather than stopping."""
-    if "on" not in columns:
-        return program
-    case, on, start = market.case, columns["on"], columns["start"]
-    others = [rows[name].ravel() for name in rows if name.startswith(("added_", "pump_or_"))]
-    involved = program.cost != 0
-    involved[program.rows.matrix[np.concatenate([_NONE, *others])].indices] = True
-    idles = can_idle(case) & ~(involved[on] | involved[start]).any(axis=0)
-    lower, upper = program.lower.copy(), program.upper.copy()
-    before = lagged(upper[on], np.where(case.units.initial_on == 0, 0, 1))
-    lower[on[:, idles]] = upper[on[:, idles]]
-    lower[start[:, idles]] = upper[start[:, idles]] = (upper[on] > before)[:, idles]
-    if isinstance(production := market.hydraulics.production, Production):
-        vertices = production.vertices
-        running = lower[on[:, case.plant_unit]].ravel() == 1
-        upper[columns["weight"][running[vertices.slot] & ~vertices.on]] = 0
-    return replace(program, lower=lower, upper=upper)
 
 
 def _bounds(data: dict) -> dict[str, Any]:
@@ -167,109 +133,3 @@ def _bounds(data: dict) -> dict[str, Any]:
     integer[binary + data["int_vars_idx"]] = True
     lower[integer], upper[integer] = np.ceil(lower[integer]), np.floor(upper[integer])
     return {"lower": lower, "upper": upper, "integer": integer}
-
-
-def _dormant(market: Market, columns: dict[str, Ints], cost: Floats) -> Flags:
-    """Bids and unserved demand at a price above every offer, where there are many."""
-    case, dormant = market.case, np.zeros(len(cost), bool)
-    dearest = case.stations.blocks.price_per_mwh.max(initial=0) * case.duration_h.max()
-    for name in columns.keys() & {"bid_block_mw", "unserved_mw"}:
-        dormant[columns[name]] = np.abs(cost[columns[name]]) > dearest
-    return dormant & (dormant.sum() >= _DORMANT_FROM_COLUMNS)
-
-
-def _curves(market: Market, columns: dict[str, Ints]) -> Curves:
-    if (losses := market.losses) is None:
-        nothing = np.empty(0)
-        return Curves(_NONE, _NONE, Parabolas(nothing, nothing, nothing > 0, _NONE), nothing)
-    flows = columns["flow_mw"][:, losses.branch].ravel()
-    return Curves(flows, columns["loss_mw"].ravel(), losses.curves, losses.most_flow_mw)
-
-
-def _network(market: Market, columns: dict[str, Ints], rows: dict[str, Ints]) -> Network | None:
-    grid, none = market.case.grid, np.empty((market.case.n_periods, 0), np.int64)
-    if not len(grid.branches):
-        return None
-    return Network(
-        flow=columns["flow_mw"],
-        loss=columns.get("loss_mw", none),
-        rows=np.hstack([rows["power_balance"], rows.get("loop_law", none)]),
-        lossy=market.losses.branch if market.losses else _NONE,
-        from_node=grid.branches.from_node,
-        to_node=grid.branches.to_node,
-        rad_per_mw=grid.branches.rad_per_mw,
-        shift_rad=grid.branches.shift_rad,
-        reference=grid.topology.reference,
-    )
-
-
-def _units(market: Market, columns: dict[str, Ints]) -> Units:
-    case, none = market.case, np.empty((market.case.n_periods, 0), np.int64)
-    lakes = case.reservoirs
-    stores = (lakes.max_volume_hm3 - lakes.min_volume_hm3).max(axis=0) > 0
-    return Units(
-        columns.get("on", none),
-        columns.get("start", none),
-        case.duration_h,
-        depth=_links_above(case, np.arange(len(case.rivers))),
-        place_in_chain=_links_above(case, np.flatnonzero(~stores[case.rivers.target])),
-    )
-
-
-def _links_above(case: Case, links: Ints) -> Ints:
-    """By unit: the most of these links that lead, one after another, to its reservoir."""
-    above, count = np.zeros(len(case.reservoirs), np.int64), np.full(len(case.units), -1)
-    for _ in range(len(above)):
-        np.maximum.at(above, case.rivers.target[links], above[case.rivers.source[links]] + 1)
-    count[case.plant_unit] = above[case.plants.reservoir]
-    return count
-
-
-def _pairs(market: Market, columns: dict[str, Ints]) -> Pairs:
-    if not len(outages := market.case.outages):
-        return NO_PAIRS
-    return Pairs(
-        columns["flow_mw"], outages.branch, outages.share, market.case.grid.branches.emergency_mw
-    )
-
-
-def _knapsacks(market: Market, columns: dict[str, Ints], width: int) -> Rows:
-    """Only those that some on/off values would break."""
-    (most_mw, needed_mw), (least_mw, room_mw) = (
-        capacity_needed(market.case),
-        room_for_minima(market.case),
-    )
-    weights, upper = np.vstack([-most_mw, least_mw]), np.append(-needed_mw, room_mw)
-    on = np.tile(columns.get("on", most_mw.astype(np.int64)), (2, 1))
-    matrix = sp.csr_array(
-        (weights.ravel(), on.ravel(), on.shape[1] * np.arange(len(on) + 1)), (len(on), width)
-    )
-    return inequalities(matrix, upper)[
-        (np.maximum(weights, 0).sum(axis=1) > upper) & weights.any(axis=1)
-    ]
-
-
-def _choices(market: Market, columns: dict[str, Ints], rows: dict[str, Ints]) -> Choices:
-    production = market.hydraulics.production
-    if not isinstance(production, Production) or "cell" not in columns:
-        return Choices(_NONE, _NONE, np.empty((0, 1)), _NONE, _NONE, _NONE)
-    vertices = production.vertices
-    _, first, option = np.unique(
-        vertices.state[vertices.on], return_index=True, return_inverse=True
-    )
-    group = np.unique(vertices.slot[vertices.on][first], return_inverse=True)[1]
-    position = vertices.position(market.case)[vertices.on]
-    return Choices(
-        columns["weight"][vertices.on], option, position, group, columns["cell"], rows["one_cell"]
-    )
-
-
-def _branching_hints(
-    market: Market, columns: dict[str, Ints], n_columns: int
-) -> tuple[Ints, Floats]:
-    family, size = np.zeros(n_columns, np.int64), np.ones(n_columns)
-    if "on" in columns:
-        case = market.case
-        family[columns["on"]] = 1 + np.arange(len(case.units))
-        size[columns["on"]] += np.abs(case.stations.min_p_mw[:, case.units.station])
-    return family, size

@@ -11,7 +11,8 @@ import hydromarket as hm
 from hydromarket.solve.clock import Clock, Stopped
 from hydromarket.solve.linear import relaxation
 from hydromarket.solve.linear.bounds import lagrangian
-from hydromarket.solve.program import compile
+from hydromarket.solve.program import structure
+from hydromarket.solve.program.compile import compile_market
 from hydromarket.solve.search import stages
 from oracle.literal import solve_literal
 from oracle.random_markets import random_market
@@ -22,7 +23,7 @@ from tests.markets import cleared, demand, grid, line, near, prices, result, sta
 @pytest.fixture
 def left_out(monkeypatch):
     monkeypatch.setattr(stages, "_SHIFT_FACTORS_FROM_BRANCHES", 1)
-    monkeypatch.setattr(compile, "_DORMANT_FROM_COLUMNS", 1)
+    monkeypatch.setattr(structure, "_DORMANT_FROM_COLUMNS", 1)
 
 
 def never_inside(monkeypatch):
@@ -32,7 +33,7 @@ def never_inside(monkeypatch):
         raise Stopped
 
     monkeypatch.setattr(stages, "_SHIFT_FACTORS_FROM_BRANCHES", 1)
-    monkeypatch.setattr(compile, "_DORMANT_FROM_COLUMNS", 1)
+    monkeypatch.setattr(structure, "_DORMANT_FROM_COLUMNS", 1)
     monkeypatch.setattr(relaxation, "BranchRows", stop)
 
 
@@ -116,6 +117,17 @@ def test_every_table_at_once(request, seed, pricing):
     assert cleared(extended_market(seed), **options).welfare == pytest.approx(expected, rel=1e-7)
 
 
+def test_convex_hull_prices_spread_the_start(left_out):
+    """The line brings 60 MW of 100. The rest costs 50, and a start of 600 over 60 MW."""
+    net = grid(2)
+    station(net, 200, 10)
+    station(net, 60, 50, 1, startup_price=600, initial_on=False)
+    demand(net, 100, 1)
+    line(net, 0, 1, 60)
+    cleared(net, pricing="convex_hull")
+    assert prices(net) == near([[10, 60]])
+
+
 def test_an_infeasible_grid_is_explained(left_out):
     net = grid(2)
     station(net, 500, 10)
@@ -132,7 +144,7 @@ def test_the_bound_holds_at_negative_prices(seed):
         station(net, 400, -150, bus)
     welfare = cleared(net).welfare
     assert prices(net).min() < -100
-    program = compile.compile_market(hm.build(net)._market).program
+    program = compile_market(hm.build(net)._market).program
     outside = relaxation.Relaxation(program, Clock(60))
     point = outside.priced(outside.solve(outside.box))
     assert welfare <= -lagrangian(program, point) < 1.02 * welfare

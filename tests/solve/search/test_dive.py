@@ -76,6 +76,15 @@ def test_the_interior_point_method_gives_a_schedule_and_a_bound(monkeypatch, div
     assert_brackets_the_optimum(random_market(seed))
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_searching_only_undecided_units_keeps_a_true_bound(monkeypatch, seed):
+    monkeypatch.setattr(stages, "_INTERIOR_FROM_ENTRIES", 0)
+    monkeypatch.setattr(stages, "close_gap", None)
+    net = similar_units(seed)
+    optimum, clearing = solve_literal(net).welfare, cleared(net, mip_gap=0.05)
+    assert clearing.welfare - 1e-6 <= optimum <= clearing.bound + 1e-6
+
+
 def test_runs_keep_to_the_starts_and_the_hours():
     net = grid(periods=8)
     station(net, 10, 1, min_p_mw=5, max_startups=1, min_up_h=2, initial_on=False)
