@@ -21,6 +21,7 @@ from hydromarket.solve.linear.simplex import Vertex
 from hydromarket.solve.program.matrices import Box, Point, Program, Rows
 
 _REWARD = 2  # for each MW of a plant's minimum, in dear offers
+_SPARE_SHARE = 0.4  # of the mean loss
 _WHOLE = 2e-3
 _BOUND_TOLERANCE, _STEP_TOLERANCE = 1e-7, 1e-6
 
@@ -38,6 +39,7 @@ class InteriorRelaxation:
         self._own = np.flatnonzero(program.relaxed_rows & self.grid.own_rows)
         self._first = self.grid.first(near)
         self._grid_rows = self.grid.rows(self._first)
+        self._spare_mw = np.zeros(len(self._first))
         self._plants_on = program.units.on[:, program.units.depth >= 0]
 
     def root(self) -> Point | None:
@@ -50,6 +52,7 @@ class InteriorRelaxation:
         row_duals = np.zeros(len(self.program.rows))
         row_duals[self._own] = duals[: len(self._own)]
         point = Point(vertex.objective, vertex.values, row_duals, np.zeros(len(vertex.values)))
+        self._spare_mw = self._spare_losses_mw(vertex, duals[len(self._own) :])
         self._follow(vertex)
         return self.grid.priced(point, self._first, duals[len(self._own) :])
 
@@ -87,6 +90,14 @@ class InteriorRelaxation:
         values = np.where(program.integer & (np.abs(values - whole) < _WHOLE), whole, values)
         return Vertex(objective, self.grid.completed(values), None)
 
+    def _spare_losses_mw(self, root: Vertex, duals: Floats) -> Floats:
+        """By row: losses that the cheapest periods leave out, lest minimum outputs rely on them."""
+        if not isinstance(self.grid, ShiftFactors):
+            return 0 * duals
+        balance = self.grid.is_balance(self._first)
+        mean_loss_mw = root.values[self.program.curves.y].sum() / balance.sum()
+        return _SPARE_SHARE * abs(mean_loss_mw) * (duals > np.quantile(duals[balance], 2 / 3))
+
     def _follow(self, vertex: Vertex) -> None:
         if not isinstance(grid := self.grid, ShiftFactors):
             return
@@ -97,7 +108,9 @@ class InteriorRelaxation:
             - deficit_mw[grid.island_period(self._first[balance])]
         )
         lower, upper = rows.lower.copy(), rows.upper.copy()
-        lower[balance] = upper[balance] = level  # so that no surplus can pass for a loss
+        lower[balance] = upper[balance] = (
+            level + self._spare_mw[balance]
+        )  # so that no surplus can pass for a loss
         violated = grid.violated(vertex.values, COARSE)
         self._grid_rows = Rows(rows.matrix, lower, upper) + grid.rows(
             violated[~grid.is_balance(violated)]

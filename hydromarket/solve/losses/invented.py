@@ -15,6 +15,7 @@ from hydromarket.solve.program.matrices import Box, Curves, Program, Rows, inequ
 
 _TOLERANCE = 1e-6
 _FREE_ROUNDS, _MOST_ROUNDS = 6, 40
+_FREE_UP_TO_COLUMNS = 60_000  # each round solves from scratch
 
 
 def above_curve(curves: Curves, values: Floats) -> Flags:
@@ -35,6 +36,7 @@ def repaired(incumbent: Incumbent, near: Floats) -> Incumbent | None:
     curves = program.curves
     pinned = np.zeros(len(curves), bool)
     candidate, values = incumbent, near
+    free_rounds = _FREE_ROUNDS if program.n_columns <= _FREE_UP_TO_COLUMNS else 1
     for round_ in range(_MOST_ROUNDS):
         if above_curve(curves[~pinned], candidate.point.values).any():
             candidate = candidate.with_tie_broken()
@@ -54,7 +56,7 @@ def repaired(incumbent: Incumbent, near: Floats) -> Incumbent | None:
         relaxation = Relaxation(
             linear.with_rows(Rows(lines.matrix, lines.upper, lines.upper)), clock, values
         )
-        stay = round_ >= _FREE_ROUNDS or on_curves(curves, values)
+        stay = round_ >= free_rounds or on_curves(curves, values)
         narrow = _on_pieces(wide, curves[pinned], piece) if stay else wide
         following = solve_fixed(relaxation, narrow) or solve_fixed(relaxation, wide)
         if following is None:

@@ -21,7 +21,9 @@ _CAREFUL_STEPS = {False: 8, True: 1}  # by haste; then all undecided units are r
 class RunDive:
     """In a hasty dive, a plant waits only for those whose release it cannot store."""
 
-    def __init__(self, brancher: Brancher, hasty: bool = False) -> None:
+    def __init__(self, brancher: Brancher, hasty: bool = False, plants_last: bool = False) -> None:
+        """With `plants_last`, the other units are settled while the plants can still give way."""
+        self._plants_last = plants_last
         self._brancher, self._hasty, program = brancher, hasty, brancher.program
         self._units, self._runs = program.units, Runs(program, brancher.clock)
         self._on = np.searchsorted(program.branching_columns, self._units.on)
@@ -29,6 +31,8 @@ class RunDive:
     def rounded(self, node: Node) -> Node:
         """Plants from the top of the river down, then the rest. What fails stays undecided."""
         turn = self._units.place_in_chain if self._hasty else self._units.depth
+        if self._plants_last:
+            node = self._round_units(node, everything=True) or node
         for each in np.unique(turn[turn >= 0]):
             node = self._round_plants(node, np.flatnonzero((turn >= 0) & (turn <= each)))
         for step in range(_MOST_STEPS):

@@ -32,6 +32,7 @@ _INTERIOR_WEIGHTS = range(25_000, 150_000)
 _INTERIOR_FROM_ENTRIES = 2_000_000  # of a program without rivers or losses
 _HASTY_FROM_CURVES = 20_000
 _POOR_GAP = 5e-3  # of a dive, from which another kind of dive is worth its time
+_MOSTLY_OPEN = 0.25  # from this share on, rounded plants would leave other units no room at night
 _SHORT_OF_WATER = 0.06  # the share of the plants' on/off values that the relaxation leaves open
 
 
@@ -72,9 +73,10 @@ def _by_interior_point(program: Program, record: Record, clock: Clock) -> None:
     completer = FreshCompleter(replace(program, network=None), record, clock)
     brancher = Brancher(relaxation, record, completer, Vertex(root.objective, root.values, None))
     record.stage = "diving"
+    crowded = _open_share(program, root.values) > _MOSTLY_OPEN
     for hasty in (True, False):
         if hasty or _is_poor(record):
-            Dive(brancher, record).run(RunDive(brancher, hasty).rounded(brancher.root))
+            Dive(brancher, record).run(RunDive(brancher, hasty, crowded).rounded(brancher.root))
             _reserve_time(record, clock)
 
 
@@ -188,8 +190,12 @@ def _linearises_losses(program: Program) -> bool:
 
 
 def _is_short_of_water(program: Program, relaxed: Floats) -> bool:
+    return _open_share(program, relaxed) > _SHORT_OF_WATER
+
+
+def _open_share(program: Program, relaxed: Floats) -> float:
     on = relaxed[program.units.on[:, program.units.depth >= 0]]
-    return (np.abs(on - np.round(on)) > 0.05).sum() > _SHORT_OF_WATER * on.size
+    return float((np.abs(on - np.round(on)) > 0.05).sum() / max(on.size, 1))
 
 
 def _note_root(record: Record, root: Point, bound: float) -> None:
