@@ -49,15 +49,18 @@ def print_table(name: str, rows: Iterable[Row]) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description="Time hydromarket.")
-    names = ", ".join(suites(None, hard.Setup(None, None, None, None)))
+    names = ", ".join(suites(None, hard.Setup()))
     parser.add_argument("suite", nargs="*", help=f"of {names}; by default all")
     parser.add_argument("--brazil", type=Path, help="the Brazilian case, which is not bundled")
     parser.add_argument("--cases", type=Path, help="a folder with the other cases of `hard`")
     parser.add_argument("--baseline", type=Path, help="a checkout that `hard` also times")
     parser.add_argument("--only", nargs="+", help="these cases of `hard`")
     parser.add_argument("--seed", type=int, help="makes `hard` clear other days")
+    parser.add_argument("--limit", type=float, help="one time limit in s for all cases of `hard`")
     arguments = parser.parse_args()
-    setup = hard.Setup(arguments.cases, arguments.baseline, arguments.only, arguments.seed)
+    setup = hard.Setup(
+        arguments.cases, arguments.baseline, arguments.only, arguments.seed, arguments.limit
+    )
     known = suites(arguments.brazil, setup)
     if unknown := set(arguments.suite) - known.keys():
         parser.error(f"there is no suite {unknown.pop()}")

@@ -26,7 +26,7 @@ RUNS = (
     ("dry24_quarters", 1e-2, 120),
     ("dry24_week", 1e-2, 240),
     ("grid118", 1e-3, 45),
-    ("grid1354", 1e-3, 240),
+    ("grid1354", 1e-3, 120),
     ("national1", 2e-4, 180),
     ("national11", 2e-4, 180),
     ("ferc", 1e-2, 300),
@@ -36,17 +36,18 @@ _UNSERVED_PRICE_PER_MWH = 6524  # the national grid's own
 
 @dataclass(frozen=True)
 class Setup:
-    cases: Path | None  # holds NAME.json for each case that is not bundled
-    baseline: Path | None  # holds an older release's folder `hydromarket`
-    only: list[str] | None
-    seed: int | None  # of another day
+    cases: Path | None = None  # holds NAME.json for each case that is not bundled
+    baseline: Path | None = None  # holds an older release's folder `hydromarket`
+    only: list[str] | None = None
+    seed: int | None = None  # of another day
+    limit_s: float | None = None  # in place of each case's own
 
 
 def hard_cases(setup: Setup) -> Iterator[Row]:
     for name, gap, limit_s in RUNS:
         if (setup.only and name not in setup.only) or (net := _net(name, setup.cases)) is None:
             continue
-        options: dict[str, Any] = {"mip_gap": gap, "time_limit_s": limit_s}
+        options: dict[str, Any] = {"mip_gap": gap, "time_limit_s": setup.limit_s or limit_s}
         if name.startswith("national"):
             options["unserved_price_per_mwh"] = _UNSERVED_PRICE_PER_MWH
         with tempfile.TemporaryDirectory() as folder:
