@@ -8,7 +8,7 @@ from hydromarket.analysis.ac import AC_COLUMNS
 from hydromarket.results.schema import LIST_COLUMNS, RESULT_COLUMNS
 from hydromarket.tables.checks.references import VARYING
 from hydromarket.tables.declaration.column import Column
-from hydromarket.tables.declaration.grid_schema import GRID_TABLES, STORAGE_EXTRAS
+from hydromarket.tables.declaration.grid_schema import BRANCH_EXTRAS, GRID_TABLES, STORAGE_EXTRAS
 from hydromarket.tables.declaration.schema import MARKET_TABLES
 
 PAGE = Path(__file__).with_name("tables.md")
@@ -35,6 +35,7 @@ def page() -> str:
     for table in MARKET_TABLES.values():
         parts += [f"## {table.name}\n", f"{table.meaning}\n", _inputs(table.columns)]
     parts += ["## Further columns of pandapower's storage\n", _inputs(STORAGE_EXTRAS)]
+    parts += ["## Further columns of lines, transformers and impedances\n", _inputs(BRANCH_EXTRAS)]
     varying = [(f"`{name}`", _code(VARYING[name])) for name in GRID_TABLES if name in VARYING]
     parts += ["## What may vary in pandapower's tables\n", _table(["Table", "Columns"], varying)]
     parts += [

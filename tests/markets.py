@@ -48,7 +48,7 @@ def line(net, from_bus, to_bus, rating_mw=None, r_ohm=0.0, x_ohm=10.0, **options
         r_ohm,
         x_ohm,
         0,
-        (rating_mw or 1) / (np.sqrt(3) * KV),
+        (rating_mw or 1e6) / (np.sqrt(3) * KV),
         max_loading_percent=100 if rating_mw else np.nan,
         **options,
     )

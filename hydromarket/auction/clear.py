@@ -23,6 +23,7 @@ from hydromarket.model.quantities import named_expression
 from hydromarket.options import CLEAR_OPTIONS
 from hydromarket.results.access import drop_results
 from hydromarket.results.clearing import Clearing
+from hydromarket.results.grid import warn_of_overloads
 from hydromarket.results.settlement import settle
 from hydromarket.results.store import store
 from hydromarket.solve.clock import Clock
@@ -114,6 +115,7 @@ class Model:
         settlement = settle(case, outcome.ledger.totals(), other_costs, outcome.lost_opportunity)
         facts = other_costs | asdict(case.options) | settings.recorded
         store(self._net, outcome.tables | {"settlement": settlement}, outcome.clearing, facts)
+        warn_of_overloads(self._net, self._inputs)
         warn_if_stopped(outcome.clearing, settings.mip_gap)
         return outcome.clearing
 

@@ -24,6 +24,8 @@ from hydromarket.solve.record import Record
 from hydromarket.solve.runner import run_search
 from hydromarket.tables.inputs import Inputs
 
+_SPENT_SHARE = 0.9  # of the time limit; the search keeps some back to finish
+
 
 @dataclass(frozen=True)
 class Outcome:
@@ -42,7 +44,7 @@ def find_outcome(
     record = run_search(
         compiled.program,
         settings.mip_gap,
-        clock.part(settings.search_share),
+        search_clock := clock.part(settings.search_share),
         settings.solver,
         progress,
         prices_relaxation=settings.pricing != "fixed",
@@ -53,7 +55,7 @@ def find_outcome(
         raise _no_schedule(compiled.program, record, clock)
     compiled.assign(record.incumbent.point.values)
     schedule = Solution(market, compiled, record.incumbent.point)
-    status = "optimal" if record.is_done else "time_limit"
+    status = _status(record, search_clock)
     clearing = Clearing(status, *_money(schedule), 0.0 - float(record.bound), float(record.gap), 0)
 
     physics = None
@@ -90,11 +92,19 @@ def find_outcome(
     )
 
 
+def _status(record: Record, clock: Clock) -> str:
+    """The search ends early only where the solver's tolerances let it prove no more."""
+    if record.is_done:
+        return "optimal"
+    return "time_limit" if clock.elapsed_s > _SPENT_SHARE * clock.limit_s else "stalled"
+
+
 def warn_if_stopped(clearing: Clearing, mip_gap: float, what: str = "the search") -> None:
     if clearing.status != "optimal":
+        cause = ", at the limit of the solver's accuracy" * (clearing.status == "stalled")
         warn(
             f"{what} stopped after {clearing.seconds:.1f} s at a gap of {clearing.gap:.3%}, "
-            f"above mip_gap = {mip_gap:g}; the best schedule found is reported"
+            f"above mip_gap = {mip_gap:g}{cause}; the best schedule found is reported"
         )
 
 

@@ -81,7 +81,20 @@ def lost_opportunity(
         warn(
             "time_limit_s stopped the search for lost opportunities; some are missing or too small"
         )
-    return shares.groupby(["et", "element"]).lost.agg(lambda lost: round(lost.sum(skipna=False), 6))
+    shares.loc[len(shares), ["et", "lost"]] = (
+        "congestion_surplus",
+        _lost_by_grid(schedule, pricing, cost),
+    )
+    by_account = shares.groupby(["et", "element"], dropna=False).lost
+    return by_account.agg(lambda lost: round(lost.sum(skipna=False), 6))
+
+
+def _lost_by_grid(schedule: Solution, pricing: Solution, cost: Floats) -> float:
+    """The grid is convex, so the flows of the problem that set the prices earn most at them."""
+    if (network := schedule.compiled.program.network) is None:
+        return 0.0
+    forgone = cost * (schedule.point.values - pricing.point.values)
+    return max(float(forgone[network.columns(len(cost))].sum()), 0.0)
 
 
 def _tolerance(record: Record) -> float:

@@ -46,7 +46,7 @@ class Links(Frozen):
     min_p_mw: Floats  # by period
     max_p_mw: Floats  # by period
     efficiency: Floats
-    loss_mw: Floats  # borne by the receiving end
+    loss_mw: Floats  # by period; borne by the receiving end
     cost_per_h: Floats  # by period
     cost_per_mwh: Floats  # by period
 
@@ -114,16 +114,20 @@ def read_links(inputs: Inputs, grid: Grid, costs: Costs, modelled: bool) -> Link
     """With `modelled` false there are none."""
     rows = inputs["dcline"]
     from_node, to_node = (grid.nodes(inputs, "dcline", end) for end in ("from_bus", "to_bus"))
-    live = (from_node >= 0) & (to_node >= 0) & (rows.in_service > 0).to_numpy() & modelled
+    available = inputs.series("dcline", "in_service") > 0
+    live = (from_node >= 0) & (to_node >= 0) & available.any(axis=0) & modelled
+    available = available[:, live]
     max_p_mw = np.minimum(inputs.series("dcline", "max_p_mw")[:, live], UNLIMITED_MW)
     min_p_mw = inputs.series("dcline", "min_p_mw")[:, live]
+    cost_per_h, cost_per_mwh = costs.linear("dcline", rows.index[live], inputs.n_periods)
     return Links(
         rows.index.to_numpy()[live],
         from_node[live],
         to_node[live],
-        np.where(np.isinf(min_p_mw), -np.abs(max_p_mw), min_p_mw),
-        max_p_mw,
+        np.where(np.isinf(min_p_mw), -np.abs(max_p_mw), min_p_mw) * available,
+        max_p_mw * available,
         1 - inputs.values("dcline", "loss_percent")[live] / 100,
-        inputs.values("dcline", "loss_mw")[live],
-        *costs.linear("dcline", rows.index[live], inputs.n_periods),
+        inputs.values("dcline", "loss_mw")[live] * available,
+        cost_per_h * available,
+        cost_per_mwh,
     )

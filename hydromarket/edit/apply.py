@@ -8,6 +8,7 @@ from pandapower import pandapowerNet
 
 from hydromarket.arrays import Floats
 from hydromarket.case.case import Case
+from hydromarket.case.grid.ratings import DERATING_COLUMNS, in_service
 from hydromarket.edit.append import append
 from hydromarket.results.access import cleared_case, complete, wide
 from hydromarket.tables.declaration.grid_schema import GRID_TABLES
@@ -27,6 +28,7 @@ _FLOW_COLUMNS = (
     "df",
     "max_loading_percent",
 )
+_NO_LIMIT = 1e15  # a profile holds no infinity
 
 
 def apply(net: pandapowerNet, period: int | str | datetime) -> None:
@@ -55,6 +57,12 @@ class Dispatch:
             for table, column in self.inputs.profiles
             if table in GRID_TABLES and column in _FLOW_COLUMNS
         }
+        # To pandapower a rating of zero is none, so such a branch goes out of service instead.
+        for table, columns in DERATING_COLUMNS.items():
+            for column in columns:
+                if (table, column) in self._series and not self._series[table, column].all():
+                    self._series[table, column][self._series[table, column] == 0] = np.nan
+                    self._series[table, "in_service"] = in_service(self.inputs, table).astype(float)
         self._p_mw = {
             table: self._result(table, "p_mw") for table in ("gen", "sgen", "load", "storage")
         }
@@ -104,6 +112,8 @@ class Dispatch:
         if column not in inputs[table] or not GRID_TABLES[table][column].varies:
             return
         own = inputs.values(table, column)
+        if column == "max_loading_percent":  # an impedance's is 100 by default, and 0 is none
+            own = np.where(np.isinf(own), 100 * (table == "impedance"), own)
         profiled = np.full((inputs.n_periods, len(own)), np.nan)
         inputs.apply_profile(table, column, profiled)
         needed = (
@@ -116,8 +126,7 @@ class Dispatch:
             "column": column,
             "period": period,
         }
-        # A profile holds no infinity; for a rating, zero means the same.
-        append(self._net, MARKET_PROFILE, place | {"value": np.where(np.isinf(own), 0, own)[row]})
+        append(self._net, MARKET_PROFILE, place | {"value": np.minimum(own, _NO_LIMIT)[row]})
 
     def _is_input(self, table: str, column: str) -> np.ndarray | bool:
         if column not in ("p_mw", "scaling"):

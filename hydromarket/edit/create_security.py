@@ -57,6 +57,7 @@ def create_outage(
     et: str,
     element: int,
     *,
+    circuits: int | None = None,
     index: int | None = None,
     **kwargs: Any,
 ) -> int:

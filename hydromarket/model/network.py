@@ -6,10 +6,11 @@ import cvxpy as cp
 import numpy as np
 import scipy.sparse as sp
 
-from hydromarket.arrays import Floats, Ints, ranges
+from hydromarket.arrays import Floats, Ints, ranges, summing
 from hydromarket.case.case import Case
 from hydromarket.case.grid.parabolas import Parabolas
-from hydromarket.model.formulation import Formulation, flat, take
+from hydromarket.case.islands import can_trade, islands
+from hydromarket.model.formulation import Formulation, flat, mapped, take
 
 
 @dataclass(frozen=True)
@@ -31,29 +32,36 @@ def add_network(form: Formulation, case: Case) -> Losses | None:
         loop_law(form, case, flow_mw)
         if branches.loss.weight.any():
             losses = branch_losses(form, case, flow_mw)
+    extra_demand(form, case)
     power_balance(form, case)
     form.shared |= {"power_balance", "loop_law"}
     return losses
 
 
 def branch_flows(form: Formulation, case: Case) -> cp.Variable:
-    """(23): the rating less half the loss at that flow."""
+    """(23): the rating less half the loss at that flow. Angle limits narrow it."""
     branches = case.grid.branches
-    flow_mw = form.variable("flow_mw", -branches.most_flow_mw, branches.most_flow_mw)
+    flow_mw = form.variable("flow_mw", branches.min_flow_mw, branches.max_flow_mw)
     form.inject(flow_mw, branches.to_node)
     form.inject(-flow_mw, branches.from_node)
     return flow_mw
 
 
 def loop_law(form: Formulation, case: Case, flow_mw: cp.Variable) -> None:
-    """(64)-(65) without the angles: their drops add up to zero around each loop."""
+    """(64)-(65) without the angles: their drops add up to zero around each loop.
+
+    The angle across a branch that is out of service is free, so all periods have the same loops.
+    """
     branches, loops = case.grid.branches, case.grid.topology.loops
-    if loops.shape[0]:
-        drops = loops @ sp.diags_array(branches.rad_per_mw)
-        largest = abs(drops).max(axis=1).toarray()
-        scale = 1 / np.where(largest > 0, largest, 1)
-        shifts = np.tile(-scale * (loops @ branches.shift_rad), (case.n_periods, 1))
-        form.equal("loop_law", flow_mw @ (sp.diags_array(scale) @ drops).T, shifts)
+    if not loops.shape[0]:
+        return
+    largest = abs(loops @ sp.diags_array(branches.rad_per_mw)).max(axis=1).toarray()
+    scaled = sp.diags_array(1 / np.where(largest > 0, largest, 1)) @ loops
+    drops = flow_mw @ (scaled @ sp.diags_array(branches.rad_per_mw)).T
+    if len(opened := np.flatnonzero(~branches.in_service.all(axis=0))):
+        most_mrad = np.where(branches.in_service[:, opened], 0, np.inf)
+        drops += form.variable("open_angle_mrad", -most_mrad, most_mrad) @ scaled[:, opened].T / 1e3
+    form.equal("loop_law", drops, np.tile(-scaled @ branches.shift_rad, (case.n_periods, 1)))
 
 
 def branch_losses(form: Formulation, case: Case, flow_mw: cp.Variable) -> Losses:
@@ -83,15 +91,26 @@ def loss_pieces(losses: Losses) -> cp.Constraint:
 def outage_limits(case: Case, flow_mw: cp.Variable) -> list[cp.Constraint]:
     """Each flow after each outage within its emergency rating. The solver adds these as needed."""
     outages, limit_mw = case.outages, case.grid.branches.emergency_mw
+    topology = case.grid.topology_of
     period, branch, outage = np.nonzero(
-        np.isfinite(limit_mw)[:, :, None] & np.ones(len(outages), bool)
+        np.isfinite(limit_mw)[:, :, None] & outages.secured[topology, None]
     )
     own_mw, lost_mw = (
         take(flat(flow_mw), period * limit_mw.shape[1] + each)
         for each in (branch, outages.branch[outage])
     )
-    after_mw = own_mw + cp.multiply(outages.share[branch, outage], lost_mw)
+    after_mw = own_mw + cp.multiply(outages.share[topology[period], branch, outage], lost_mw)
     return [sign * after_mw <= limit_mw[period, branch] for sign in (1, -1) if len(period)]
+
+
+def extra_demand(form: Formulation, case: Case) -> None:
+    """Zero, for each island and period. The solver moves it a little to choose among the prices."""
+    has_bus = np.isin(np.arange(case.grid.n_nodes), case.grid.bus_node)
+    if (priced := can_trade(case) & has_bus).any():
+        _, island, size = np.unique(islands(case)[priced], return_inverse=True, return_counts=True)
+        shares = summing(np.flatnonzero(priced), priced.size) @ summing(island, len(size)).T
+        p_mw = form.variable("extra_demand_mw", np.zeros(len(size)), 0)
+        form.injections.append(mapped(-shares @ sp.diags_array(1 / size), p_mw, priced.shape))
 
 
 def power_balance(form: Formulation, case: Case) -> None:

@@ -8,7 +8,7 @@ from math import isnan, nan
 class Clearing:
     """How the market cleared. The schedule and the prices are in `net.res_market_*`."""
 
-    status: str  # "optimal" if the gap is within `mip_gap`, otherwise "time_limit"
+    status: str  # "optimal" if the gap is within `mip_gap`, otherwise "time_limit" or "stalled"
     welfare: float  # accepted bids less cost
     cost: float  # accepted offers, start-ups, no-load, shortages and the change in future cost
     bound: float  # no schedule on the plants' interpolated curves has a higher welfare

@@ -2,14 +2,18 @@
 
 import numpy as np
 import pandas as pd
+from pandapower import pandapowerNet
 
 from hydromarket.arrays import Flags, Floats
 from hydromarket.case.case import Case
+from hydromarket.errors import warn
 from hydromarket.results.frames import long_table, spread
 from hydromarket.results.prices import Prices
 from hydromarket.results.schema import END_COLUMNS, WINDINGS
 from hydromarket.results.solution import Solution
 from hydromarket.tables.inputs import Inputs
+
+_OVERLOADED_PERCENT = 100.01
 
 
 def grid_tables(solution: Solution, prices: Prices, inputs: Inputs) -> dict[str, pd.DataFrame]:
@@ -28,12 +32,28 @@ def grid_tables(solution: Solution, prices: Prices, inputs: Inputs) -> dict[str,
     }
 
 
+def warn_of_overloads(net: pandapowerNet, inputs: Inputs) -> None:
+    """Of branches that were left unlimited by an empty `max_loading_percent`."""
+    for table in ("line", "trafo", "trafo3w"):
+        rows = net[f"res_market_{table}"]
+        over = rows[rows.loading_percent > _OVERLOADED_PERCENT]
+        place = over.period.to_numpy(int), inputs.positions(table, over.element)
+        if len(over := over[np.isinf(inputs.series(table, "max_loading_percent")[place])]):
+            warn(
+                f"{inputs.labels(table, over.element.unique())}: loaded up to "
+                f"{over.loading_percent.max():,.1f}%, since max_loading_percent is empty; set it "
+                "to 100 to keep to the rating, or to 0 to have no limit"
+            )
+
+
 def _buses(solution: Solution, prices: Prices, inputs: Inputs) -> pd.DataFrame:
     case, grid = solution.case, solution.case.grid
     # Unrounded, since a short line's flow shows the least error in the angles at its ends.
     flow_mw = solution.values("flow_mw", rounded=False)
     drop_rad = flow_mw * grid.branches.rad_per_mw + grid.branches.shift_rad
-    angle_rad = grid.reference_rad + (grid.topology.paths @ drop_rad.T).T
+    angle_rad = grid.slack_rad[grid.reference]
+    for periods, topology in grid.by_topology():
+        angle_rad[periods] += (topology.paths @ drop_rad[periods].T).T
     by_node = {
         "price_per_mwh": prices.nodal,
         "energy_price_per_mwh": prices.energy,

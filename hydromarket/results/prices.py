@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hydromarket.arrays import Flags, Floats
+from hydromarket.arrays import Floats
 from hydromarket.case.case import Case
+from hydromarket.case.islands import can_trade
 from hydromarket.results.solution import Solution
 
 
@@ -27,61 +28,41 @@ class Prices:
 
 def read_prices(solution: Solution) -> Prices:
     case, hours = solution.case, solution.case.hours
-    blank = np.where(_can_trade(case), 0, np.nan)
+    blank = np.where(can_trade(case), 0, np.nan)
     nodal = solution.duals("power_balance") / hours + blank
-    rating = solution.rating_duals()
     requirement = np.zeros((case.n_periods, len(case.reserves.products)))
     if requirement.size:
         requirement = -solution.duals("reserve_requirement").reshape(requirement.shape)
     return Prices(
         nodal=nodal,
-        energy=nodal[:, case.grid.topology.reference],
-        congestion=_congestion(case, _pressure(solution, rating)) / hours + blank,
-        rating=rating / hours,
+        energy=np.take_along_axis(nodal, case.grid.reference, axis=1),
+        congestion=_congestion(case, _pressure(solution)) / hours + blank,
+        rating=solution.rating_duals() / hours,
         outage=_outage_duals(solution) / hours,
         requirement=requirement / hours,
     )
 
 
-def _can_trade(case: Case) -> Flags:
-    """By node: whether anything on its island can answer a price."""
-    nodes = [
-        traders.node[~traders.fixed & traders.available.any(axis=0)]
-        for traders in (case.stations, case.loads)
-    ]
-    nodes += [
-        case.loads.node[case.sheddable_mw.any(axis=0)],
-        case.storages.node[case.storages.scheduled],
-    ]
-    island = case.grid.topology.reference
-    return np.isin(
-        island, island[np.concatenate([*nodes, case.links.from_node, case.links.to_node])]
-    )
-
-
-def _pressure(solution: Solution, rating_duals: Floats) -> Floats:
+def _pressure(solution: Solution) -> Floats:
     """By period and branch: what the limits charge for one more MW of flow."""
     compiled, point, flow_mw = solution.compiled, solution.point, solution.values("flow_mw")
     if not flow_mw.size:
         return flow_mw
-    loss, program = solution.case.grid.branches.loss, compiled.program
-    slope = np.abs(loss.line(loss.piece(flow_mw))[0])
+    program = compiled.program
     added = compiled.rows_of(name for name in compiled.rows if name.startswith("added_"))
     by_column = program.rows.matrix.T @ (point.row_duals[: len(added)] * added)
     pairs = program.pairs.rows(np.array([*point.pair_duals], np.int64), program.n_columns)[0]
     by_column += pairs.T @ np.array([*point.pair_duals.values()])
-    return (
-        np.sign(flow_mw) * rating_duals * (1 + slope / 2) - by_column[compiled.columns["flow_mw"]]
-    )
+    return solution.flow_duals() - by_column[compiled.columns["flow_mw"]]
 
 
 def _congestion(case: Case, pressure: Floats) -> Floats:
     """The charge on carrying a MW from the reference to each node, over the lossless grid."""
-    topology, rad_per_mw = case.grid.topology, case.grid.branches.rad_per_mw
-    if not pressure.any():
-        return np.zeros((case.n_periods, case.grid.n_nodes))
-    around = topology.circulation(rad_per_mw, topology.loops @ pressure.T)
-    return np.round((topology.paths @ (rad_per_mw[:, None] * around - pressure.T)).T, 9)
+    rad_per_mw, charge = case.grid.branches.rad_per_mw, np.zeros(case.grid.demand_mw.shape)
+    for periods, topology in case.grid.by_topology() if pressure.any() else ():
+        around = topology.circulation(rad_per_mw, topology.loops @ pressure[periods].T)
+        charge[periods] = (topology.paths @ (rad_per_mw[:, None] * around - pressure[periods].T)).T
+    return np.round(charge, 9)
 
 
 def _outage_duals(solution: Solution) -> Floats:

@@ -36,21 +36,19 @@ def _outages(case: Case, flow_mw: Floats, prices: Prices) -> pd.DataFrame:
         return pd.DataFrame(columns=[*LIST_COLUMNS["security"]], dtype=float)
     fullest = np.full((4, case.n_periods, len(lost)), np.nan)
     for period, before_mw in enumerate(flow_mw):  # all at once could fill the memory
-        after_mw = before_mw[:, None] + outages.share * before_mw[outages.branch]
+        topology = case.grid.topology_of[period]
+        after_mw = before_mw[:, None] + outages.share[topology] * before_mw[outages.branch]
         loading = 100 * np.abs(after_mw) / branches.emergency_mw[period, :, None]
+        after_mw[outages.branch, np.arange(len(outages))] *= 1 - outages.lost
         # Among unrated branches, the one of the largest flow.
         place = (loading + 1e-12 * np.abs(after_mw)).argmax(axis=0), np.arange(len(outages))
-        fullest[:, period, : len(outages)] = (
-            place[0],
-            after_mw[place],
-            loading[place],
-            prices.outage[period],
-        )
-    limiting, after_mw, loading, shadow_price = fullest.reshape(4, -1)
-    period, outage = (axis.ravel() for axis in np.indices(fullest.shape[1:]))
-    secured, limiting = outage < len(outages), np.nan_to_num(limiting).astype(int)
+        figures = (place[0], after_mw[place], loading[place], prices.outage[period])
+        fullest[:, period, : len(outages)] = np.where(outages.secured[topology], figures, np.nan)
+    periods, outage = np.nonzero(branches.in_service[:, lost])
+    limiting, after_mw, loading, shadow_price = fullest[:, periods, outage]
+    secured, limiting = ~np.isnan(limiting), np.nan_to_num(limiting).astype(int)
     columns = (
-        period, branches.table[lost[outage]], branches.element[lost[outage]], ~secured,
+        periods, branches.table[lost[outage]], branches.element[lost[outage]], ~secured,
         np.where(secured, branches.table[limiting], np.array(None)),
         np.where(secured, branches.element[limiting], np.nan),
         after_mw, loading, shadow_price,

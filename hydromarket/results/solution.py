@@ -11,6 +11,8 @@ from hydromarket.model.market import Market
 from hydromarket.solve.program.compile import Compiled
 from hydromarket.solve.program.matrices import Point
 
+_AT_LIMIT_MW = 2e-3
+
 
 @dataclass(frozen=True)
 class Solution:
@@ -49,16 +51,22 @@ class Solution:
             return np.zeros((self.case.n_periods, 0))
         return _denoised(self.point.column_duals[self.compiled.columns[name]])
 
+    def flow_duals(self) -> Floats:
+        """By period and branch: what its rating or angle limit charges for one more MW of flow."""
+        branches, flow_mw = self.case.grid.branches, self.values("flow_mw")
+        charge = -self.bound_duals("flow_mw")
+        if losses := self.market.losses:  # the loss's ceiling rises with the rating
+            slope = branches.loss.line(branches.loss.piece(flow_mw))[0][:, losses.branch]
+            charge[:, losses.branch] += slope * np.maximum(-self.bound_duals("loss_mw"), 0)
+        upward = np.maximum(charge, 0) * (flow_mw >= branches.max_flow_mw - _AT_LIMIT_MW)
+        downward = np.minimum(charge, 0) * (flow_mw <= branches.min_flow_mw + _AT_LIMIT_MW)
+        return (upward + downward) * branches.in_service
+
     def rating_duals(self) -> Floats:
         """By period and branch: the gain from one more MW of rating."""
-        branches, flow_mw = self.case.grid.branches, self.values("flow_mw")
-        gain = -np.sign(flow_mw) * self.bound_duals("flow_mw")
-        slope = np.abs(branches.loss.line(branches.loss.piece(flow_mw))[0])
-        if losses := self.market.losses:  # the loss's ceiling rises with the rating
-            ceiling_gain = np.maximum(-self.bound_duals("loss_mw"), 0)
-            gain[:, losses.branch] += slope[:, losses.branch] * ceiling_gain
-        full = np.abs(flow_mw) >= branches.most_flow_mw - 1e-3
-        return np.where(full, np.maximum(gain, 0) / (1 + slope / 2), 0)
+        loss = self.case.grid.branches.loss
+        slope = np.abs(loss.line(loss.piece(self.values("flow_mw")))[0])
+        return np.abs(self.flow_duals()) / (1 + slope / 2)
 
 
 def _denoised(values: Floats) -> Floats:

@@ -61,3 +61,8 @@ class Inputs:
         name = frame.at[element, "name"] if "name" in frame and element in frame.index else None
         noun = table.removeprefix("hydro_")
         return f"{noun} {element}" + (f" {name!r}" if name and name != str(element) else "")
+
+    def labels(self, table: str, elements: pd.Index | np.ndarray, most: int = 5) -> str:
+        """The first few of these elements, and how many more there are."""
+        more = f" and {len(elements) - most:,} more" if len(elements) > most else ""
+        return ", ".join(self.label(table, element) for element in elements[:most]) + more

@@ -5,6 +5,7 @@ import scipy.sparse as sp
 from scipy.sparse.linalg import splu
 
 from hydromarket.arrays import Floats, summing
+from hydromarket.case.grid.topology import Topology
 from hydromarket.results.schema import END_COLUMNS, WINDINGS
 from hydromarket.verify.audit import Audit
 
@@ -29,11 +30,17 @@ def check_branches(audit: Audit) -> None:
     )
     drop_rad = flow_mw * branches.rad_per_mw + branches.shift_rad
     angle_rad = _angles_rad(audit, drop_rad)
-    misfit_rad = angle_rad[:, branches.from_node] - angle_rad[:, branches.to_node] - drop_rad
-    audit.equal(
-        "dc_flow", *who, misfit_rad / np.maximum(np.abs(branches.rad_per_mw), 1e-7), 0, "MW"
-    )
-    _check_outages(audit, np.nan_to_num(flow_mw))
+    across_rad = angle_rad[:, branches.from_node] - angle_rad[:, branches.to_node]
+    across_rad[~branches.in_service] = np.nan
+    misfit_mw = (across_rad - drop_rad) / np.maximum(np.abs(branches.rad_per_mw), 1e-7)
+    audit.equal("dc_flow", *who, misfit_mw, 0, "MW")
+    for check, name, limit_rad in (
+        (audit.at_least, "min_angle_degree", branches.min_angle_rad),
+        (audit.at_most, "max_angle_degree", branches.max_angle_rad),
+    ):
+        check(name, *who, np.degrees(across_rad), np.degrees(limit_rad), "degree")
+    for periods, topology in audit.case.grid.by_topology():
+        _check_outages(audit, topology, np.nan_to_num(flow_mw) * periods[:, None])
     audit.inject(-from_mw, branches.from_node)
     audit.inject(-to_mw, branches.to_node)
 
@@ -46,23 +53,26 @@ def check_balance(audit: Audit) -> None:
     )
 
 
-def _check_outages(audit: Audit, flow_mw: Floats) -> None:
-    """A DC power flow of the grid without each branch, for the power that it carried."""
-    grid, branches = audit.case.grid, audit.case.grid.branches
-    free = grid.topology.reference != np.arange(grid.n_nodes)
+def _check_outages(audit: Audit, topology: Topology, flow_mw: Floats) -> None:
+    """A DC power flow of the grid without the lost circuits, for the power that they carried."""
+    grid, branches, outages = audit.case.grid, audit.case.grid.branches, audit.case.outages
+    free = topology.reference != np.arange(grid.n_nodes)
     incidence = (
         summing(branches.from_node, grid.n_nodes) - summing(branches.to_node, grid.n_nodes)
     )[free]
-    mw_per_rad = 1 / np.where(branches.rad_per_mw == 0, 1e-11, branches.rad_per_mw)
-    for lost in audit.case.outages.branch:
-        left = mw_per_rad * (np.arange(len(branches)) != lost)
-        laplacian = (incidence @ sp.diags_array(left) @ incidence.T).tocsc()
-        share = left * (incidence.T @ splu(laplacian).solve(incidence[:, [lost]].toarray().ravel()))
-        after_mw = (flow_mw + share * flow_mw[:, [lost]]) * (left != 0)
+    mw_per_rad = topology.in_service / np.where(
+        branches.rad_per_mw == 0, 1e-11, branches.rad_per_mw
+    )
+    secured = outages.secured[[each is topology for each in grid.topologies].index(True)]
+    for lost, part in zip(outages.branch[secured], outages.lost[secured], strict=True):
+        kept = 1 - part * (np.arange(len(branches)) == lost)
+        laplacian = (incidence @ sp.diags_array(kept * mw_per_rad) @ incidence.T).tocsc()
+        angles = splu(laplacian).solve(incidence[:, [lost]].toarray().ravel())
+        share = mw_per_rad * (incidence.T @ angles)
+        after_mw = kept * (flow_mw + share * part * flow_mw[:, [lost]])
         name = f"rating after the loss of {branches.table[lost]} {branches.element[lost]}"
-        audit.at_most(
-            name, branches.table, branches.element, np.abs(after_mw), branches.emergency_mw, "MW"
-        )
+        limit_mw = np.where(kept > 0, kept, 1) * branches.emergency_mw
+        audit.at_most(name, branches.table, branches.element, np.abs(after_mw), limit_mw, "MW")
 
 
 def _ends_mw(audit: Audit) -> Floats:

@@ -26,6 +26,8 @@ def usage_percent(cleared: Cleared, table: str) -> pd.DataFrame:
     if table == "dcline":
         return _link_usage_percent(cleared)
     allowed_percent = cleared.series(table, "max_loading_percent")
+    if table == "impedance":
+        allowed_percent = allowed_percent.fillna(100)
     loading_percent = cleared.result(table, "loading_percent")
     return 100 * loading_percent / allowed_percent.where(allowed_percent > 0)
 

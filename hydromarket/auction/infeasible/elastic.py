@@ -35,6 +35,7 @@ def elastic(market: Market, compiled: Compiled) -> tuple[Program, list[Slack]]:
         offset=0.0,
         bid_value=0 * program.bid_value,
         bid_value_offset=0.0,
+        probes=program.probes[:0],
         network=None,
         dormant=program.dormant & False,
         knapsacks=program.knapsacks[np.arange(0)],

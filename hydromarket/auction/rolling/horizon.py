@@ -26,6 +26,7 @@ from hydromarket.model.market import Additions, formulate
 from hydromarket.options import is_number
 from hydromarket.results.access import drop_results
 from hydromarket.results.clearing import Clearing
+from hydromarket.results.grid import warn_of_overloads
 from hydromarket.results.ledger import AMOUNTS
 from hydromarket.results.schema import LIST_COLUMNS
 from hydromarket.results.settlement import settle
@@ -90,7 +91,9 @@ def clear_rolling(
                     f"{error}\nThe net holds the results of periods 0 to {kept.start - 1}.",
                 )
         raise
-    return _store(net, case, days, settings, "complete", clock)
+    clearing = _store(net, case, days, settings, "complete", clock)
+    warn_of_overloads(net, inputs)
+    return clearing
 
 
 def _windows(case: Case, step_h: float, lookahead_h: float) -> Iterator[tuple[slice, slice]]:

@@ -22,10 +22,11 @@ def window(case: Case, periods: slice, state: State, targets: Targets) -> Case:
         return _during(record, periods, **changes)
 
     edges_h, reserves = case.rivers.edges_h[periods.start : periods.stop + 1], case.reserves
+    grid = case.grid
     return replace(
         case,
         duration_h=case.duration_h[periods],
-        grid=cut(case.grid, branches=cut(case.grid.branches)),
+        grid=cut(grid, branches=cut(grid.branches), topology_of=grid.topology_of[periods]),
         stations=_traders(case.stations, periods, state.accepted_offers),
         loads=_traders(case.loads, periods, state.accepted_bids),
         units=cut(

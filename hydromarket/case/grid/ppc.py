@@ -50,9 +50,12 @@ class DcModel:
     )  # table, element, winding, from/to_node, r, x, tap, shift_rad, in_service
 
 
-def dc_model(net: pandapowerNet) -> DcModel:
-    """Run the steps of `rundcpp` that need no slack, on a copy."""
+def dc_model(net: pandapowerNet, in_service: dict[str, Flags]) -> DcModel:
+    """Run the steps of `rundcpp` that need no slack, on a copy with these branches in service."""
     work = _passive_copy(net)
+    for table, flags in in_service.items():
+        work[table]["in_service"] = flags
+    work.trafo["df"] = 1.0  # it only rates them, and pandapower refuses a zero
     try:
         with warnings.catch_warnings(), np.errstate(all="ignore"):
             warnings.simplefilter("ignore")

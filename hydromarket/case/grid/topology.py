@@ -7,7 +7,7 @@ import scipy.sparse as sp
 from scipy.sparse.csgraph import breadth_first_order
 from scipy.sparse.linalg import splu
 
-from hydromarket.arrays import Floats, Ints, components
+from hydromarket.arrays import Flags, Floats, Ints, components
 from hydromarket.case.frozen import Frozen
 
 _LEAST_RAD_PER_MW = 1e-13  # keeps a loop without reactance solvable
@@ -15,8 +15,9 @@ _LEAST_RAD_PER_MW = 1e-13  # keeps a loop without reactance solvable
 
 @dataclass(frozen=True)
 class Topology(Frozen):
-    """A spanning forest, with what follows from it."""
+    """A spanning forest of the branches in service, with what follows from it."""
 
+    in_service: Flags  # by branch
     reference: Ints  # by node: the node of its island from which angles are measured
     paths: sp.csr_array  # node by branch: angle above the reference = paths @ angle drops
     loops: sp.csr_array  # loop by branch: loops @ angle drops = 0
@@ -29,15 +30,20 @@ class Topology(Frozen):
         return self.loops.T @ splu((self.loops @ reactance @ self.loops.T).tocsc()).solve(push_rad)
 
 
-def find_topology(n_nodes: int, from_node: Ints, to_node: Ints, preferred: Ints) -> Topology:
+def find_topology(
+    n_nodes: int, from_node: Ints, to_node: Ints, in_service: Flags, preferred: Ints
+) -> Topology:
     """Each island's reference is its first `preferred` node, or else its first node."""
+    to_node = np.where(in_service, to_node, from_node)  # so the others join nothing
     island = components(from_node, to_node, n_nodes)
     candidates = np.concatenate([preferred, np.arange(n_nodes)])
     roots = candidates[np.unique(island[candidates], return_index=True)[1]]
     paths = _paths(n_nodes, from_node, to_node, roots)
     loops = sp.eye_array(len(from_node), format="csr") - paths[from_node] + paths[to_node]
     loops.eliminate_zeros()
-    return Topology(roots[island], paths, loops[np.diff(loops.indptr) > 0])
+    return Topology(
+        in_service, roots[island], paths, loops[in_service & (np.diff(loops.indptr) > 0)]
+    )
 
 
 def _paths(n_nodes: int, from_node: Ints, to_node: Ints, roots: Ints) -> sp.csr_array:

@@ -32,7 +32,7 @@ def summary(cleared: Cleared) -> Iterator[Html]:
             "The schedule is refined. Bound and gap are those before that, at a welfare of "
             f"{number(row.unrefined_welfare)}."
         )
-    if row.status == "time_limit":
+    if row.status in ("time_limit", "stalled"):
         yield text("The search stopped before it reached the gap asked for.", alarming=True)
     if (short_mwh := unserved_mw(cleared) @ duration_h) > IDLE_MW:
         yield text(f"{number(short_mwh)} MWh of fixed demand is not served.", alarming=True)

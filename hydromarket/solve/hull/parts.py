@@ -99,6 +99,7 @@ def restricted(program: Program, columns: Flags, rows: Flags) -> Program:
         pairs=replace(pairs, x=column[pairs.x]) if columns[pairs.x].all() else NO_PAIRS,
         knapsacks=program.knapsacks[np.arange(0)].widened(int(columns.sum())),
         units=_restricted_units(program.units, columns, column),
+        probes=program.probes[:0],
         network=None,
         near=None,
         **{name: getattr(program, name)[columns] for name in by_column},

@@ -63,6 +63,7 @@ def lagrangian(program: Program, point: Point) -> float:
     ends = np.array([-curves.most_x, curves.most_x])
     if program.network and (cost[curves.y] < 0).any():
         ends = _flow_ranges(program, program.network, cost[curves.y] < 0)
+    ends = np.clip(ends, program.lower[curves.x], program.upper[curves.x])
     best[curves.x] = _cheapest(curves, cost[curves.x], cost[curves.y], ends)
     best[curves.y] = curves.parabolas(best[curves.x])
     return float(program.offset + duals @ rows.upper + cost @ best)
@@ -81,13 +82,12 @@ def _flow_ranges(program: Program, network: Network, wanted: Flags) -> Floats:
     """By curve: the least and the most x that the grid's rows allow; best for those `wanted`."""
     curves, rows = program.curves, program.rows[network.rows.ravel()]
     box = Box(np.maximum(program.lower, -_VAST), np.minimum(program.upper, _VAST))
-    box.upper[curves.x] = curves.most_x
+    most = np.maximum(box.upper, -box.lower)
+    most[curves.x] = curves.most_x
     branches = network.lossy[wanted.reshape(network.loss.shape).any(axis=0)]
-    by_angles_mw = _most_flow_by_angles_mw(network, box.upper[network.flow].max(axis=0), branches)
-    box.upper[network.flow[:, branches]] = np.minimum(
-        box.upper[network.flow[:, branches]], by_angles_mw
-    )
-    box.lower[network.flow] = -box.upper[network.flow]
+    by_angles_mw = _most_flow_by_angles_mw(network, most[network.flow].max(axis=0), branches)
+    most[network.flow[:, branches]] = np.minimum(most[network.flow[:, branches]], by_angles_mw)
+    box = Box(np.maximum(box.lower, -most), np.minimum(box.upper, most))
     for _ in range(_PASSES):
         box = propagated(rows, box)
         ends = np.array([box.lower[curves.x] - 1e-3, box.upper[curves.x] + 1e-3])
@@ -99,7 +99,8 @@ def _most_flow_by_angles_mw(network: Network, most_mw: Floats, branches: Ints) -
     """The angle across a branch is at most that along any other path between its ends."""
     reactance, shift_rad = np.abs(network.rad_per_mw), np.abs(network.shift_rad)
     ends = np.sort([network.from_node, network.to_node], axis=0)
-    most_rad = pd.Series(reactance * most_mw + shift_rad + 1e-12).groupby([*ends]).min()
+    own_rad = np.where(network.always_closed, reactance * most_mw + shift_rad + 1e-12, np.inf)
+    most_rad = pd.Series(own_rad).groupby([*ends]).min()
     places = tuple(most_rad.index.get_level_values(level) for level in (0, 1))
     graph = sp.csr_array((most_rad.to_numpy(), places), (len(network.reference),) * 2)
     across_rad = dijkstra(graph, False, ends[0, branches])[

@@ -27,22 +27,27 @@ class FlowLimits:
 
     def exceeded(self, values: Floats, accuracy: float) -> Ints:
         program, flow = self._program, self._flow
-        excess = np.abs(values[flow]) * (1 - accuracy * _OVERLOAD_SHARE) - program.upper[flow]
+        above, below = self._beyond_ratings(values, accuracy * _OVERLOAD_SHARE)
+        excess, is_lower = np.maximum(above, below), np.zeros(len(values), bool)
+        is_lower[flow] = below > above
         worst = np.argpartition(-excess, min(_MOST_RATINGS, flow.shape[1] - 1))[:, :_MOST_RATINGS]
         columns = np.take_along_axis(flow, worst, 1)[
             np.take_along_axis(excess, worst, 1) > _TOLERANCE_MW
         ]
         pairs = program.pairs.beyond(values, _TOLERANCE_MW, -accuracy * _OVERLOAD_SHARE)
-        added = self.of_added[self._room(self.of_added, values) < -_TOLERANCE_MW]
+        rows = self.rows(self.of_added)
+        added = self.of_added[rows.matrix @ values - rows.upper > _TOLERANCE_MW]
         return np.concatenate(
-            [_codes(_RATING, columns, values[columns] < 0), _codes(_PAIR, pairs), added]
+            [_codes(_RATING, columns, is_lower[columns]), _codes(_PAIR, pairs), added]
         )
 
     def reached(self, values: Floats) -> Ints:
         """The ratings and outage limits that these values come within a hair of."""
-        columns = self._flow[np.abs(values[self._flow]) > 0.999 * self._program.upper[self._flow]]
+        above, below = (self._flow[each > 0] for each in self._beyond_ratings(values, -0.001))
         pairs = self._program.pairs.beyond(values, margin=0.001)
-        return np.append(_codes(_RATING, columns, values[columns] < 0), _codes(_PAIR, pairs))
+        return np.hstack(
+            [_codes(_RATING, above), _codes(_RATING, below, True), _codes(_PAIR, pairs)]
+        )
 
     def misstated(self, codes: Ints, binding: Flags, values: Floats, accuracy: float) -> Flags:
         """Whether a limit's row binds with room left, or is half of an equality that is missed."""
@@ -56,10 +61,9 @@ class FlowLimits:
         """As the program states them; an empty row for a negative code."""
         program, (kind, number, sign) = self._program, _decoded(codes)
         rated = number[kind == _RATING]
+        limit = np.where(sign[kind == _RATING] < 0, program.lower[rated], program.upper[rated])
         parts = [
-            inequalities(
-                summing(rated, program.n_columns).T, sign[kind == _RATING] * program.upper[rated]
-            ),
+            inequalities(summing(rated, program.n_columns).T, limit),
             program.rows[number[kind == _ROW]],
             self.pair_rows(number[kind == _PAIR]),
         ]
@@ -83,9 +87,14 @@ class FlowLimits:
         pair_duals = dict(zip(pairs, np.bincount(pair, duals[kind == _PAIR]), strict=True))
         return replace(point, row_duals=row_duals, column_duals=column_duals, pair_duals=pair_duals)
 
-    def _room(self, codes: Ints, values: Floats) -> Floats:
-        rows = self.rows(codes)
-        return rows.upper - rows.matrix @ values
+    def _beyond_ratings(self, values: Floats, spared: float) -> tuple[Floats, Floats]:
+        """By period and branch: the MW above and below its bounds, less a share of the flow."""
+        program, flow = self._program, self._flow
+        spared_mw = spared * np.abs(values[flow])
+        return (
+            values[flow] - program.upper[flow] - spared_mw,
+            program.lower[flow] - values[flow] - spared_mw,
+        )
 
 
 def _codes(kind: int, number: Ints, is_lower: Flags | bool = False) -> Ints:

@@ -22,6 +22,13 @@ class Incumbent:
             return self
         return replace(self, point=replace(self.point, values=values))
 
+    def with_highest_prices(self) -> "Incumbent":
+        """Where several sets of duals fit the solution, the one that the probes choose."""
+        if (priced := self.relaxation.highest_duals(self.box, self.basis)) is None:
+            return self
+        own = self.point
+        return replace(self, point=replace(priced, objective=own.objective, values=own.values))
+
 
 def solve_fixed(relaxation: Relaxation, box: Box) -> Incumbent | None:
     """With every piece that matters, and with duals."""

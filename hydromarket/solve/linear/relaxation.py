@@ -23,6 +23,8 @@ EXACT, FINE, COARSE = 0.0, 2e-3, 2e-2
 _STALE_AFTER = 3  # rounds; the long rows of shift factors slow every pivot, even while slack
 _MOST_RENEWALS = 12  # rounds; from then on rows are only added, so that the rounds must end
 _MOST_ROUNDS = 300
+_PROBE_MW = 1e-3
+_PROBE_REWARD = 10  # times the largest cost
 _NONE = np.empty(0, np.int64)
 
 
@@ -108,6 +110,24 @@ class Relaxation:
         twin._weeds = False  # the rows that it holds in place must stay
         vertex = twin.solve(box, accuracy=EXACT)
         return None if vertex is None else vertex.values
+
+    def highest_duals(self, box: Box, basis: Basis | None) -> Point | None:
+        """Of the optimal duals, those at which a rise of the probes costs most.
+
+        A probe that cannot rise falls instead, and one that cannot fall either stays at zero.
+        """
+        probes, reward = self.program.probes, _PROBE_REWARD * np.abs(self.program.cost).max() + 1
+        way = np.ones(len(probes))
+        while len(probes):
+            twin = self._twin()
+            twin._simplex.release(probes, way, _PROBE_MW, reward)
+            if (vertex := twin.solve(box, basis, accuracy=EXACT)) is None:
+                break
+            if not (stuck := way * vertex.values[probes] < 0.999 * _PROBE_MW).any():
+                return twin.priced(vertex)
+            kept = ~stuck | (way > 0)
+            probes, way = probes[kept], np.where(stuck, -1, way)[kept]
+        return None
 
     def extremes(self, basis: Basis | None, columns: Ints, cutoff: float) -> Floats:
         """The least and the most of each column, where the objective is within the cutoff."""

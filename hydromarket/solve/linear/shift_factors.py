@@ -105,7 +105,8 @@ class ShiftFactors:
         numbers, duals = numbers[duals != 0], duals[duals != 0]
         row_duals = point.row_duals.copy()
         for batch, place in self._by_batch(numbers):
-            row_duals[self._network.rows.ravel()] -= self._weights(batch).T @ duals[place]
+            weights = self._weights(batch, self._limits.rows(batch.limit))
+            row_duals[self._network.rows.ravel()] -= weights.T @ duals[place]
         limit = self._limit[numbers]
         point = replace(point, row_duals=row_duals)
         return self._limits.priced(point, limit[limit >= 0], duals[limit >= 0])
@@ -134,11 +135,8 @@ class ShiftFactors:
         return np.arange(first, len(self._limit))
 
     def _rows(self, batch: _Batch) -> Rows:
-        power_flow, limits, weights = (
-            self._power_flow,
-            self._limits.rows(batch.limit),
-            self._weights(batch),
-        )
+        power_flow, limits = self._power_flow, self._limits.rows(batch.limit)
+        weights = self._weights(batch, limits)
         constant_mw = (power_flow.ends @ self._lines(batch)[1].T).T.ravel()
         upper = limits.upper - weights @ (power_flow.limit + constant_mw)
         limits.matrix.data *= self.columns[limits.matrix.indices]
@@ -151,23 +149,23 @@ class ShiftFactors:
         lines = self._program.curves.parabolas.line(batch.piece.astype(np.int64))
         return np.reshape(lines, (2, *self._network.loss.shape))
 
-    def _weights(self, batch: _Batch) -> sp.csr_array:
+    def _weights(self, batch: _Batch, limits: Rows) -> sp.csr_array:
         """By row of the batch and row of the grid: the sum that cancels its flows."""
         power_flow, flow = self._power_flow, self._network.flow
-        on_flows = self._limits.rows(batch.limit).matrix[:, flow.ravel()].tocsc()
+        on_flows = limits.matrix[:, flow.ravel()].tocsc()
         when, island = np.divmod(-1 - batch.limit, power_flow.n_islands)
         by_period = []
         for period, slope in enumerate(self._lines(batch)[0]):
             own = on_flows[:, period * flow.shape[1] : (period + 1) * flow.shape[1]]
-            limits, balances = np.unique(own.indices), np.flatnonzero(when == period)
-            if not len(limits) + len(balances):
+            rows, balances = np.unique(own.indices), np.flatnonzero(when == period)
+            if not len(rows) + len(balances):
                 by_period.append(sp.csr_array((len(batch.limit), self._network.rows.shape[1])))
                 continue
-            weights, delivery = power_flow.multipliers(own[limits].toarray(), slope)
+            weights, delivery = power_flow.multipliers(own[rows].toarray(), slope)
             if (delivery @ power_flow.ends <= 0).any():  # a further MW would all be lost
                 raise Unsuited
             in_island = power_flow.island_of_row == island[balances, None]
             weights = np.vstack([weights, delivery * in_island])
             weights = sp.csr_array(np.where(np.abs(weights) > _NOISE, weights, 0))
-            by_period.append(summing(np.append(limits, balances), len(batch.limit)) @ weights)
+            by_period.append(summing(np.append(rows, balances), len(batch.limit)) @ weights)
         return sp.hstack(by_period, "csr")

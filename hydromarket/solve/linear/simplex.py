@@ -159,6 +159,13 @@ class Simplex:
         self._dormant = self._dormant & False
         self._replace_cost(highs, cost[self._columns])
 
+    def release(self, columns: Ints, way: Floats, span: float, reward: float) -> None:
+        """Let fixed columns move by up to `span`, each its way, and reward them for it."""
+        self._way, self._shifted_cost = self._way.copy(), self._shifted_cost.copy()
+        self._way[columns] = way
+        self._shifted_cost[columns] -= reward * way
+        self._wake(columns, span)
+
     def extremes(self, columns: Ints, cutoff: float) -> Floats:
         """The least and the most of each column below the cutoff, on two solved lanes."""
         self._wake(np.flatnonzero(self._dormant))
@@ -213,12 +220,13 @@ class Simplex:
         gain = (self._left_out.T @ np.array(duals) - cost) * self._way
         return np.flatnonzero(self._dormant & (gain > _TOLERANCE))
 
-    def _wake(self, columns: Ints) -> None:
+    def _wake(self, columns: Ints, more: float = 0) -> None:
         if not len(columns):
             return
         program, way = self._program, self._way[columns]
         entries = self._left_out[:, columns] @ sp.diags_array(way)
-        cost, span = way * self._shifted_cost[columns], (program.upper - program.lower)[columns]
+        cost = way * self._shifted_cost[columns]
+        span = (program.upper - program.lower)[columns] + more
         rows = Rows.joined(self._rows, len(self._cost))
         self._rows = [replace(rows, matrix=sp.hstack([rows.matrix, entries], "csr"))]
         self._cost, self._woken = np.append(self._cost, cost), np.append(self._woken, columns)

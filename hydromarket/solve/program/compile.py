@@ -121,6 +121,7 @@ def _program(
         bid_value=bid_value,
         bid_value_offset=bid_value_offset,
         tie_break=spilled,
+        probes=columns.get("extra_demand_mw", np.empty(0, np.int64)),
         network=structure.network(market, columns, rows),
         **_bounds(data),
     )

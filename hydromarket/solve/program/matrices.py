@@ -145,10 +145,11 @@ class Network:
     loss: Ints  # columns, by period and lossy branch: the program's curves
     rows: Ints  # by period: each node's balance, then each loop's law
     lossy: Ints  # branches
-    from_node: Ints  # by branch, as the next three
+    from_node: Ints  # by branch, as the next four
     to_node: Ints
     rad_per_mw: Floats
     shift_rad: Floats
+    always_closed: Flags  # otherwise the angle across it is free in some periods
     reference: Ints  # by node: the node that stands for its island
 
     def columns(self, n_columns: int) -> Flags:
@@ -180,6 +181,7 @@ class Program:
     bid_value: Floats  # with its offset and the objective, the expense that the gap refers to
     bid_value_offset: float
     tie_break: Floats  # a second objective, among the solutions that the first leaves open
+    probes: Ints  # columns fixed at zero, whose rise chooses among equally good duals
     network: Network | None = None  # given if the grid may be left out of the linear programs
     near: Floats | None = None  # a guess of the solution
 

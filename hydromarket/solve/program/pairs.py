@@ -5,18 +5,20 @@ from dataclasses import dataclass
 import numpy as np
 import scipy.sparse as sp
 
-from hydromarket.arrays import Floats, Ints
+from hydromarket.arrays import Flags, Floats, Ints
 
 
 @dataclass(frozen=True)
 class Pairs:
-    """`|x[t, l] + share[l, k] * x[t, other[k]]| <= limit[t, l]` for all t, l and k.
+    """`|x[t, l] + share[g, l, k] * x[t, other[k]]| <= limit[t, l]`, where g is `group[t]`.
 
     A limit goes by a code: its flat index in (t, l, k, side).
     """
 
     x: Ints  # columns
     other: Ints
+    group: Ints
+    holds: Flags  # by g and k: whether there is such a limit
     share: Floats
     limit: Floats
 
@@ -27,7 +29,8 @@ class Pairs:
         """For each t and l its worst limit, if it is exceeded or within a share `margin`."""
         codes = [np.empty(0, np.int64)]
         for t, x in enumerate(values[self.x] if self else ()):  # all at once could fill the memory
-            sums = x[:, None] + self.share * x[self.other]
+            sums = x[:, None] + self.share[self.group[t]] * x[self.other]
+            sums[:, ~self.holds[self.group[t]]] = 0
             k = np.abs(sums).argmax(axis=1)
             worst = sums[np.arange(len(x)), k]
             over = np.flatnonzero(np.abs(worst) > (1 - margin) * self.limit[t] + tolerance)
@@ -43,9 +46,10 @@ class Pairs:
         """The matrix and the upper limits."""
         t, own, k, side = self.decode(codes)
         sign = 1.0 - 2 * side
-        data = np.column_stack([sign, sign * self.share[own, k]]).ravel()
+        data = np.column_stack([sign, sign * self.share[self.group[t], own, k]]).ravel()
         columns = np.column_stack([self.x[t, own], self.x[t, self.other[k]]]).ravel()
         matrix = sp.csr_array((data, columns, 2 * np.arange(len(codes) + 1)), (len(codes), width))
+        matrix.sum_duplicates()  # where l is other[k]
         return matrix, self.limit[t, own]
 
     @property
@@ -53,6 +57,7 @@ class Pairs:
         return (*self.x.shape, len(self.other), 2)
 
 
+_NONE = np.empty((0, 0), np.int64)
 NO_PAIRS = Pairs(
-    np.empty((0, 0), np.int64), np.empty(0, np.int64), np.empty((0, 0)), np.empty((0, 0))
+    _NONE, _NONE.ravel(), _NONE.ravel(), _NONE > 0, np.empty((0, 0, 0)), np.empty((0, 0))
 )

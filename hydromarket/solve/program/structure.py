@@ -79,6 +79,7 @@ def network(market: Market, columns: dict[str, Ints], rows: dict[str, Ints]) -> 
         to_node=grid.branches.to_node,
         rad_per_mw=grid.branches.rad_per_mw,
         shift_rad=grid.branches.shift_rad,
+        always_closed=np.asarray(grid.branches.in_service.all(axis=0)),
         reference=grid.topology.reference,
     )
 
@@ -108,8 +109,14 @@ def _links_above(case: Case, links: Ints) -> Ints:
 def outage_pairs(market: Market, columns: dict[str, Ints]) -> Pairs:
     if not len(outages := market.case.outages):
         return NO_PAIRS
+    grid = market.case.grid
     return Pairs(
-        columns["flow_mw"], outages.branch, outages.share, market.case.grid.branches.emergency_mw
+        x=columns["flow_mw"],
+        other=outages.branch,
+        group=grid.topology_of,
+        holds=outages.secured,
+        share=outages.share,
+        limit=grid.branches.emergency_mw,
     )
 
 

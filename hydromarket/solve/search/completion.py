@@ -32,7 +32,7 @@ class Completer:
 
     def complete(self, values: Floats, basis: Basis | None) -> None:
         """Fix the branching columns at these values and choose an option in every group."""
-        box, chooser = self._fixed(values), self.chooser
+        box, chooser = _fixed(self._program, values), self.chooser
         chosen = chooser.nearest(values)
         cutoff = self._record.objective + self._record.allowance
         vertex = self._relaxation.solve(chooser.confined(box, chosen), basis, cutoff)
@@ -48,11 +48,6 @@ class Completer:
             for columns in (self._columns, self._program.choices.weights):
                 mixed[columns] = incumbent.point.values[columns]
             self.complete(mixed, None)
-
-    def _fixed(self, values: Floats) -> Box:
-        lower, upper = self._program.lower.copy(), self._program.upper.copy()
-        lower[self._columns] = upper[self._columns] = np.round(values[self._columns])
-        return Box(lower, upper)
 
     def _choose_gradually(self, box: Box, basis: Basis | None) -> tuple[Flags, Vertex | None]:
         """For when the options nearest to the relaxation do not fit together."""
@@ -105,22 +100,28 @@ class Completer:
             self._record.offer(incumbent)
 
 
-class FreshCompleter(Completer):
+class FreshCompleter:
     """Solves each fixed problem from scratch, where no warm relaxation can go on."""
 
     def __init__(self, program: Program, record: Record, clock: Clock) -> None:
         self._program, self._record, self._clock = program, record, clock
-        self._columns, self.chooser = program.branching_columns, Chooser(program.choices)
+        self.chooser = Chooser(program.choices)
 
     def uses(self, relaxation: object) -> bool:
         return False
 
     def complete(self, values: Floats, basis: Basis | None) -> None:
         """First with the nearest options fixed too, which makes the problem much smaller."""
-        box, before = self._fixed(values), self._record.incumbent
+        box, before = _fixed(self._program, values), self._record.incumbent
         for each in (self.chooser.confined(box, self.chooser.nearest(values)), box):
             relaxation = Relaxation(confined(self._program, each), self._clock, values)
             if vertex := relaxation.solve(relaxation.box, accuracy=COARSE):
                 Completer(relaxation, self._record).complete(vertex.values, vertex.basis)
                 if before or self._record.incumbent:
                     return
+
+
+def _fixed(program: Program, values: Floats) -> Box:
+    lower, upper, columns = program.lower.copy(), program.upper.copy(), program.branching_columns
+    lower[columns] = upper[columns] = np.round(values[columns])
+    return Box(lower, upper)

@@ -32,15 +32,17 @@ def close_gap(relaxation: Relaxation, record: Record, completer: Completer, solv
     while tolerances and not record.is_done:
         whole = ceilings.imposed_on(relaxation.written_out(cuts))
         start = _start(record, completer, ceilings)
+        before = record.gap
         values = run_mip(whole, solver, start, tolerances[0], record, relaxation.clock)
         if values is None:
-            return
+            tolerances.pop(0)
+            continue
         values = grid.completed(values[: program.n_columns])
         completer.complete(values, None)
         more = np.union1d(cuts, grid.violated(values, EXACT))
         more = np.union1d(more, relaxation.generated)
         refined = ceilings.refine(values, above_curve(curves, values))
-        if not refined and len(more) == len(cuts):
+        if not refined and len(more) == len(cuts) and not record.gap < before:
             tolerances.pop(0)  # nothing but the solver's tolerances can be left
         cuts = more
 

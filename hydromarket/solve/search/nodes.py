@@ -12,7 +12,7 @@ from hydromarket.solve.linear.relaxation import COARSE, EXACT, FINE, Relaxation
 from hydromarket.solve.linear.simplex import Vertex
 from hydromarket.solve.program.matrices import Box
 from hydromarket.solve.record import Record
-from hydromarket.solve.search.completion import Completer
+from hydromarket.solve.search.completion import Completer, FreshCompleter
 from hydromarket.solve.search.pseudocosts import Pseudocosts
 from hydromarket.solve.search.rounding import Rounder, fractional
 
@@ -55,7 +55,7 @@ class Brancher:
         self,
         relaxation: Relaxation | InteriorRelaxation,
         record: Record,
-        completer: Completer,
+        completer: Completer | FreshCompleter,
         root: Vertex,
     ) -> None:
         self._relaxation, self._record, self._completer = relaxation, record, completer

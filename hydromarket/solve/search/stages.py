@@ -54,12 +54,20 @@ def search(
         if not record.is_done:
             _by_simplex(replace(program, network=None), record, clock, solver, quick)
     clock.reserve_s = 0
-    if record.incumbent and program.tie_break.any():
-        record.stage = "finishing"
-        with suppress(Stopped, Unsuited):
-            preferred = record.incumbent.with_tie_broken()
-            if on_curves(program.curves, preferred.point.values):
-                record.offer(preferred)
+    with suppress(Stopped, Unsuited):
+        _finish(program, record)
+
+
+def _finish(program: Program, record: Record) -> None:
+    """Choose among equally good prices, and then among equally good schedules."""
+    if record.incumbent is None:
+        return
+    record.stage = "finishing"
+    record.offer(record.incumbent.with_highest_prices())
+    if program.tie_break.any():
+        preferred = record.incumbent.with_tie_broken()
+        if on_curves(program.curves, preferred.point.values):
+            record.offer(preferred)
 
 
 def _by_interior_point(program: Program, record: Record, clock: Clock) -> None:
@@ -129,6 +137,8 @@ def _by_simplex(program: Program, record: Record, clock: Clock, solver: str, qui
     if not record.is_done and not _linearises_losses(program):
         record.stage = solver
         close_gap(tight, record, completer, solver)
+        if solver != "HIGHS":  # which may have proved nothing
+            close_gap(tight, record, completer, "HIGHS")
 
 
 def _root(relaxation: Relaxation, record: Record) -> Vertex | None:
@@ -206,6 +216,6 @@ def _note_root(record: Record, root: Point, bound: float) -> None:
 
 
 def _reserve_time(record: Record, clock: Clock) -> None:
-    """For the tie-break."""
+    """For the finish."""
     if record.incumbent:
-        clock.reserve_s = min(0.2 * clock.elapsed_s, 0.03 * clock.limit_s)
+        clock.reserve_s = min(0.2 * clock.elapsed_s, 0.04 * clock.limit_s)

@@ -42,10 +42,18 @@ _REACTIVE = Column("q_mvar", varies=True)
 _VOLTAGE = Column("vm_pu", varies=True)
 _BRANCH = (
     _NAME,
-    _IN_SERVICE,
+    Column("in_service", kind="flag", required=True, varies=True),
     ceiling("max_loading_percent"),
     Column("max_loading_percent_nminus1", least=0, varies=True),
 )
+# Columns that hydromarket adds to pandapower's lines, transformers and impedances.
+BRANCH_EXTRAS = (
+    Column(
+        "min_angle_degree", "angle of the from or hv bus less the other", "degree", default=-inf
+    ),
+    Column("max_angle_degree", "likewise", "degree", default=inf),
+)
+_ANGLE_ORDER = (("min_angle_degree", "max_angle_degree"),)
 _DERATING = (Column("df", default=1, least=0, varies=True), _given("parallel", above=0))
 _WARD = (*_AT_BUS, _given("ps_mw", varies=True), _given("pz_mw"))
 _COST = (
@@ -97,7 +105,9 @@ _TABLES = (
             _given("length_km", above=0),
             _given("r_ohm_per_km"),
             _given("x_ohm_per_km"),
+            *BRANCH_EXTRAS,
         ),
+        _ANGLE_ORDER,
     ),
     Table(
         "trafo",
@@ -108,7 +118,9 @@ _TABLES = (
             *_DERATING,
             *(_given(name, above=0) for name in ("sn_mva", "vn_hv_kv", "vn_lv_kv")),
             *(_given(name) for name in ("vk_percent", "vkr_percent")),
+            *BRANCH_EXTRAS,
         ),
+        _ANGLE_ORDER,
     ),
     Table(
         "trafo3w",
@@ -129,14 +141,16 @@ _TABLES = (
             _given("sn_mva", above=0),
             _given("rft_pu"),
             _given("xft_pu"),
+            *BRANCH_EXTRAS,
         ),
+        _ANGLE_ORDER,
     ),
     Table(
         "dcline",
         "",
         (
             _NAME,
-            _IN_SERVICE,
+            Column("in_service", kind="flag", required=True, varies=True),
             *_buses("from_bus", "to_bus"),
             *_LIMITS,
             Column("loss_percent", default=0, least=0, most=99),

@@ -64,6 +64,10 @@ POWER_RESERVE_OFFER = Table(
 OUTAGE = Table(
     "outage",
     "A branch whose loss the schedule must survive.",
-    (table_name("the branch's table", OUTAGE_TABLES), ELEMENT),
+    (
+        table_name("the branch's table", OUTAGE_TABLES),
+        ELEMENT,
+        Column("circuits", "how many of its `parallel` are lost; none: all", kind="whole", least=1),
+    ),
     unique=("et", "element"),
 )

@@ -1,0 +1,84 @@
+"""Where there is no price, and which one is reported where several fit."""
+
+import numpy as np
+import pandapower as pp
+import pytest
+
+import hydromarket as hm
+from hydromarket.solve.search import stages
+from tests.markets import account, cleared, demand, grid, line, near, prices, result, station
+
+RULES = ["fixed", "relaxed", "convex_hull"]
+
+
+@pytest.mark.parametrize("pricing", RULES)
+def test_no_price_without_a_seller_or_without_a_buyer(pricing):
+    net = grid(periods=4)
+    hm.create_market_profile(net, "gen", station(net, 100, 10), "in_service", value=[1, 0, 1, 0])
+    hm.create_bid(net, "load", load := pp.create_load(net, 0, 0), 50, 40)
+    hm.create_market_profile(net, "load", load, "in_service", value=[1, 1, 0, 0])
+    cleared(net, pricing=pricing)
+    assert prices(net).ravel() == near([10, np.nan, np.nan, np.nan])
+
+
+def test_a_dc_line_brings_the_buyer():
+    net = grid(2)
+    station(net, 100, 10)
+    demand(net, 50, 1)
+    pp.create_dcline(net, 0, 1, 0, 20, 0, 1, 1, max_p_mw=100)
+    cleared(net)
+    assert prices(net) == near([[10, 12.5]])
+
+
+@pytest.mark.parametrize("asked", [(10, 30), (30, 10)])
+def test_the_price_is_that_of_more_demand_or_else_of_less(asked):
+    net = grid(periods=3)
+    for price in asked:
+        station(net, 50, price)
+    demand(net, [20, 50, 100])
+    cleared(net)
+    assert prices(net).ravel() == near([10, 30, 30])
+
+
+def test_more_demand_displaces_the_last_bid():
+    net = grid()
+    station(net, 50, 10)
+    hm.create_bid(net, "load", pp.create_load(net, 0, 0), [50, 50], [40, 20])
+    cleared(net)
+    assert prices(net) == near([[40]])
+
+
+def test_a_unit_at_its_minimum_sets_the_price():
+    net = grid()
+    station(net, 100, 25, min_p_mw=50, must_run=True)
+    demand(net, 50)
+    cleared(net)
+    assert prices(net) == near([[25]])
+
+
+@pytest.mark.parametrize("from_branches", [1, 1000], ids=["shift factors", "branch rows"])
+def test_a_line_that_is_just_full_parts_the_prices(from_branches, monkeypatch):
+    monkeypatch.setattr(stages, "_SHIFT_FACTORS_FROM_BRANCHES", from_branches)
+    net = grid(2)
+    station(net, 100, 10)
+    station(net, 100, 30, 1)
+    demand(net, 50, 1)
+    line(net, 0, 1, 50)
+    cleared(net)
+    assert prices(net) == near([[10, 30]])
+    assert result(net, "line", "shadow_price_per_mwh") == near([[20]])
+
+
+@pytest.mark.parametrize(
+    ("pricing", "lost"), [("fixed", 0), ("relaxed", 100), ("convex_hull", 100)]
+)
+def test_the_grid_forgoes_what_its_idle_capacity_would_earn(pricing, lost):
+    """The dear unit's minimum leaves 10 MW of the line idle between prices of 10 and 20."""
+    net = grid(2)
+    station(net, 100, 10)
+    station(net, 100, 20, 1, min_p_mw=20, initial_on=False)
+    demand(net, 50, 1)
+    line(net, 0, 1, 40)
+    cleared(net, pricing=pricing, lost_opportunity=True)
+    assert account(net, "congestion_surplus").lost_opportunity == near(lost)
+    assert account(net, "loss_surplus").lost_opportunity == 0
