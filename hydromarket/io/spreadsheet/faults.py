@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from hydromarket.errors import FAULT_COLUMNS, InputError
+from hydromarket.errors import FAULT_COLUMNS, InputError, warn
 from hydromarket.tables.faults import Faults
 
 _MOST_LINES = 40
@@ -21,11 +21,17 @@ class Origin:
     line: int | None = None
     headers: Mapping[str, str] = field(default_factory=dict)  # the file's word for a column
     lines: Mapping[str, int] = field(default_factory=dict)  # for a cell that is in the header
+    letters: Mapping[str, str] = field(default_factory=dict)  # a workbook's letter for a column
 
     def cell(self, column: str | None) -> tuple[str, int | None, str | None]:
         if column is None:
             return self.place, self.line, None
         return self.place, self.lines.get(column, self.line), self.headers.get(column, column)
+
+    def address(self, column: str | None) -> str | None:
+        """Such as C2, in a workbook."""
+        letter = self.letters.get(column or "")
+        return letter and f"{letter}{self.cell(column)[1]}"
 
 
 class FileFaults:
@@ -34,6 +40,8 @@ class FileFaults:
     def __init__(self) -> None:
         self._rows: dict[tuple, tuple[str, int | None, str | None, Any, str]] = {}
         self._excused: set[tuple] = set()
+        self._addresses: dict[tuple, str | None] = {}
+        self._doubts: dict[str, None] = {}
 
     def __len__(self) -> int:
         return len(self._rows)
@@ -43,6 +51,18 @@ class FileFaults:
         if cell not in self._excused:
             key = cell if column is not None else (*cell, problem)
             self._rows.setdefault(key, (*cell, None if pd.isna(value) else value, problem))
+            self._addresses.setdefault(cell, origin.address(column))
+
+    def doubt(self, place: str, problem: str) -> None:
+        """A warning, which is given only if the files are not refused."""
+        self._doubts[f"{place}: {problem}"] = None
+
+    def doubt_cell(self, origin: Origin, column: str, value: Any, problem: str) -> None:
+        self._doubts[_line(*origin.cell(column), value, problem, origin.address(column))] = None
+
+    def warn_of_doubts(self) -> None:
+        for doubt in self._doubts:
+            warn(doubt)
 
     def excuse(self, origin: Origin, column: str) -> None:
         """For a cell that cannot be judged until another fault is mended."""
@@ -58,12 +78,17 @@ class FileFaults:
         table = pd.DataFrame(rows, columns=FAULT_COLUMNS, dtype=object)
         alike = table.groupby(["table", "column"], sort=False, dropna=False)
         shown = alike.head(_MOST_LINES_ALIKE).head(_MOST_LINES)
-        lines = [_line(*fault) for fault in shown.itertuples(index=False)]
+        lines = [self._line(*fault) for fault in shown.itertuples(index=False)]
         if len(shown) < len(table):
             lines.append(f"and {len(table) - len(shown)} more")
         if len(table) > 1:
             lines.insert(0, f"{len(table)} faults in the input:")
         raise InputError("\n  ".join(lines), table)
+
+    def _line(
+        self, place: str, line: int | None, column: str | None, value: Any, problem: str
+    ) -> str:
+        return _line(place, line, column, value, problem, self._addresses[place, line, column])
 
 
 class Located(Faults):
@@ -78,11 +103,13 @@ class Located(Faults):
         self._faults.add(self._origins.get(row, self._header), column, value, problem)
 
 
-def _line(place: str, line: int | None, column: str | None, value: Any, problem: str) -> str:
+def _line(
+    place: str, line: int | None, column: str | None, value: Any, problem: str, address: str | None
+) -> str:
     if line is not None:
         place += f", line {line}"
     if column is not None:
-        place += f", column {column}"
+        place += f", column {column}" + (f" (cell {address})" if address else "")
     if value is not None:
         place += f" = {value!r}" if isinstance(value, str) else f" = {value}"
     return f"{place}: {problem}"

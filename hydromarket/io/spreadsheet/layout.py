@@ -11,8 +11,8 @@ from hydromarket.io.spreadsheet.formats.workbook import LONGEST_SHEET_NAME
 from hydromarket.io.spreadsheet.reading.elements import Directory, names_of
 from hydromarket.io.spreadsheet.reading.header import INDEX, word_of
 from hydromarket.io.spreadsheet.subject import PROFILES, Subject, subject_named
-from hydromarket.results.access import summary
-from hydromarket.results.schema import SUMMARY
+from hydromarket.results.access import summary, wide
+from hydromarket.results.schema import RESULT_COLUMNS, SUMMARY
 from hydromarket.tables.declaration.column import Column, Table
 from hydromarket.tables.declaration.schema import MARKET_TABLES
 from hydromarket.tables.keys import KEY, frame_of, links, targets
@@ -64,6 +64,25 @@ def result_cells(net: pandapowerNet) -> dict[str, Cells]:
     return {name: _result(net, name) for name in names if len(frame_of(net, name))}
 
 
+def wide_results(net: pandapowerNet, by_name: bool) -> dict[str, Cells]:
+    """A sheet such as `res_market_gen.p_mw` for each result, with a column an element."""
+    starts = frame_of(net, "period").get("start", pd.Series()).dropna()
+    directory, sheets = Directory(net), {}
+    for table, columns in RESULT_COLUMNS.items():
+        for column in columns:
+            values = wide(net, table, column)
+            if values.empty:
+                continue
+            times = {"period": values.index}
+            if len(starts):
+                times["start"] = starts.reindex(values.index)
+            labels = [directory[table].label(int(each), by_name) for each in values]
+            cells = map(_plain, [*times.values(), *(values[each] for each in values)])
+            rows = map(list, zip(*cells, strict=True))
+            sheets[f"{SUMMARY}_{table}.{column}"] = [[*times, *labels], *rows]
+    return sheets
+
+
 def _result(net: pandapowerNet, name: str) -> Cells:
     frame = net[name]
     starts = frame_of(net, "period").get("start", pd.Series()).dropna().to_dict()
@@ -84,13 +103,12 @@ def _result(net: pandapowerNet, name: str) -> Cells:
 
 
 def _wide(net: pandapowerNet, table: str, rows: pd.DataFrame, by_name: bool) -> Cells:
-    wide = rows.pivot(index="period", columns="element", values="value")
+    values = rows.pivot(index="period", columns="element", values="value")
     elements = Directory(net)[table]
-    columns = {elements.label(int(each), by_name): _plain(wide[each]) for each in wide}
-    return [
-        ["period", *columns],
-        *map(list, zip(_plain(wide.index), *columns.values(), strict=True)),
-    ]
+    labels = [elements.label(int(each), by_name) for each in values]
+    header = [f"#{label}" if elements.is_also_a_unit(label) else label for label in labels]
+    cells = map(_plain, [values.index, *(values[each] for each in values)])
+    return [["period", *header], *map(list, zip(*cells, strict=True))]
 
 
 def _index_matters(net: pandapowerNet, table: Table, frame: pd.DataFrame) -> bool:

@@ -8,17 +8,19 @@ import numpy as np
 import pandas as pd
 from pandapower import pandapowerNet
 
-from hydromarket.errors import warn
 from hydromarket.io.spreadsheet.faults import FileFaults, Origin
 from hydromarket.io.spreadsheet.options import ReadOptions
 from hydromarket.io.spreadsheet.reading.assemble import Draft
 from hydromarket.io.spreadsheet.reading.convert import Converter
-from hydromarket.io.spreadsheet.reading.elements import Directory
-from hydromarket.io.spreadsheet.reading.periods import settle_horizon
-from hydromarket.io.spreadsheet.reading.records import Records, lay_out
+from hydromarket.io.spreadsheet.reading.elements import Directory, names_in
+from hydromarket.io.spreadsheet.reading.gaps import note_gaps
+from hydromarket.io.spreadsheet.reading.record import Records
 from hydromarket.io.spreadsheet.reading.rekey import rekey
+from hydromarket.io.spreadsheet.reading.shapes import lay_out
 from hydromarket.io.spreadsheet.reading.source import as_path, open_sheets
-from hydromarket.io.spreadsheet.sheet import Sheet, Unreadable
+from hydromarket.io.spreadsheet.reading.timing.periods import settle_horizon
+from hydromarket.io.spreadsheet.reading.timing.placing import settle_counting
+from hydromarket.io.spreadsheet.sheet import Sheet, Unreadable, folded
 from hydromarket.io.spreadsheet.subject import PROFILES, Subject
 from hydromarket.io.spreadsheet.template import drop_unfilled
 from hydromarket.results.schema import SUMMARY
@@ -43,8 +45,9 @@ def read_tables(
     """Read market tables from an xlsx workbook, a folder of CSV files or one CSV file.
 
     Each sheet or file replaces the table that it is named after, and one named like `load.p_mw`
-    replaces that column's profiles. Other tables stay, and older results go. The options are
-    needed only where a file is ambiguous, and the error then says which.
+    replaces that column's profiles. Other tables stay, also those whose sheets are empty among
+    several, and older results go. The options are needed only
+    where a file is ambiguous, and the error then says which.
 
     Args:
         table: What a single file or sheet holds; among several, the only one to read.
@@ -58,26 +61,43 @@ def read_tables(
     """
     check_format_version(net)
     options, faults = ReadOptions(table, encoding, decimal, date_order, elements), FileFaults()
-    sheets = _laid_out(open_sheets(net, as_path(path), options, faults), faults)
+    sheets = _laid_out(net, open_sheets(net, as_path(path), options, faults), faults)
     new = pandapowerNet({name: part for name, part in net.items() if not name.startswith(SUMMARY)})
     drafts = _drafts(net, sheets, options, faults)
     _complete(new, drafts, options, faults)
     rekey(net, new, drafts, faults)
     faults.raise_any()
+    if PROFILES in drafts:
+        note_gaps(new, drafts[PROFILES], faults)
+    if not drafts:
+        faults.doubt(str(path), "has no rows in any sheet, so the net's tables stay as they are")
     for name in drafts:
         if new[name].empty and len(frame_of(net, name)):
-            warn(f"{name} has no rows in {path}, so the net's {len(net[name])} are dropped")
+            faults.doubt(
+                str(path), f"{name} has no rows, so the net's {len(net[name])} are dropped"
+            )
+    faults.warn_of_doubts()
     for name in net.keys() - new.keys():
         del net[name]
     net.update(new)
     net[FORMAT_VERSION_KEY] = FORMAT_VERSION
 
 
-def _laid_out(sheets: dict[Subject, Sheet], faults: FileFaults) -> dict[Subject, Records]:
-    laid_out, is_whole = {}, not faults
-    for subject, sheet in sheets.items():
+def _laid_out(
+    net: pandapowerNet, sheets: dict[Subject, Sheet], faults: FileFaults
+) -> dict[Subject, Records]:
+    """An empty sheet among several is one that was not needed. On its own, it is meant."""
+    laid_out, is_whole, is_alone = {}, not faults, len(sheets) == 1
+    names = set(map(folded, names_in(net)))
+    for subject in sorted(sheets, key=_reading_order):
+        sheet = sheets[subject]
+        if not (sheet.rows or is_alone):
+            continue
         try:
-            laid_out[subject] = lay_out(sheet, subject, faults)
+            records = drop_unfilled(lay_out(sheet, subject, names, faults), faults)
+            names |= {folded(row.cells["name"]) for row in records.rows if row.cells.get("name")}
+            if records.rows or records.gaps or is_alone:
+                laid_out[subject] = records
         except Unreadable as error:
             faults.add(Origin(sheet.place), None, None, str(error))
             is_whole = False
@@ -86,12 +106,20 @@ def _laid_out(sheets: dict[Subject, Sheet], faults: FileFaults) -> dict[Subject,
     return laid_out
 
 
+def _reading_order(subject: Subject) -> tuple[int, str]:
+    """As declared, so that a row's unit is known before another row goes by its name.
+
+    The series come last, after the profiles that state their index.
+    """
+    order = list(MARKET_TABLES)
+    return len(order) if subject.column else order.index(subject.table), subject.column or ""
+
+
 def _drafts(
     net: pandapowerNet, sheets: dict[Subject, Records], options: ReadOptions, faults: FileFaults
 ) -> dict[str, Draft]:
     drafts: dict[str, Draft] = {}
-    for subject in sorted(sheets, key=lambda each: each.column or ""):  # stated indices first
-        records = drop_unfilled(sheets[subject])
+    for subject, records in sheets.items():
         converter = Converter(records, options, faults)
         converter.read_plain()
         name = records.table.name
@@ -114,12 +142,16 @@ def _complete(
     """Names and periods are looked up once every table is in the net, so order does not matter."""
     net.update({name: draft.frame() for name, draft in drafts.items()})
     horizon, directory = settle_horizon(net, drafts, faults), Directory(net, options.elements)
-    for name, draft in drafts.items():
-        if name != "period":
-            for converter, _ in draft.parts:
-                converter.read_periods(horizon)
-                converter.read_references(directory)
-            net[name] = _with_integers(MARKET_TABLES[name], draft.checked(net))
+    others = {name: draft for name, draft in drafts.items() if name != "period"}
+    converters = [converter for draft in others.values() for converter, _ in draft.parts]
+    placings = [(each, placing) for each in converters for placing in each.placings(horizon)]
+    settle_counting([placing for _, placing in placings], faults)
+    for converter, placing in placings:
+        converter.read_periods(placing)
+    for name, draft in others.items():
+        for converter, _ in draft.parts:
+            converter.read_references(directory)
+        net[name] = _with_integers(MARKET_TABLES[name], draft.checked(net))
 
 
 def _with_integers(table: Table, frame: pd.DataFrame) -> pd.DataFrame:

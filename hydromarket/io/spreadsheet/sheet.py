@@ -23,6 +23,15 @@ class Percentage(float):
     """A share that the spreadsheet shows as a hundred times as much, with a % sign."""
 
 
+class Uncalculated(str):
+    """A formula's text, where the workbook has no result for it."""
+
+    problem = (
+        "is a formula that was never calculated; open the workbook, recalculate all of it and "
+        "save it again"
+    )
+
+
 class Unreadable(Exception):
     """A cell or a file cannot be read. The message says why, and what to do."""
 

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from hydromarket.io.spreadsheet.formats.workbook import LONGEST_SHEET_NAME
 from hydromarket.io.spreadsheet.reading.header import body_below, find_header, word_of
+from hydromarket.io.spreadsheet.reading.synonyms import synonyms_of
 from hydromarket.io.spreadsheet.sheet import Sheet, bare
 from hydromarket.results.schema import SUMMARY
 from hydromarket.tables.declaration.column import Table
@@ -44,13 +45,13 @@ def subject_named(name: str) -> Subject | None:
     return None
 
 
-def tables_fitting(sheet: Sheet) -> list[str]:
+def tables_fitting(sheet: Sheet, by_synonyms: bool) -> list[str]:
     """The tables that a sheet could be, to go by its header and its choices (`et`)."""
-    fits = {name: _fit(sheet, table) for name, table in MARKET_TABLES.items()}
+    fits = {name: _fit(sheet, table, by_synonyms) for name, table in MARKET_TABLES.items()}
     return [name for name, fit in fits.items() if 0 < fit == max(fits.values())]
 
 
-def _fit(sheet: Sheet, table: Table) -> int:
+def _fit(sheet: Sheet, table: Table, by_synonyms: bool) -> int:
     """How many of the table's columns the sheet has; none if it cannot be that table."""
     position = find_header(sheet, table.names)
     if position is None:
@@ -64,5 +65,8 @@ def _fit(sheet: Sheet, table: Table) -> int:
             if given.isdisjoint(map(bare, column.choices)):
                 return 0
         elif column.required and not column.choices and column not in present:
-            return 0
+            others = synonyms_of(table, column) - {"name", "element"} if by_synonyms else set()
+            if others.isdisjoint(words):
+                return 0
+            present.append(column)
     return len(present)

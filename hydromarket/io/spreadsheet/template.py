@@ -6,10 +6,10 @@ from pathlib import Path
 
 from pandapower import pandapowerNet
 
-from hydromarket.errors import warn
+from hydromarket.io.spreadsheet.faults import FileFaults
 from hydromarket.io.spreadsheet.layout import Cells
 from hydromarket.io.spreadsheet.reading.elements import Directory, names_of
-from hydromarket.io.spreadsheet.reading.records import Records
+from hydromarket.io.spreadsheet.reading.record import Records
 from hydromarket.io.spreadsheet.subject import subjects
 from hydromarket.io.spreadsheet.write import market_sheets, write_sheets
 from hydromarket.tables.declaration.column import Column
@@ -19,7 +19,7 @@ from hydromarket.tables.keys import frame_of
 _PREFILLED = ("offer", "bid")
 _GUIDE_HEADER = ["sheet", "column", "required", "unit", "meaning", "values", "if empty", "profile"]
 _NOTES = (
-    "Fill in the sheets that you need, and delete or leave empty the others.",
+    "Fill in the sheets that you need, and delete or leave empty the others, whose tables stay.",
     "An element goes by its name or its index; a period by its number, from 0, or its start.",
     "A sheet whose name begins with _ is not read. You may add columns of your own.",
 )
@@ -36,7 +36,7 @@ def write_template(net: pandapowerNet, path: Path, decimal: str = ".") -> None:
     write_sheets(path, guides | sheets, decimal)
 
 
-def drop_unfilled(records: Records) -> Records:
+def drop_unfilled(records: Records, faults: FileFaults) -> Records:
     """Without the rows that a template offered and the user left as they were."""
     if records.table.name not in _PREFILLED:
         return records
@@ -45,10 +45,12 @@ def drop_unfilled(records: Records) -> Records:
         for row in records.rows
         if {name for name, cell in row.cells.items() if cell is not None} == {"et", "element"}
     }
-    if unfilled:
+    if 0 < len(unfilled) < len(records.rows):
         lines = ", ".join(map(str, sorted(unfilled)[:10]))
         more = f" and {len(unfilled) - 10} more" if len(unfilled) > 10 else ""
-        warn(f"{records.sheet.place}: rows with only an element are left out: line {lines}{more}")
+        faults.doubt(
+            records.sheet.place, f"rows with only an element are left out: line {lines}{more}"
+        )
     return replace(records, rows=[row for row in records.rows if row.origin.line not in unfilled])
 
 

@@ -8,11 +8,17 @@ from pathlib import Path
 from pandapower import pandapowerNet
 
 from hydromarket.case.options import require
-from hydromarket.errors import InputError
+from hydromarket.errors import InputError, warn
 from hydromarket.io.atomic import replacing_file, replacing_files
 from hydromarket.io.spreadsheet.formats.csv_file import write_csv
 from hydromarket.io.spreadsheet.formats.workbook import write_workbook
-from hydromarket.io.spreadsheet.layout import Cells, result_cells, table_cells, wide_profiles
+from hydromarket.io.spreadsheet.layout import (
+    Cells,
+    result_cells,
+    table_cells,
+    wide_profiles,
+    wide_results,
+)
 from hydromarket.io.spreadsheet.reading.source import as_path, csv_files
 from hydromarket.io.spreadsheet.subject import PROFILES, subject_named
 from hydromarket.results.schema import LIST_COLUMNS, RESULT_COLUMNS, SUMMARY
@@ -41,6 +47,7 @@ def write_tables(
         results: Write the tables `res_market*` instead.
         elements: "name" refers to an element by name where that is unique; "index" never does.
         wide: Give each profiled column a sheet, with a row a period and a column an element.
+            With `results`, add such a sheet for each result.
         decimal: "," writes CSV files with decimal commas and semicolons.
     """
     check_format_version(net)
@@ -48,14 +55,22 @@ def write_tables(
     require("wide", wide, wide in (True, False), "True or False")
     require("elements", elements, elements in ("index", "name"), "'index' or 'name'")
     require("decimal", decimal, decimal in (".", ","), "'.' or ','")
-    target = as_path(path)
+    target, by_name = as_path(path), elements == "name"
     if target.suffix.lower() == ".csv" and not target.is_dir():
-        sheets = result_cells(net) if results else _named_sheets(net, target, elements == "name")
+        if results:
+            sheets = result_cells(net) | (wide_results(net, by_name) if "." in target.stem else {})
+        else:
+            sheets = _named_sheets(net, target, by_name)
         _write_one(target, sheets, decimal)
+        if wide and target.stem.startswith((SUMMARY, PROFILES)) and "." not in target.stem:
+            example = f"{SUMMARY}_gen.p_mw" if results else "load.p_mw"
+            warn(f"{target.name} is not wide; name the file after a column, as in {example}.csv")
     elif results:
-        write_sheets(target, result_cells(net), decimal)
+        write_sheets(
+            target, result_cells(net) | (wide_results(net, by_name) if wide else {}), decimal
+        )
     else:
-        sheets = market_sheets(net, elements == "name", wide)
+        sheets = market_sheets(net, by_name, wide)
         filled = {name: rows for name, rows in sheets.items() if len(rows) > 1}
         if not filled:
             raise InputError(
@@ -110,10 +125,11 @@ def _stale_files(folder: Path, sheets: dict[str, Cells]) -> list[Path]:
 
 
 def _is_older_result(file: Path, sheets: dict[str, Cells]) -> bool:
-    return (
-        file.stem not in sheets
-        and file.stem.removeprefix(f"{SUMMARY}_") in RESULT_COLUMNS | LIST_COLUMNS
+    table, dot, column = file.stem.removeprefix(f"{SUMMARY}_").partition(".")
+    is_ours = (
+        column in RESULT_COLUMNS.get(table, ()) if dot else table in RESULT_COLUMNS | LIST_COLUMNS
     )
+    return is_ours and file.stem not in sheets
 
 
 def _named_sheets(net: pandapowerNet, path: Path, by_name: bool) -> dict[str, Cells]:

@@ -1,6 +1,7 @@
 """A net with names, and files to read onto it."""
 
 import copy
+import csv
 import pickle
 from functools import cache
 
@@ -47,6 +48,21 @@ def workbook(path, change=None, **sheets):
         change(book)
     book.save(path)
     return path
+
+
+def written(folder, kind, sheets):
+    """The same rows as a workbook or as a folder of CSV files."""
+    if kind == "xlsx":
+        return workbook(folder / "day.xlsx", **sheets)
+    for name, rows in sheets.items():
+        with (folder / f"{name}.csv").open("w", encoding="utf-8", newline="") as file:
+            csv.writer(file).writerows(rows)
+    return folder
+
+
+def series(net):
+    """The values of the net's profiles, by element and then by period."""
+    return [row[-1] for row in profiles(net)]
 
 
 def offers(net):

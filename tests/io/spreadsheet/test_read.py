@@ -34,6 +34,7 @@ SAVED_AS = {
     "units": OFFERS.replace("p_mw,price_per_mwh", "p_mw [MW],price_per_mwh (R$/MWh)"),
     "margins": "".join(f",{line},,\n" for line in OFFERS.splitlines()),
     "pasted": OFFERS.replace("gen,Té", "et,element,p_mw,price_per_mwh\ngen,Té"),
+    "index of names": OFFERS.replace("et,element", "").replace("gen,", ""),
     "no et": OFFERS.replace("et,", "").replace("gen,", ""),
 }
 RESERVOIRS = "name,min_volume_hm3,max_volume_hm3,initial_volume_hm3\n"
@@ -90,7 +91,7 @@ def test_every_fault_at_once_by_file_and_line(tmp_path):
         ("offer.csv", "index," + OFFERS.replace("gen", "4,gen"), "also the index of line 2"),
         ("offer.csv", b"\x89PNG\r\n\x1a\n\0" + bytes(range(1, 99)), "not a text file"),
         ("offer.csv", "date,hour," + OFFERS.replace("gen", "1,2,gen"), "time in date and hour"),
-        ("load.p_mw.csv", "Data;Hora;Sul\n13/02/2026;0;5", "time in Data and Hora"),
+        ("load.p_mw.csv", "Start;Hora;Sul\n13:00;14:00;5", "time in Start and Hora"),
         ("load.p_mw.csv", "period,Norte,Sul\n0,n/a,5", "line 2, column Norte: is required"),
         ("load.p_mw.csv", ",period,Sul\n0,0,5", "no header above its first column"),
         ("day.csv", "element,p_mw,price_per_mwh\n0,1,2", "looks like offer or bid"),
@@ -112,6 +113,8 @@ def test_bad_paths_and_options(tmp_path):
 def test_a_single_file_goes_by_its_header_or_by_the_option(tmp_path):
     net = named()
     hm.read_tables(net, saved(tmp_path, "ofertas.csv", OFFERS))
+    by_unit = OFFERS.replace("et,element", "generator").replace("gen,", "")
+    hm.read_tables(net, saved(tmp_path, "prices.csv", by_unit))
     hm.read_tables(net, saved(tmp_path, "x.csv", "element,p_mw,price_per_mwh\n1,5,9"), table="bid")
     assert offers(net) == OFFERED
     assert net.bid[["et", "element", "p_mw"]].to_numpy().tolist() == [["load", 1, 5]]
@@ -181,7 +184,8 @@ SHAPES = {
 @pytest.mark.parametrize("name", SHAPES)
 def test_profiles_long_or_wide(tmp_path, name):
     net = named(2, start="2026-02-13T00:00-03:00")
-    hm.read_tables(net, saved(tmp_path, name, SHAPES[name]))
+    with pytest.warns(hm.MarketWarning, match="no value for .* in period 0"):
+        hm.read_tables(net, saved(tmp_path, name, SHAPES[name]))
     assert [row[2:] for row in profiles(net)] == [(0, 0, 10), (0, 1, 20), (1, 1, 30)]
     assert {row[:2] for row in profiles(net)} == {("load", "p_mw")}
 
@@ -192,14 +196,15 @@ def test_a_wide_sheet_replaces_its_own_profiles_only(tmp_path):
     hm.create_market_profile(net, "gen", 1, "in_service", 0, 1)
     hm.read_tables(net, saved(tmp_path, "gen.in_service.csv", "period,Térmica\n1,não"))
     assert profiles(net) == [("gen", "in_service", 1, 1, 0), ("load", "p_mw", 0, 0, 1)]
-    error = refusal(net, saved(tmp_path, "load.p_mw.csv", "period,Leste,Sul\n1,5,5\n2,5,5"))
+    error = refusal(net, saved(tmp_path, "load.p_mw.csv", "period,Leste,Sul\n0,5,5\n2,5,5"))
     assert error.faults[["row", "value"]].to_numpy().tolist() == [[1, "Leste"], [3, "2"]]
 
 
 def test_an_hour_column_is_the_period_where_periods_are_hours(tmp_path):
     path = saved(tmp_path, "offer.csv", "Hour," + OFFERS.replace("gen", "1,gen"))
     net = named(2)
-    hm.read_tables(net, path)
+    with pytest.warns(hm.MarketWarning, match="Hour may count from 0 or from 1"):
+        hm.read_tables(net, path)
     assert net.offer.period.tolist() == [1, 1]
     assert "not hours" in str(refusal(named(4, duration_h=0.5), path))
     assert "from midnight" in str(refusal(named(4, start="2026-02-13T01:00"), path))
@@ -222,7 +227,8 @@ def test_a_net_without_periods_takes_those_of_a_profile(tmp_path):
     net, text = named(), "time,Sul\n2026-02-01 00:00,1\n2026-02-01 02:00,\n2026-02-01 04:00,3"
     path = saved(tmp_path, "load.p_mw.csv", text.replace("04:00", "05:00"))
     assert "unevenly spaced" in str(refusal(net, path))
-    hm.read_tables(net, saved(tmp_path, "load.p_mw.csv", text))
+    with pytest.warns(hm.MarketWarning, match="no value for Sul in period 1"):
+        hm.read_tables(net, saved(tmp_path, "load.p_mw.csv", text))
     assert net.period.duration_h.tolist() == [2, 2, 2]
     assert net.market_profile.period.tolist() == [0, 2]
 

@@ -7,7 +7,7 @@ import pytest
 
 from hydromarket.io.spreadsheet.formats.decode import decode
 from hydromarket.io.spreadsheet.reading.numbers import Numbers, read_flag
-from hydromarket.io.spreadsheet.reading.times import Times
+from hydromarket.io.spreadsheet.reading.timing.times import Times
 from hydromarket.io.spreadsheet.sheet import Unreadable
 
 
@@ -39,7 +39,9 @@ def test_a_number_with_one_reading(text, value):
     assert number(text) == value
 
 
-@pytest.mark.parametrize("text", ["-", "1,2,3", "12 34", "1.23.4", "#N/A", "5 kW", "1_000", "5%"])
+@pytest.mark.parametrize(
+    "text", ["R$ -", "1,2,3", "12 34", "1.23.4", "#N/A", "5 kW", "1_000", "5%"]
+)
 def test_what_is_no_number(text):
     with pytest.raises(Unreadable, match="must be a number"):
         number(text, unit="MW")

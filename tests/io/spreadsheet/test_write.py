@@ -11,6 +11,7 @@ import pytest
 
 import hydromarket as hm
 from hydromarket.io.spreadsheet import write
+from hydromarket.results.schema import RESULT_COLUMNS
 from hydromarket.tables.declaration.column import Column, Table
 from hydromarket.tables.declaration.grid_schema import ALL_TABLES
 from hydromarket.tables.declaration.schema import MARKET_TABLES
@@ -124,6 +125,26 @@ def test_results_of_any_shape(tmp_path):
     assert first[:5] == ["0", "2026-10-25T01:00:00+02:00", "0", "Norte", "10"]
     assert not (tmp_path / "res_market_storage.csv").exists()
     assert (tmp_path / "res_market_gen copy.csv").exists()
+
+
+def test_wide_results_have_a_column_for_each_element(tmp_path):
+    net = market()
+    hm.clear(net)
+    hm.write_tables(net, tmp_path, results=True, wide=True)
+    header, first, *_ = cells_of(tmp_path / "res_market_load.p_mw.csv")
+    assert header == ["period", "start", "Norte", "Sul"]
+    assert first == ["0", "2026-10-25T01:00:00+02:00", "10", "100"]
+    hm.write_tables(net, tmp_path, results=True)
+    assert not list(tmp_path.glob("*.*.csv"))
+    hm.write_tables(net, tmp_path / "res_market_gen.on.csv", results=True, elements="index")
+    assert cells_of(tmp_path / "res_market_gen.on.csv")[0][2:] == ["0", "1"]
+    with pytest.warns(hm.MarketWarning, match="is not wide"):
+        hm.write_tables(net, tmp_path / "res_market_gen.csv", results=True, wide=True)
+
+
+def test_the_sheets_of_wide_results_differ_within_the_length_of_a_name():
+    names = [f"res_market_{t}.{c}" for t, columns in RESULT_COLUMNS.items() for c in columns]
+    assert len({name[:31] for name in names}) == len(names)
 
 
 def test_a_table_that_is_only_declared(tmp_path, monkeypatch):

@@ -4,18 +4,28 @@ import io
 import math
 import re
 import warnings
+import zipfile
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
-from datetime import datetime, timedelta
+from datetime import datetime, time, timedelta
+from functools import partial
 from pathlib import Path
 from types import ModuleType
 from typing import Any
 
 from hydromarket.errors import InputError
 from hydromarket.extras import optional_module
-from hydromarket.io.spreadsheet.faults import FileFaults, Origin
+from hydromarket.io.spreadsheet.faults import FileFaults
 from hydromarket.io.spreadsheet.reading.numbers import spelled
-from hydromarket.io.spreadsheet.sheet import Percentage, Row, Sheet, Unreadable, as_text, trimmed
+from hydromarket.io.spreadsheet.sheet import (
+    Percentage,
+    Row,
+    Sheet,
+    Uncalculated,
+    Unreadable,
+    as_text,
+    trimmed,
+)
 from hydromarket.tables.declaration.schema import MARKET_TABLES
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
@@ -23,6 +33,8 @@ LONGEST_SHEET_NAME = 31
 _MOST_ROWS, _MOST_COLUMNS, _MOST_CHARACTERS = 1_048_576, 16_384, 32_767
 _WIDEST_COLUMN = 80
 _CONTROL = re.compile(r"[\0-\x08\x0b\x0c\x0e-\x1f]")
+_NOT_CALCULATED = re.compile(rb"""fullCalcOnLoad=["'](?:1|true)|calcOnSave=["'](?:0|false)""")
+_PLACEHOLDERS = (None, 0, time(), timedelta())  # 0, under the formats that a cell may have
 
 
 def excel_library() -> ModuleType:
@@ -33,14 +45,12 @@ def read_workbook(path: Path, faults: FileFaults, wanted: Callable[[str], bool])
     """The sheets whose name passes `wanted`."""
     data = path.read_bytes()
     values = _load(data, data_only=True)
-    formulas = _load(data, data_only=False)
-    sheets = []
-    for tab in values.worksheets:
-        if wanted(tab.title):
-            place = f"{path.name}, sheet {tab.title}"
-            _check_formulas(tab, formulas[tab.title], place, faults)
-            sheets.append(Sheet(tab.title, place, _rows(tab), is_typed=True))
-    return sheets
+    lacking = _uncalculated(data, values, wanted, partial(faults.doubt, path.name))
+    return [
+        Sheet(tab.title, f"{path.name}, sheet {tab.title}", _rows(tab, lacking[tab.title]), True)
+        for tab in values.worksheets
+        if wanted(tab.title)
+    ]
 
 
 def write_workbook(path: Path, sheets: Mapping[str, Sequence[list[Any]]]) -> None:
@@ -75,19 +85,48 @@ def _cells(tab: Any) -> dict[tuple[int, int], Any]:
     return tab._cells
 
 
-def _check_formulas(values: Any, formulas: Any, place: str, faults: FileFaults) -> None:
-    problem = "is a formula that was never calculated; open the workbook and save it again"
-    for (line, position), cell in _cells(formulas).items():
-        if cell.data_type == "f":
-            result = values.cell(line, position)
-            if result.value is None and result.data_type != "str":  # "str": it gave ""
-                faults.add(Origin(place, line), cell.column_letter, str(cell.value), problem)
+def _uncalculated(
+    data: bytes, values: Any, wanted: Callable[[str], bool], doubt: Callable[[str], None]
+) -> dict[str, dict[tuple[int, int], str]]:
+    """The formulas without a result, by sheet and cell."""
+    results = [
+        (tab.title, cell, values[tab.title].cell(*at))
+        for tab in _load(data, data_only=False).worksheets
+        for at, cell in _cells(tab).items()
+        if cell.data_type == "f"
+    ]
+    # XlsxWriter and its like store 0 for each formula, and ask to have them all recalculated.
+    is_stale = bool(results) and _asks_for_calculation(data)
+    has_results = any(result.value not in _PLACEHOLDERS for _, _, result in results)
+    lacking: dict[str, dict[tuple[int, int], str]] = defaultdict(dict)
+    zeros = []
+    for title, formula, result in results:
+        is_empty = result.value is None and result.data_type != "str"  # "str": it gave ""
+        if is_empty or (is_stale and not has_results):
+            text = getattr(formula.value, "text", formula.value)  # an array formula is an object
+            lacking[title][formula.row, formula.column] = Uncalculated(text)
+        elif is_stale and wanted(title) and result.value in _PLACEHOLDERS[1:]:
+            zeros.append(f"{title}!{formula.coordinate}")
+    if zeros:
+        more = f" and {len(zeros) - 1} more" if len(zeros) > 1 else ""
+        doubt(
+            f"the formula in {zeros[0]}{more} is read as 0, but may never have been calculated; "
+            "open the workbook, recalculate all of it and save it again"
+        )
+    return lacking
 
 
-def _rows(tab: Any) -> list[Row]:
+def _asks_for_calculation(data: bytes) -> bool:
+    # openpyxl reports that every workbook does, unless it says the opposite.
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        parts = [name for name in archive.namelist() if name.endswith("workbook.xml")]
+        return any(_NOT_CALCULATED.search(archive.read(name)) for name in parts)
+
+
+def _rows(tab: Any, uncalculated: Mapping[tuple[int, int], str]) -> list[Row]:
     found: dict[int, dict[int, Any]] = defaultdict(dict)
     for (line, position), cell in _cells(tab).items():
-        if (value := _value(cell)) is not None:
+        if (value := uncalculated.get((line, position)) or _value(cell)) is not None:
             found[line][position] = value
     for merged in tab.merged_cells.ranges:  # the value stands for all of its cells
         if (value := found.get(merged.min_row, {}).get(merged.min_col)) is not None:

@@ -11,7 +11,7 @@ from pandapower import pandapowerNet
 from hydromarket.edit.append import stack
 from hydromarket.io.spreadsheet.faults import FileFaults, Located, Origin
 from hydromarket.io.spreadsheet.reading.convert import Converter
-from hydromarket.io.spreadsheet.reading.records import ROW_INDEX
+from hydromarket.io.spreadsheet.reading.record import ROW_INDEX
 from hydromarket.io.spreadsheet.subject import PROFILES
 from hydromarket.tables.cells import read_cells, read_frame
 from hydromarket.tables.checks.references import VARYING, check_references
@@ -28,11 +28,14 @@ class Draft:
     kept: pd.DataFrame  # the net's rows that the files do not replace
     parts: list[tuple[Converter, list[int]]] = field(default_factory=list)  # with their index
     origins: dict[int, Origin] = field(default_factory=dict)
+    first_number: int = 0  # of the periods, which a period table may count from 1
 
     def add(self, converter: Converter) -> None:
         """A row without an index gets the next free one."""
         rows = converter.records.rows
         given = converter.values.pop(ROW_INDEX, [nan] * len(rows))
+        if self.table.name == "period" and rows and sorted(given) == list(range(1, len(rows) + 1)):
+            self.first_number, given = 1, [number - 1 for number in given]
         taken = [*self.kept.index, *self.origins, *(n for n in given if not isnan(n))]
         free, index = int(max(taken, default=-1)) + 1, []
         for record, number in zip(rows, given, strict=True):

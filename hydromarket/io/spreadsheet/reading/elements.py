@@ -2,8 +2,9 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from difflib import get_close_matches
+from math import nan
 from typing import Any
 
 import pandas as pd
@@ -12,7 +13,7 @@ from pandapower import pandapowerNet
 from hydromarket.io.spreadsheet.reading.numbers import is_blank
 from hydromarket.io.spreadsheet.sheet import Unreadable, as_text, folded, trimmed
 from hydromarket.tables.declaration.grid_schema import ALL_TABLES
-from hydromarket.tables.keys import frame_of
+from hydromarket.tables.keys import frame_of, numbers, targets
 
 # 3, 3.0 and 3,00; but 3.000 may be three thousand. #3 tells the index from the name "3".
 _INDEX = re.compile(r"#?(-?[0-9]+)(?:[.,]0{1,2})?")
@@ -27,13 +28,37 @@ def names_in(net: pandapowerNet) -> set[str]:
     return {name for table in ALL_TABLES for name in names_of(frame_of(net, table)).values()}
 
 
-class Elements:
-    """The elements of one table."""
+def is_element(cell: Any, names: Collection[str]) -> bool:
+    """Whether it is an index, or one of these folded names."""
+    return folded(cell) in names or bool(_INDEX.fullmatch(as_text(cell)))
 
-    def __init__(self, table: str, frame: pd.DataFrame, by: str | None = None) -> None:
+
+def unit_names(net: pandapowerNet, table: str) -> dict[int, str]:
+    """For each row of a table such as `offer`, the name of the station or load that it is for."""
+    frame, found = frame_of(net, table), dict[int, str]()
+    for column in ALL_TABLES[table].references if table in ALL_TABLES else ():
+        if column.name in ("element", "gen", "load"):
+            for target, rows in targets(frame, column):
+                units = pd.Series(numbers(frame, column.name), frame.index)[rows]
+                found |= units.map(names_of(frame_of(net, target))).dropna().to_dict()
+    return found
+
+
+class Elements:
+    """The elements of one table. Failing a name of its own, a row goes by that of its unit."""
+
+    def __init__(
+        self,
+        table: str,
+        frame: pd.DataFrame,
+        by: str | None = None,
+        units: Mapping[int, str] | None = None,
+    ) -> None:
         self._table, self._by = table, by
         self._index, self._names = set(frame.index), names_of(frame)
-        self._exact, self._loose = self._holders(str), self._holders(folded)
+        self._exact, self._loose = _holders(self._names, str), _holders(self._names, folded)
+        self._of_unit = [_holders(units or {}, spell) for spell in (str, folded)]
+        self._periods = pd.Series(numbers(frame, "period"), frame.index).dropna().to_dict()
 
     def matches(self, cell: Any) -> set[int]:
         text = as_text(cell)
@@ -44,12 +69,24 @@ class Elements:
             return named
         return indexed if self._by == "index" else indexed | named
 
-    def find(self, cell: Any) -> int:
+    def of_unit(self, cell: Any) -> set[int]:
+        exact, loose = self._of_unit
+        return exact.get(as_text(cell)) or loose.get(folded(cell), set())
+
+    def is_also_a_unit(self, cell: Any) -> bool:
+        """Whether a number that is read as a row's index is the name of another row's unit."""
+        is_index = not self._by and bool(_INDEX.fullmatch(as_text(cell)))
+        return is_index and self.of_unit(cell) not in (set(), self.matches(cell))
+
+    def find(self, cell: Any, period: float = nan) -> int:
         found, text = self.matches(cell), as_text(cell)
+        may_be_name = self._by == "name" or not (self._by or _INDEX.fullmatch(text))
+        if not found and may_be_name and self.of_unit(cell):
+            return self._row_of_unit(cell, period)
         if len(found) == 1:
             return next(iter(found))
         if not found:
-            close = get_close_matches(text, list(self._exact), 1, 0.7)
+            close = get_close_matches(text, [*self._exact, *self._of_unit[0]], 1, 0.7)
             hint = f"did you mean {close[0]!r}?" if close else "correct it"
             raise Unreadable(
                 f"there is no {self._table} of that {self._by or 'name or index'}; {hint}"
@@ -70,11 +107,24 @@ class Elements:
             return name
         return index if self.matches(index) <= {index} else f"#{index}"
 
-    def _holders(self, spell: Callable[[str], str]) -> dict[str, set[int]]:
-        holders = defaultdict(set)
-        for index, name in self._names.items():
-            holders[spell(name)].add(index)
-        return dict(holders)
+    def _row_of_unit(self, cell: Any, period: float) -> int:
+        """As in clearing, a unit's rows for the period win over its rows without one."""
+        rows = self.of_unit(cell)
+        dated = {row for row in rows if self._periods.get(row) == period}
+        found = dated or {row for row in rows if row not in self._periods}
+        if len(found) == 1:
+            return found.pop()
+        if not found:
+            raise Unreadable(f"has no {self._table} in some of these periods; add one")
+        listed = " and ".join(map(str, sorted(found)[:4]))
+        raise Unreadable(f"has {self._table} {listed}; give the index of the one that is meant")
+
+
+def _holders(names: Mapping[int, str], spell: Callable[[str], str]) -> dict[str, set[int]]:
+    holders = defaultdict(set)
+    for index, name in names.items():
+        holders[spell(name)].add(index)
+    return dict(holders)
 
 
 class Directory(dict[str, Elements]):
@@ -85,7 +135,9 @@ class Directory(dict[str, Elements]):
         self._net, self._by = net, by
 
     def __missing__(self, table: str) -> Elements:
-        self[table] = Elements(table, frame_of(self._net, table), self._by)
+        self[table] = Elements(
+            table, frame_of(self._net, table), self._by, unit_names(self._net, table)
+        )
         return self[table]
 
     def table_with(self, cell: Any, choices: Sequence[str]) -> str | None:

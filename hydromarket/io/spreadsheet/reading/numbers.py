@@ -9,7 +9,9 @@ from typing import Any
 
 from hydromarket.io.spreadsheet.sheet import Percentage, Unreadable, folded
 
-_BLANKS = {"nan", "na", "n/a", "none", "null", "<na>"}
+_DASH = re.compile(r"[-\u2010-\u2015\u2212]{1,3}")
+_NOT_APPLICABLE = {"n/a", "n.a.", "n.a", "n/d", "n.d.", "not applicable"}
+_BLANKS = {"nan", "na", "none", "null", "<na>"}  # in a column of names, these may be one
 _YES = "1 true t yes y on x sim s verdadeiro v si verdadero oui vrai ja wahr vero waar"
 _NO = "0 false f no n off nao falso non faux nein falsch nee onwaar"
 _FLAGS = dict.fromkeys(_YES.split(), 1.0) | dict.fromkeys(_NO.split(), 0.0)
@@ -70,8 +72,26 @@ class Numbers:
 
 
 def is_blank(cell: Any) -> bool:
-    """A dash is not: accountants' formats show zero that way, and zero is not "no limit"."""
-    return cell is None or (isinstance(cell, str) and cell.lower() in _BLANKS)
+    return (
+        cell is None or is_placeholder(cell) or (isinstance(cell, str) and cell.lower() in _BLANKS)
+    )
+
+
+def is_placeholder(cell: Any) -> bool:
+    """What people type to show that they have left a cell empty on purpose."""
+    return isinstance(cell, str) and (is_dash(cell) or cell.lower() in _NOT_APPLICABLE)
+
+
+def is_dash(cell: Any) -> bool:
+    return isinstance(cell, str) and bool(_DASH.fullmatch(cell))
+
+
+def is_number(text: str) -> bool:
+    return bool(_readings(text))
+
+
+def is_flag(text: str) -> bool:
+    return folded(text) in _FLAGS
 
 
 def read_flag(cell: Any) -> float:

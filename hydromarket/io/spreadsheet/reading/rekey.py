@@ -10,7 +10,7 @@ from hydromarket.arrays import Flags
 from hydromarket.io.spreadsheet.faults import FileFaults
 from hydromarket.io.spreadsheet.reading.assemble import Draft
 from hydromarket.io.spreadsheet.reading.elements import Elements, names_of
-from hydromarket.io.spreadsheet.reading.records import ROW_INDEX
+from hydromarket.io.spreadsheet.reading.record import ROW_INDEX
 from hydromarket.tables.declaration.column import Column, Table
 from hydromarket.tables.keys import frame_of, links, numbers, stamp
 

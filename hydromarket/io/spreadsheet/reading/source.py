@@ -107,7 +107,7 @@ def _files(path: Path) -> list[Path]:
 
 def _unnamed(sheet: Sheet, alone: bool, faults: FileFaults) -> Subject | None:
     """A sheet on its own goes by its header. Among others it may be an old copy, so it does not."""
-    fitting = [] if sheet.name in ALL_TABLES else tables_fitting(sheet)
+    fitting = [] if sheet.name in ALL_TABLES else tables_fitting(sheet, alone)
     if alone and len(fitting) == 1:
         return Subject(fitting[0])
     hint = suggestion(sheet.name, map(str, subjects()), 0.8)

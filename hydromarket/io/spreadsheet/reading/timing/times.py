@@ -8,9 +8,9 @@ from collections.abc import Iterable
 from contextlib import suppress
 from datetime import date, datetime, time, timedelta, timezone
 from functools import lru_cache
-from typing import Any
+from typing import Any, cast
 
-from hydromarket.io.spreadsheet.sheet import Unreadable, folded
+from hydromarket.io.spreadsheet.sheet import Unreadable, as_text, bare, folded
 
 _MONTHS = (  # how they begin in English, Portuguese, Spanish, French, German and Italian
     "jan ene gen",
@@ -33,6 +33,9 @@ _CLOCK = re.compile(
     r" ?(?:(?P<sign>[+-])(?P<oh>[01]?\d)(?::?(?P<om>[0-5]\d))?)?$"
 )
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun|seg|ter|qua|qui|sex|sab|dom)[a-z-]*\.?,? ")
+_SPAN = re.compile(r"(\d{1,2})(?:[:h](\d\d)|h)? ?[-\u2013] ?(\d{1,2})(?:[:h](\d\d)|h)?")
+_LABEL = re.compile(r"(h|he|hb|hr|hour|hora|hour ending|period)[ _]?(\d{1,3})", re.IGNORECASE)
+_MIDNIGHT = re.compile(r"24(?:[:h]00(?::00)?|h)")
 _SPREADSHEET_EPOCH = datetime(1899, 12, 30)
 _SERIAL_DAYS = (20_000, 80_000)  # 1954 to 2119
 
@@ -41,7 +44,10 @@ class Times:
     """One sheet's times. A day above 12 in any of them tells the order in all."""
 
     def __init__(self, cells: Iterable[Any], date_order: str | None) -> None:
-        found = [_readings(cell) for cell in set(cells) if isinstance(cell, str)]
+        texts = {
+            end for cell in set(cells) if isinstance(cell, str) for end in ends_of(cell) or [cell]
+        }
+        found = [_readings(cell) for cell in texts]
         shown = {order for each in found if len(each) == 1 for order in each} - {"any"}
         self._order = date_order or (next(iter(shown)) if len(shown) == 1 else None)
 
@@ -66,9 +72,62 @@ class Times:
             f'or date_order="mdy" for {readings["mdy"]:%d %B}'
         )
 
+    def day(self, cell: Any) -> datetime:
+        if not is_date(cell):
+            raise Unreadable("must be a date, such as 2026-03-29")
+        return cast(datetime, self.read(cell))
+
 
 def is_time(cell: Any) -> bool:
     return isinstance(cell, datetime | time) or (isinstance(cell, str) and bool(_readings(cell)))
+
+
+def is_moment(cell: Any) -> bool:
+    """A time, the end of a day, or a span."""
+    return is_time(cell) or time_of_day(cell) is not None or bool(ends_of(cell))
+
+
+def is_period(cell: Any) -> bool:
+    return is_moment(cell) or bool(labelled(cell)) or as_text(cell).isdecimal()
+
+
+def is_date(cell: Any) -> bool:
+    """A day, without a time in it."""
+    if isinstance(cell, int | float) and _SERIAL_DAYS[0] < cell < _SERIAL_DAYS[1]:
+        return cell % 1 == 0
+    moments = [cell] if isinstance(cell, datetime) else _readings(as_text(cell)).values()
+    is_midnight = any(isinstance(each, datetime) and each.time() == time() for each in moments)
+    return is_midnight and time_of_day(cell) is None
+
+
+def time_of_day(cell: Any) -> timedelta | None:
+    """The time since midnight, up to 24:00, in a cell that has no date."""
+    if isinstance(cell, str):
+        if _MIDNIGHT.fullmatch(cell):
+            return timedelta(days=1)
+        cell = _readings(cell).get("any")
+    if isinstance(cell, time):
+        return datetime.combine(date.min, cell) - datetime.min
+    if cell == datetime(1900, 1, 1):  # what a spreadsheet makes of 24:00
+        return timedelta(days=1)
+    return cell if isinstance(cell, timedelta) and cell <= timedelta(days=1) else None
+
+
+def ends_of(cell: Any) -> tuple[str, str] | None:
+    """The beginning and the end of a span, such as 13:00-14:00 or 13-14."""
+    if not isinstance(cell, str):
+        return None
+    if span := _SPAN.fullmatch(cell):
+        start, end = f"{span[1]}:{span[2] or '00'}", f"{span[3]}:{span[4] or '00'}"
+        return None if None in (time_of_day(start), time_of_day(end)) else (start, end)
+    start, dash, end = cell.partition(" - ")
+    return (start, end) if dash and ":" in start and is_time(start) and is_time(end) else None
+
+
+def labelled(cell: Any) -> tuple[str, int] | None:
+    """The word and the number in a cell such as HE07."""
+    label = _LABEL.fullmatch(cell) if isinstance(cell, str) else None
+    return (bare(label[1]), int(label[2])) if label else None
 
 
 @lru_cache(maxsize=4096)

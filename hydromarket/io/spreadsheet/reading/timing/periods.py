@@ -11,8 +11,8 @@ from hydromarket.errors import InputError
 from hydromarket.io.spreadsheet.faults import FileFaults
 from hydromarket.io.spreadsheet.reading.assemble import Draft
 from hydromarket.io.spreadsheet.reading.convert import Converter
-from hydromarket.io.spreadsheet.reading.horizon import Horizon
-from hydromarket.io.spreadsheet.reading.times import is_time
+from hydromarket.io.spreadsheet.reading.timing.horizon import Horizon
+from hydromarket.io.spreadsheet.reading.timing.times import is_moment
 from hydromarket.io.spreadsheet.sheet import Unreadable
 from hydromarket.io.spreadsheet.subject import PROFILES
 from hydromarket.tables.cells import read_frame
@@ -35,7 +35,7 @@ def settle_horizon(
         converters = [converter for converter, _ in drafts[PROFILES].parts]
         if not _periods_from_profiles(net, converters, faults):
             return None
-    return Horizon(net)
+    return Horizon(net, draft.first_number if draft else 0)
 
 
 def _read_periods(net: pandapowerNet, draft: Draft, faults: FileFaults) -> bool:
@@ -72,10 +72,13 @@ def _periods_from_profiles(
 ) -> bool:
     starts, sound = set(), True
     for converter in converters:
-        for record in (*converter.records.rows, *converter.records.gaps):
-            if is_time(cell := record.cells.get("period")):
+        moments, records = converter.moments("period"), converter.records
+        for record in (*records.rows, *records.gaps):
+            when = record.when("period")
+            is_counted = when.day is not None and when.cell in moments.counts
+            if is_moment(cell := when.cell) or (is_counted and not records.is_date_advisory):
                 try:
-                    starts.add(converter.start(cell))
+                    starts.add(moments.start(when))
                 except Unreadable as error:
                     faults.add(record.origin, "period", cell, str(error))
                     sound = False
