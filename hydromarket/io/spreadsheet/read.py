@@ -45,9 +45,9 @@ def read_tables(
     """Read market tables from an xlsx workbook, a folder of CSV files or one CSV file.
 
     Each sheet or file replaces the table that it is named after, and one named like `load.p_mw`
-    replaces that column's profiles. Other tables stay, also those whose sheets are empty among
-    several, and older results go. The options are needed only
-    where a file is ambiguous, and the error then says which.
+    replaces that column's profiles. Other tables stay, as do those of empty sheets among several,
+    and older results go. The options are needed only where a file is ambiguous, and the error then
+    says which.
 
     Args:
         table: What a single file or sheet holds; among several, the only one to read.

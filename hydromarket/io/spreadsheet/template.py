@@ -45,7 +45,8 @@ def drop_unfilled(records: Records, faults: FileFaults) -> Records:
         for row in records.rows
         if {name for name, cell in row.cells.items() if cell is not None} == {"et", "element"}
     }
-    if 0 < len(unfilled) < len(records.rows):
+    is_untouched = len(unfilled) == len(records.rows) and "p_mw" in records.columns
+    if unfilled and not is_untouched:
         lines = ", ".join(map(str, sorted(unfilled)[:10]))
         more = f" and {len(unfilled) - 10} more" if len(unfilled) > 10 else ""
         faults.doubt(

@@ -193,6 +193,15 @@ def test_the_empty_sheets_of_a_template_leave_the_tables_alone(tmp_path, name):
     assert (len(net.period), len(net.offer), series(net)) == (3, 2, [1, 2])
 
 
+def test_a_series_left_empty_leaves_its_profiles_alone(tmp_path):
+    net = named(2)
+    hm.create_market_profile(net, "load", 0, "p_mw", value=[1, 2])
+    sheets = {"load.p_mw": [["date", "hour", "Norte"]], "bid": []}
+    with pytest.warns(hm.MarketWarning, match="has no rows in any sheet"):
+        hm.read_tables(net, written(tmp_path, "xlsx", sheets))
+    assert series(net) == [1, 2]
+
+
 def test_a_fault_in_a_workbook_names_its_cell(tmp_path):
     rows = [["Demand"], [None, "period", None, "Sul", "Leste"], [None, 0, None, "x", 5, 7]]
     said = str(refusal(named(), workbook(tmp_path / "a.xlsx", **{"load.p_mw": rows})))

@@ -92,7 +92,7 @@ def test_every_fault_at_once_by_file_and_line(tmp_path):
         ("offer.csv", b"\x89PNG\r\n\x1a\n\0" + bytes(range(1, 99)), "not a text file"),
         ("offer.csv", "date,hour," + OFFERS.replace("gen", "1,2,gen"), "time in date and hour"),
         ("load.p_mw.csv", "Start;Hora;Sul\n13:00;14:00;5", "time in Start and Hora"),
-        ("load.p_mw.csv", "period,Norte,Sul\n0,n/a,5", "line 2, column Norte: is required"),
+        ("load.p_mw.csv", "period,Norte,Sul\n0,n/a,5", "line 2, column Norte = 'n/a': is required"),
         ("load.p_mw.csv", ",period,Sul\n0,0,5", "no header above its first column"),
         ("day.csv", "element,p_mw,price_per_mwh\n0,1,2", "looks like offer or bid"),
         ("day.xlsx", OFFERS, "is no xlsx workbook"),

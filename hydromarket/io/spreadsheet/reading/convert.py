@@ -174,6 +174,8 @@ class Converter:
         return index
 
     def _value(self, column: Column, cell: Any) -> Any:
+        if column.required and column.kind != "text" and is_blank(cell):
+            raise Unreadable("is required; give a value")
         if column.kind == "flag":
             return read_flag(cell)
         if column.kind != "text":
@@ -192,6 +194,8 @@ class Converter:
 
     def _profile_value(self, row: int, cell: Any) -> float:
         """It has the kind and the unit of the column that it is for."""
+        if is_blank(cell):
+            raise Unreadable("is required; give a value")
         cells = self.records.rows[row].cells
         table = ALL_TABLES.get(_spelled_as(ALL_TABLES, cells.get("table")))
         if table and (name := _spelled_as(table.names, cells.get("column"))) in table.names:

@@ -34,6 +34,8 @@ class TimeColumns:
 def find_time_columns(body: Body, among: Iterable[int], is_series: bool) -> TimeColumns | None:
     named = {at: word_of(body.header.cells[at]) for at in among}
     known = words.CERTAIN | words.LIKELY | (words.IN_A_SERIES if is_series else set())
+    if not body.rows:  # nothing tells a date from an hour, and nothing depends on it
+        return next((TimeColumns(at) for at, word in named.items() if word in known), None)
     date = date_columns(body, named)
     clocks = [at for at, word in named.items() if word in known and at not in date]
     if not clocks:
