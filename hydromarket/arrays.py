@@ -34,6 +34,11 @@ def lagged(values: Floats | Flags, initial: ArrayLike) -> Floats:
     return np.vstack([np.broadcast_to(np.asarray(initial, float), values.shape[1:]), values[:-1]])
 
 
+def led(values: Floats) -> Floats:
+    """Each period's successor. The last period keeps its own."""
+    return np.vstack([values[1:], values[-1:]])
+
+
 def components(source: Ints, target: Ints, n_nodes: int, connection: str = "weak") -> Ints:
     """By node: the number of the connected part of the graph that it lies in."""
     graph = sp.csr_array((np.ones(len(source)), (source, target)), (n_nodes, n_nodes))

@@ -36,6 +36,7 @@ class Stations:
     bus: Ints
     is_hydro: Bools
     always_on: Bools
+    out: Bools  # by period
     min_p_mw: Floats
     max_p_mw: Floats
     startup_price: Floats
@@ -100,6 +101,17 @@ def _read_blocks(rows: pd.DataFrame, owners: pd.Index, periods: int, price_order
     return blocks
 
 
+def _read_outages(net: pandapowerNet, min_p_mw: Floats, periods: int) -> Bools:
+    out = np.zeros((periods, len(net.gen)), dtype=bool)
+    for row in table(net, "market_profile").itertuples():
+        require(row.table == "gen", "profiles of gens alone")
+        gen = net.gen.index.get_loc(row.element)
+        least = {"in_service": 1, "max_p_mw": min_p_mw[gen]}.get(row.column, -np.inf)
+        require(row.value < least, "profiles that are outages")
+        out[row.period, gen] = True
+    return out
+
+
 def _read_stations(net: pandapowerNet, offers: Blocks, periods: int, duration_h: float) -> Stations:
     rows = table(net, "commitment")
     committed = net.gen.index[positions(net.gen.index, column(rows, "element"))]
@@ -122,10 +134,16 @@ def _read_stations(net: pandapowerNet, offers: Blocks, periods: int, duration_h:
     def in_periods(hours: Floats) -> Ints:
         return np.ceil(hours / duration_h - 1e-9).clip(0, periods).astype(np.intp)
 
+    out = _read_outages(net, min_p_mw, periods)
+    must_run = column(rows, "must_run", 0) == 1
+    require(
+        not (out & must_run & (down_h > 0)).any(), "no outage of a must-run gen with min_down_h"
+    )
     return Stations(
         bus=positions(net.bus.index, column(net.gen, "bus")),
         is_hydro=is_hydro,
-        always_on=~may_stop | (column(rows, "must_run", 0) == 1),
+        always_on=~may_stop | must_run,
+        out=out,
         min_p_mw=min_p_mw,
         max_p_mw=np.where(np.isnan(max_p_mw), offered_mw.max(axis=0), max_p_mw),
         startup_price=column(rows, "startup_price", 0),

@@ -7,7 +7,7 @@ import numpy as np
 
 from oracle.algebra import Equations, at_most, block_totals, previous, times
 from oracle.market import Market, Stations
-from oracle.tables import Ints
+from oracle.tables import Bools, Ints
 
 
 @dataclass(frozen=True)
@@ -48,10 +48,18 @@ def station_equations(market: Market, x: StationVariables, hydraulics: bool) -> 
         rest = np.flatnonzero(~thermal)
         yield "max_p_mw", x.p_mw[:, rest] <= times(stations.max_p_mw[rest], x.z[:, rest])
     for c in range(len(stations.bus)):
-        up = (stations.min_up[c], stations.held_on[c])
         down = (stations.min_down[c], stations.held_off[c])
-        yield from _minimum_time(("(58)", "(59)", "(60)"), x.z[:, c], x.zu[:, c], *up)
+        for run in _runs_in_service(stations.out[:, c]):
+            # Not in the paper: each stretch between outages is a horizon of its own.
+            length = run.stop - run.start
+            up = (min(stations.min_up[c], length), stations.held_on[c] * (run.start == 0))
+            yield from _minimum_time(("(58)", "(59)", "(60)"), x.z[run, c], x.zu[run, c], *up)
         yield from _minimum_time(("(61)", "(62)", "(63)"), 1 - x.z[:, c], x.zd[:, c], *down)
+
+
+def _runs_in_service(out: Bools) -> list[slice]:
+    edges = np.flatnonzero(np.diff(np.concatenate([[True], out, [True]])))
+    return [slice(first, stop) for first, stop in edges.reshape(-1, 2)]
 
 
 def _logic(stations: Stations, x: StationVariables) -> Equations:
@@ -60,8 +68,10 @@ def _logic(stations: Stations, x: StationVariables) -> Equations:
     free[0] = np.isnan(stations.initial_on)
     yield "(25)", x.zu - x.zd == cp.multiply(~free * 1.0, change)
     yield "(26)", x.zu + x.zd <= 1
-    if stations.always_on.any():
-        yield "always on", x.z[:, np.flatnonzero(stations.always_on)] == 1
+    if (held := stations.always_on & ~stations.out).any():
+        yield "always on", x.z[np.nonzero(held)] == 1
+    if stations.out.any():
+        yield "outage", x.z[np.nonzero(stations.out)] == 0
 
 
 def _has_ramps(s: Stations) -> np.ndarray:
@@ -78,11 +88,12 @@ def _ramps(s: Stations, x: StationVariables, units: Ints) -> Equations:
         np.where(np.isnan(ramp_mw[units]), unlimited_mw, ramp_mw[units])
         for ramp_mw in (s.ramp_up_mw, s.ramp_down_mw, s.startup_ramp_mw, s.shutdown_ramp_mw)
     )
+    sd = np.where(s.out[:, units], unlimited_mw, sd)  # not in the paper: an outage trips the unit
     available = cp.Variable(p.shape, nonneg=True)  # (32)
     yield "p <= available", p <= available  # omitted in the paper
     if p.shape[0] > 1:
         # A shut-down ramp above the rating must not lift the rating.
-        stopping = times(np.minimum(sd, p_max), zd[1:])
+        stopping = times(np.minimum(sd[1:], p_max), zd[1:])
         yield "(55)", available[:-1] <= times(p_max, z[:-1] - zd[1:]) + stopping
     yield "(55) last period", available[-1] <= times(p_max, z[-1])  # omitted in the paper
 

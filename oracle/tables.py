@@ -12,7 +12,7 @@ Bools = NDArray[np.bool_]
 _UNMODELLED_TABLES = (
     *("sgen", "ext_grid", "storage", "motor", "ward", "xward", "asymmetric_load"),
     *("asymmetric_sgen", "trafo3w", "impedance", "dcline", "switch", "tcsc", "vsc"),
-    *("poly_cost", "pwl_cost", "market_profile"),
+    *("poly_cost", "pwl_cost"),
 )
 
 

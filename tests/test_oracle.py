@@ -59,3 +59,15 @@ def test_prices_and_water_values_lie_between_finite_differences(seed):
         gain(extra_water_hm3={(period, lake): s * step_hm3}) / (s * step_hm3) for s in (-1, 1)
     )
     assert right - 0.1 <= value <= left + 0.1
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_optimum_with_outages_is_the_oracles(seed):
+    net, random = random_market(seed), np.random.default_rng(seed)
+    net.commitment["must_run"] = False
+    for gen in net.commitment.element:
+        column = random.choice(["in_service", "max_p_mw"])
+        hm.create_market_profile(net, "gen", gen, column, random.choice(net.period.index), 0)
+    assert cleared(net, loss_segments=10).welfare == pytest.approx(
+        solve_literal(net).welfare, rel=1e-7
+    )

@@ -12,6 +12,8 @@ import hydromarket as hm
 from oracle.random_markets import random_market
 from tests.markets import cleared
 
+# Random offers may reach beyond max_p_mw.
+pytestmark = pytest.mark.filterwarnings("ignore:offer .*can never be accepted")
 seeds = st.integers(100, 10_000)
 
 

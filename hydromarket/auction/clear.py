@@ -15,6 +15,7 @@ from hydromarket.auction.infeasible.conflicts import explain
 from hydromarket.auction.outcome import find_outcome, warn_if_stopped
 from hydromarket.auction.settings import Settings
 from hydromarket.case.case import read_case
+from hydromarket.case.doubts import warn_of_reversed_links
 from hydromarket.case.options import Options, require
 from hydromarket.edit.profiles import warn_of_unread_controllers
 from hydromarket.model.market import Additions, formulate
@@ -117,6 +118,7 @@ class Model:
         store(self._net, outcome.tables | {"settlement": settlement}, outcome.clearing, facts)
         warn_of_overloads(self._net, self._inputs)
         warn_if_stopped(outcome.clearing, settings.mip_gap)
+        warn_of_reversed_links(self._net, self._inputs)
         return outcome.clearing
 
 

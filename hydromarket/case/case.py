@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from pandapower import pandapowerNet
 
-from hydromarket.arrays import Flags, Floats, Ints
+from hydromarket.arrays import Flags, Floats, Ints, lagged
+from hydromarket.case import doubts
 from hydromarket.case.converters import Links, Storages, read_links, read_storages
 from hydromarket.case.costs import Costs
 from hydromarket.case.frozen import Frozen
@@ -23,6 +24,7 @@ from hydromarket.case.water.rivers import Rivers, read_rivers
 from hydromarket.tables.checks.every_table import read_inputs
 from hydromarket.tables.faults import Faults
 from hydromarket.tables.inputs import Inputs
+from hydromarket.tables.service import without_absent_numbers
 
 _WATER_TABLES = (
     "period",
@@ -77,11 +79,18 @@ class Case(Frozen):
     @property
     def held_on(self) -> Flags:
         """By period and unit: still within the minimum up time that it began with."""
-        return self.units.still(True, self.units.min_up_h, self.duration_h)
+        unbroken = ~np.logical_or.accumulate(self.units.outage)
+        return self.units.still(True, self.units.min_up_h, self.duration_h) & unbroken
 
     @property
     def held_off(self) -> Flags:
         return self.units.still(False, self.units.min_down_h, self.duration_h)
+
+    @property
+    def derating_mw(self) -> Floats:
+        """By period and unit: how far its maximum falls, at first from `initial_p_mw`."""
+        most_mw = self.stations.max_p_mw[:, self.units.station]
+        return np.fmax(lagged(most_mw, self.units.initial_p_mw) - most_mw, 0)
 
     @property
     def initial_water_hm3(self) -> Floats:
@@ -106,12 +115,12 @@ def read_case(net: pandapowerNet, options: Options) -> tuple[Case, Inputs]:
         plants = read_plants(inputs, reservoirs, faults)
         rivers = read_rivers(inputs, options.hydraulics, faults)
     faults.raise_any()  # what follows cannot be read from faulty tables
-    grid = read_grid(net, inputs, options, faults)
+    grid = read_grid(without_absent_numbers(net, inputs), inputs, options, faults)
     stations = read_stations(inputs, grid, costs, faults)
     check_outputs(inputs, plants, stations, faults)
     pumps = read_pumps(inputs, options.hydraulics)
     loads = read_loads(inputs, grid, costs, pumps, faults)
-    units = read_units(inputs, stations, options, faults)
+    units = read_units(inputs, stations, plants, options, faults)
     storages = read_storages(inputs, grid, costs, faults)
     faults.raise_any()
     case = Case(
@@ -128,7 +137,11 @@ def read_case(net: pandapowerNet, options: Options) -> tuple[Case, Inputs]:
         rivers=rivers,
         pumps=pumps,
         future=read_future(inputs, reservoirs),
-        reserves=read_reserves(inputs, stations),
+        reserves=read_reserves(inputs, stations, units, plants),
         outages=read_outages(inputs, grid, options.n_minus_1),
     )
+    doubts.warn_of_stations(inputs, stations, costs, plants)
+    doubts.warn_of_loads(inputs, loads, costs, pumps)
+    doubts.warn_of_storages(inputs, storages, costs)
+    doubts.warn_of_reserve_offers(inputs, case.reserves, stations, units)
     return case, inputs

@@ -12,11 +12,12 @@ from hydromarket.case.traders import UNLIMITED_MW
 from hydromarket.errors import warn
 from hydromarket.tables.faults import Faults
 from hydromarket.tables.inputs import Inputs
+from hydromarket.tables.service import in_service
 
 
 @dataclass(frozen=True)
 class Storages(Frozen):
-    """The storages in service. Power is positive while charging, as in pandapower."""
+    """The storages ever in service. Power is positive while charging, as in pandapower."""
 
     element: Ints
     node: Ints
@@ -56,8 +57,10 @@ class Links(Frozen):
 
 def read_storages(inputs: Inputs, grid: Grid, costs: Costs, faults: Faults) -> Storages:
     rows, node = inputs["storage"], grid.nodes(inputs, "storage")
-    live = (node >= 0) & (rows.in_service > 0).to_numpy()
-    scheduled = _scheduled(inputs, live, faults)[live]
+    available = in_service(inputs, "storage")
+    live = available.any(axis=0)
+    scheduled = _scheduled(inputs, available, faults)[live]
+    available = available[:, live]
 
     def series(column: str) -> Floats:
         return inputs.series("storage", column)[:, live]
@@ -70,38 +73,34 @@ def read_storages(inputs: Inputs, grid: Grid, costs: Costs, faults: Faults) -> S
     # No period can move more than the whole capacity, which stands in for a missing power limit.
     whole_mw = np.fmax(series("max_e_mwh").max(axis=0), capacity_mwh) / inputs.duration_h[:, None]
     set_point_mw = series("p_mw") * series("scaling")
+    least_mw = np.maximum(series("min_p_mw"), np.minimum(-whole_mw, series("max_p_mw")))
+    most_mw = np.minimum(series("max_p_mw"), np.maximum(whole_mw / charging, series("min_p_mw")))
+    cost_per_h, cost_per_mwh = costs.linear("storage", rows.index[live], inputs.n_periods)
     return Storages(
         rows.index.to_numpy()[live],
         node[live],
         scheduled,
-        np.where(
-            scheduled,
-            np.maximum(series("min_p_mw"), np.minimum(-whole_mw, series("max_p_mw"))),
-            set_point_mw,
-        ),
-        np.where(
-            scheduled,
-            np.minimum(series("max_p_mw"), np.maximum(whole_mw / charging, series("min_p_mw"))),
-            set_point_mw,
-        ),
+        np.where(available, np.where(scheduled, least_mw, set_point_mw), 0),
+        np.where(available, np.where(scheduled, most_mw, set_point_mw), 0),
         np.where(scheduled, series("min_e_mwh"), -np.inf),
         np.where(scheduled, series("max_e_mwh"), np.inf),
         np.where(scheduled, initial_e_mwh, 0),
         np.where(scheduled, series("min_final_e_mwh")[0], -np.inf),
         charging,
         discharging,
-        *costs.linear("storage", rows.index[live], inputs.n_periods),
+        cost_per_h * available,
+        cost_per_mwh,
     )
 
 
-def _scheduled(inputs: Inputs, live: Flags, faults: Faults) -> Flags:
-    rows = inputs["storage"]
+def _scheduled(inputs: Inputs, available: Flags, faults: Faults) -> Flags:
+    rows, live = inputs["storage"], available.any(axis=0)
     unknown = rows.soc_percent.isna() | rows.max_e_mwh.isna()
     for column in ("soc_percent", "max_e_mwh"):
         missing = live & (rows.controllable == 1) & rows[column].isna()
         faults.flag("storage", rows[column], missing, "is required to schedule it; give a value")
     scheduled = (~unknown & (rows.controllable != 0)).to_numpy()
-    no_set_point = live & ~scheduled & np.isnan(inputs.series("storage", "p_mw")).any(axis=0)
+    no_set_point = ~scheduled & (available & np.isnan(inputs.series("storage", "p_mw"))).any(axis=0)
     faults.flag(
         "storage", rows.p_mw, no_set_point, "is required of a storage that is not scheduled"
     )

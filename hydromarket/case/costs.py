@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 from pandapower import pandapowerNet
 
-from hydromarket.arrays import Floats
+from hydromarket.arrays import Flags, Floats, Ints
 from hydromarket.tables.checks.every_table import refuse_beyond_limit
 from hydromarket.tables.faults import Faults
 from hydromarket.tables.inputs import Inputs
+from hydromarket.tables.service import of_absent_elements
 
 # Chords of a quadratic cost exceed it by at most this share of `cp2 * p**2 + |cp1 * p|`.
 _CHORD_ERROR = 5e-5
@@ -28,25 +29,22 @@ class CostCurve:
 
 
 class Costs:
-    """The active power costs of a net, by element."""
+    """The active power costs of a net, by element that is ever in service."""
 
     def __init__(self, net: pandapowerNet, inputs: Inputs, faults: Faults) -> None:
         names = ("cp0_eur", "cp1_eur_per_mw", "cp2_eur_per_mw2")
-        coefficients = np.array([inputs.series("poly_cost", name) for name in names])
-        poly = inputs["poly_cost"]
+        live = ~of_absent_elements(inputs, "poly_cost")
+        coefficients = np.array([inputs.series("poly_cost", name)[:, live] for name in names])
+        poly, pwl = inputs["poly_cost"][live], inputs["pwl_cost"]
         self.polynomials = {
             key: coefficients[:, :, position]
             for position, key in enumerate(zip(poly.et, poly.element, strict=True))
         }
         self.segments: dict[tuple[str, float], Floats] = {}
-        for row, key in zip(
-            inputs["pwl_cost"].index,
-            zip(inputs["pwl_cost"].et, inputs["pwl_cost"].element, strict=True),
-            strict=True,
-        ):
+        for row, et, element in pwl[~of_absent_elements(inputs, "pwl_cost")].itertuples():
             given = net.pwl_cost.loc[[row]].iloc[0]
             if given.get("power_type", "p") != "q":
-                self._add_segments(row, key, given.get("points"), faults)
+                self._add_segments(row, (et, element), given.get("points"), faults)
         for et in ("storage", "dcline"):
             curved = (poly.et == et) & coefficients[2].any(axis=0)
             problem = f"must be 0: the market takes only a linear cost for a {et}"
@@ -54,6 +52,10 @@ class Costs:
 
     def __contains__(self, key: tuple[str, float]) -> bool:
         return key in self.polynomials or key in self.segments
+
+    def given(self, et: np.ndarray, element: Ints) -> Flags:
+        """By element: whether it has a cost."""
+        return np.array([key in self for key in zip(et, element, strict=True)], bool)
 
     def linear(self, et: str, elements: pd.Index, n_periods: int) -> tuple[Floats, Floats]:
         """By period and element: the cost per hour in service, and per MWh."""

@@ -8,6 +8,8 @@ import scipy.sparse as sp
 from hydromarket.arrays import Flags, Floats, Ints
 from hydromarket.case.frozen import Frozen
 from hydromarket.case.traders import Traders
+from hydromarket.case.units import Units
+from hydromarket.case.water.plants import Plants
 from hydromarket.tables.inputs import Inputs
 
 
@@ -27,7 +29,9 @@ class ReserveOffers(Frozen):
     station: Ints
     is_up: Flags
     response_time_h: Floats
-    p_mw: Floats  # by period
+    p_mw: Floats  # by period, while on
+    offline_p_mw: Floats  # by period, while off
+    startable_mw: Floats  # by period: what all offers of its station can give while it is off
     price_per_mwh: Floats  # by period
 
     def __len__(self) -> int:
@@ -42,11 +46,12 @@ class Reserves(Frozen):
     serves: sp.csr_array  # product by product: 1 where the first counts toward the second, or is it
 
 
-def read_reserves(inputs: Inputs, stations: Traders) -> Reserves:
+def read_reserves(inputs: Inputs, stations: Traders, units: Units, plants: Plants) -> Reserves:
     products, offers = inputs["power_reserve"], inputs["power_reserve_offer"]
     offered = inputs.positions("power_reserve", offers.power_reserve)
     station = stations.positions(offers.et, offers.element)
     room_mw = np.maximum(stations.max_p_mw - stations.min_p_mw, 0)[:, station]
+    startable_mw = _startable_mw(stations, units, plants)[:, station]
     return Reserves(
         Products(
             products.index.to_numpy(),
@@ -59,11 +64,24 @@ def read_reserves(inputs: Inputs, stations: Traders) -> Reserves:
             (products.direction == "up").to_numpy()[offered],
             inputs.values("power_reserve", "response_time_h")[offered],
             np.minimum(inputs.series("power_reserve_offer", "p_mw"), room_mw),
+            np.minimum(inputs.series("power_reserve_offer", "offline_p_mw"), startable_mw),
+            startable_mw,
             inputs.series("power_reserve_offer", "price_per_mwh"),
         ),
         offered,
         _serves(inputs.positions("power_reserve", products.counts_toward)),
     )
+
+
+def _startable_mw(stations: Traders, units: Units, plants: Plants) -> Floats:
+    """By period and station: the most output in the period of a start."""
+    most_mw = np.zeros(stations.max_p_mw.shape)
+    most_mw[:, units.station] = ~units.unavailable * np.clip(
+        stations.max_p_mw[:, units.station], 0, units.startup_ramp_mw
+    )
+    hydro = stations.positions(np.full(len(plants), "gen"), plants.gen)
+    most_mw[:, hydro] = np.minimum(most_mw[:, hydro], plants.cells.span(plants.cells.p_mw)[1])
+    return most_mw * ~stations.fixed
 
 
 def _serves(wider: Ints) -> sp.csr_array:

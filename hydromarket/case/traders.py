@@ -11,11 +11,11 @@ from hydromarket.case.frozen import Frozen
 from hydromarket.case.grid.grid import Grid
 from hydromarket.case.orders import Orders, read_orders
 from hydromarket.case.water.pumps import Pumps
-from hydromarket.errors import warn
 from hydromarket.tables.blocks import blocks_by_period
 from hydromarket.tables.declaration.trade_schema import STATION_TABLES
 from hydromarket.tables.faults import Faults
 from hydromarket.tables.inputs import Inputs
+from hydromarket.tables.service import derated_below_minimum, profiled
 
 # Stands in for a missing limit. A schedule that reaches it is refused as unbounded.
 UNLIMITED_MW = 1e6
@@ -50,7 +50,7 @@ class Traders(Frozen):
     element: Ints
     node: Ints
     fixed: Flags  # at its set point, rather than cleared
-    available: Flags  # by period
+    available: Flags  # by period: in service, and not derated out of it
     min_p_mw: Floats  # by period, while on
     max_p_mw: Floats  # by period, while on
     base_per_h: Floats  # by period: cost, or for a load worth, while on and before any block
@@ -76,13 +76,27 @@ class Traders(Frozen):
 
 
 def read_stations(inputs: Inputs, grid: Grid, costs: Costs, faults: Faults) -> Traders:
-    return _Reader(inputs, grid, STATION_TABLES, "offer").read(costs, faults)
+    reader = _Reader(inputs, grid, STATION_TABLES, "offer")
+    reader.take_out_derated()
+    return reader.read(costs, faults)
 
 
 def read_loads(inputs: Inputs, grid: Grid, costs: Costs, pumps: Pumps, faults: Faults) -> Traders:
     reader = _Reader(inputs, grid, ("load",), "bid")
     reader.add_pumps(pumps)
     return reader.read(costs, faults)
+
+
+def side_by_side(inputs: Inputs, tables: tuple[str, ...], column: str) -> Floats:
+    """By period: a column of all these tables; NaN for a table that has no such column."""
+    return np.hstack(
+        [
+            inputs.series(et, column)
+            if column in inputs[et]
+            else np.full((inputs.n_periods, len(inputs[et])), np.nan)
+            for et in tables
+        ]
+    )
 
 
 def _positions(
@@ -113,6 +127,17 @@ class _Reader:
         )
         self.blocks = self._own_blocks()
 
+    def take_out_derated(self) -> None:
+        """A station derated below its minimum is out, and so is a unit derated to nothing."""
+        inputs = self.inputs
+        below = np.hstack([derated_below_minimum(inputs, et) for et in self.tables])
+        to_zero = np.hstack([profiled(inputs, et, "max_p_mw") == 0 for et in self.tables])
+        may_stop = np.isin(np.arange(len(self.et)), self._owners("commitment")) | (
+            (self.et == "gen") & np.isin(self.element, inputs["hydro_plant"].gen)
+        )
+        may_take = np.where(np.isinf(self.min_p_mw), self.et == "ext_grid", self.min_p_mw < 0)
+        self.available &= ~below & ~(to_zero & may_stop & ~may_take)
+
     def add_pumps(self, pumps: Pumps) -> None:
         """A pump without bids takes power for the sake of the water alone: it bids zero."""
         plain = ~self.has_blocks[pumps.load]
@@ -128,12 +153,9 @@ class _Reader:
     def read(self, costs: Costs, faults: Faults) -> Traders:
         self._check_orders(costs, faults)
         has_blocks = self.has_blocks
-        has_cost = ~has_blocks & np.array(
-            [key in costs for key in zip(self.et, self.element, strict=True)], bool
-        )
+        has_cost = ~has_blocks & costs.given(self.et, self.element)
         held = has_cost & (self._series("controllable")[0] == 0)
         fixed = ~has_blocks & (~has_cost | held)
-        self._warn_of_idlers(held, fixed)
         self._limit_to_blocks(has_blocks, self.blocks)
         self._fix(fixed, faults)
         exports = self.et == "ext_grid"
@@ -161,7 +183,7 @@ class _Reader:
     def _check_orders(self, costs: Costs, faults: Faults) -> None:
         """An order must not quietly take the place of what an element did without it."""
         pump = (self.et == "load") & np.isin(self.element, self.inputs["hydro_pump"].load)
-        busy = pump | np.nan_to_num(self._series("p_mw")).any(axis=0)
+        busy = pump | (np.nan_to_num(self._series("p_mw")) * self.available).any(axis=0)
         alone = ~np.isin(self.orders.owner, self._owners(self.block_table))
         for row, owner in zip(self.orders.element[alone], self.orders.owner[alone], strict=True):
             if busy[owner] or (self.et[owner], self.element[owner]) in costs:
@@ -175,16 +197,7 @@ class _Reader:
         return _positions(self.et, self.element, self.inputs[table].et, self.inputs[table].element)
 
     def _series(self, column: str) -> Floats:
-        """A column of all the tables side by side; NaN for a table that has no such column."""
-        inputs = self.inputs
-        return np.hstack(
-            [
-                inputs.series(et, column)
-                if column in inputs[et]
-                else np.full((inputs.n_periods, len(inputs[et])), np.nan)
-                for et in self.tables
-            ]
-        )
+        return side_by_side(self.inputs, self.tables, column)
 
     def _own_blocks(self) -> Blocks:
         rows = blocks_by_period(self.inputs, self.block_table)
@@ -216,20 +229,6 @@ class _Reader:
             )
             faults.add(self.et[owner], self.element[owner], "p_mw", np.nan, problem)
         self.min_p_mw[:, fixed] = self.max_p_mw[:, fixed] = np.nan_to_num(p_mw[:, fixed])
-
-    def _warn_of_idlers(self, held: Flags, fixed: Flags) -> None:
-        live = self.available.any(axis=0)
-        if names := self._names(live & fixed & (self.et == "ext_grid")):
-            warn(f"{names}: with neither an offer nor a cost, an external grid exchanges nothing")
-        if names := self._names(live & held):
-            warn(
-                f"{names}: fixed at p_mw despite a cost, as in rundcopp, since "
-                "controllable is False"
-            )
-
-    def _names(self, chosen: Flags) -> str:
-        names = [self.inputs.label(self.et[i], self.element[i]) for i in np.flatnonzero(chosen)[:5]]
-        return ", ".join(names) + (f" and {chosen.sum() - 5} more" if chosen.sum() > 5 else "")
 
     def _cost_blocks(self, costs: Costs, owner: int) -> Blocks:
         key = (self.et[owner], self.element[owner])

@@ -8,6 +8,7 @@ from hydromarket.arrays import Flags, Floats, Ints
 from hydromarket.case.frozen import Frozen
 from hydromarket.case.options import Options
 from hydromarket.case.traders import Traders
+from hydromarket.case.water.plants import Plants
 from hydromarket.tables.declaration.trade_schema import COMMITMENT
 from hydromarket.tables.faults import Faults
 from hydromarket.tables.inputs import Inputs
@@ -47,11 +48,22 @@ class Units(Frozen):
     initial_duration_h: Floats
     initial_reserve_mw: Floats  # upward, which a stop must cover too
     must_run: Flags  # by period: by its flag or its fixed output
-    unavailable: Flags  # by period: out of service, or with too little on offer to run
+    outage: Flags  # by period: out of service, or derated or offered below its minimum
+    unavailable: Flags  # by period: in an outage, or fixed at zero
     steps: Steps
 
     def __len__(self) -> int:
         return len(self.station)
+
+    @property
+    def stop_from_mw(self) -> Floats:
+        """By period and unit: the most output from which it can stop in that period."""
+        return np.where(self.outage, np.inf, self.shutdown_ramp_mw)
+
+    @property
+    def back_since(self) -> Ints:
+        """By period and unit: the period after its latest outage, or 0."""
+        return np.maximum.accumulate(self.outage * np.arange(1, len(self.outage) + 1)[:, None])
 
     def still(
         self, on: bool, length_h: Floats, duration_h: Floats, unit: Ints | slice = slice(None)
@@ -61,7 +73,9 @@ class Units(Frozen):
         return (self.initial_on[unit] == on) & (elapsed_h < length_h - TIME_TOLERANCE_H)
 
 
-def read_units(inputs: Inputs, stations: Traders, options: Options, faults: Faults) -> Units:
+def read_units(
+    inputs: Inputs, stations: Traders, plants: Plants, options: Options, faults: Faults
+) -> Units:
     rows, gens = inputs["commitment"], inputs["hydro_plant"].gen
     committed = stations.positions(rows.et, rows.element)
     hydro = stations.positions(np.full(len(gens), "gen"), gens)
@@ -81,17 +95,41 @@ def read_units(inputs: Inputs, stations: Traders, options: Options, faults: Faul
     if not options.hydraulics:  # (21) is one of the hydraulic constraints
         data["max_startups"] = np.where(np.isin(station, hydro), np.inf, data["max_startups"])
     data["initial_p_mw"] = np.where(data["initial_on"] == 0, 0, data["initial_p_mw"])
-    least_mw, most_mw = stations.min_p_mw[:, station], stations.max_p_mw[:, station]
-    fixed = stations.fixed[station]
+    outage = _outages(stations, plants)[:, station]
+    fixed, idle = stations.fixed[station], stations.max_p_mw[:, station] == 0
     wanted = data.pop("must_run") > 0
+    must_run = (wanted | (fixed & ~idle)) & ~outage
+    _excuse_after_outages(must_run, outage, data, inputs.duration_h)
     return Units(
         station=station,
-        must_run=(wanted | (fixed & (most_mw != 0))) & available,
-        unavailable=~available | (least_mw > most_mw) | (fixed & (most_mw == 0) & ~wanted),
+        must_run=must_run,
+        outage=outage,
+        unavailable=outage | (fixed & idle & ~wanted),
         initial_reserve_mw=np.zeros(len(station)),
         steps=_steps(inputs, stations, station, data["startup_price"]),
         **data,
     )
+
+
+def _outages(stations: Traders, plants: Plants) -> Flags:
+    """By period and station. The foot of a plant's curve is a minimum too."""
+    outage = ~stations.available | (stations.min_p_mw > stations.max_p_mw)
+    hydro = stations.positions(np.full(len(plants), "gen"), plants.gen)
+    lowest_mw = plants.cells.span(plants.cells.p_mw)[0]
+    outage[:, hydro] |= (stations.max_p_mw[:, hydro] < lowest_mw - 1e-9) & ~stations.fixed[hydro]
+    return outage
+
+
+def _excuse_after_outages(
+    must_run: Flags, outage: Flags, data: dict[str, Floats], duration_h: Floats
+) -> None:
+    """A unit that an outage stops need not run until its minimum down time is over."""
+    begin_h = np.cumsum(duration_h) - duration_h
+    for period in np.flatnonzero(outage.any(axis=1)):
+        was_on = must_run[period - 1] if period else data["initial_on"] == 1
+        tripped = np.flatnonzero(outage[period] & was_on)
+        down_h = begin_h[period:, None] - begin_h[period]
+        must_run[period:, tripped] &= down_h >= data["min_down_h"][tripped] - TIME_TOLERANCE_H
 
 
 def _steps(inputs: Inputs, stations: Traders, switchable: Ints, startup_price: Floats) -> Steps:

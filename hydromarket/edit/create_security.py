@@ -39,6 +39,7 @@ def create_power_reserve_offer(
     p_mw: ArrayLike = nan,
     price_per_mwh: ArrayLike = nan,
     *,
+    offline_p_mw: ArrayLike = nan,
     index: ArrayLike | None = None,
     **kwargs: Any,
 ) -> Any:

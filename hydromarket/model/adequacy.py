@@ -16,7 +16,7 @@ def capacity_needed(case: Case) -> tuple[Floats, Floats]:
     firm = np.isinf(reserves.products.shortage_price_per_mwh) & (reserves.serves.sum(axis=1) == 1)
     upward = reserves.offers.is_up @ reserves.serves[reserves.offered] > 0
     most_mw = stations.max_p_mw[:, case.units.station]
-    others_mw = _total(stations.max_p_mw, -most_mw)
+    others_mw = _total(stations.max_p_mw, -most_mw, reserves.offers.offline_p_mw)
     return most_mw, least_taken_mw + _total(reserves.products.p_mw * (firm & upward)) - others_mw
 
 

@@ -6,7 +6,7 @@ import cvxpy as cp
 import numpy as np
 import scipy.sparse as sp
 
-from hydromarket.arrays import Flags, Floats, ranges
+from hydromarket.arrays import Flags, Floats, Ints, ranges
 from hydromarket.case.case import Case
 from hydromarket.case.units import TIME_TOLERANCE_H
 from hydromarket.model.formulation import Formulation, mapped, previous, take, times
@@ -52,6 +52,8 @@ def can_idle(case: Case) -> Flags:
         & (units.min_up_h + units.min_down_h == 0)
         & ~np.isin(np.arange(len(units)), units.steps.unit)
     )
+    offers = case.reserves.offers
+    idles &= ~np.isin(units.station, offers.station[offers.offline_p_mw.any(axis=0)])
     idles[case.plant_unit] &= is_simple(case)
     return idles
 
@@ -76,12 +78,21 @@ def forced_states(form: Formulation, case: Case, switching: Switching) -> None:
 
 
 def minimum_times(form: Formulation, case: Case, switching: Switching) -> None:
-    """(26), (59)-(60), (62)-(63), as sums over a window, which is their convex hull."""
+    """(26), (59)-(60), (62)-(63), as sums over a window, which is their convex hull.
+
+    An outage ends the minimum up time of the starts before it.
+    """
     on, units = switching.on, case.units
-    started = mapped(_windows(case.duration_h, units.min_up_h), switching.start, on.shape)
-    stopped = mapped(_windows(case.duration_h, units.min_down_h), switching.stop, on.shape)
+    up = _windows(case.duration_h, units.min_up_h, units.back_since.ravel())
+    started, stopped = mapped(up, switching.start, on.shape), recent_stops(case, switching)
     form.at_most("min_up", started - on, lazy=True)
     form.at_most("min_down", stopped + on, 1, lazy=True)
+
+
+def recent_stops(case: Case, switching: Switching) -> cp.Expression:
+    """By period and unit: the stops in it, or less than the minimum down time before it."""
+    down = _windows(case.duration_h, case.units.min_down_h)
+    return mapped(down, switching.stop, switching.on.shape)
 
 
 def startup_limit(form: Formulation, case: Case, switching: Switching) -> None:
@@ -100,13 +111,13 @@ def cold_starts(form: Formulation, case: Case, switching: Switching) -> None:
     form.costs.append(cp.sum(times(steps.rise, cold)))
 
 
-def _windows(duration_h: Floats, length_h: Floats) -> sp.csr_array:
+def _windows(duration_h: Floats, length_h: Floats, earliest: Ints | int = 0) -> sp.csr_array:
     """Sums each period with those that began less than a unit's `length_h` before it."""
     begin_h = np.cumsum(duration_h) - duration_h
     n_units = len(length_h)
     period, unit = (axis.ravel() for axis in np.indices((len(begin_h), n_units)))
     first = np.searchsorted(begin_h, begin_h[period] - length_h[unit] + TIME_TOLERANCE_H)
-    row, earlier = ranges(np.minimum(first, period), period + 1)
+    row, earlier = ranges(np.minimum(np.maximum(first, earliest), period), period + 1)
     return sp.csr_array(
         (np.ones(len(row)), (row, earlier * n_units + unit[row])), (len(period),) * 2
     )

@@ -73,7 +73,8 @@ def formulate(case: Case, tight: bool = True, around: Around | None = None) -> M
     output = None
     if len(case.stations):
         running = stations_running(case, switching.on if switching else None)
-        output = add_reserves(form, case, add_offers(form, case, running, switching), running)
+        p_mw = add_offers(form, case, running, switching)
+        output = add_reserves(form, case, p_mw, running, switching)
     if output and switching:
         add_ramps(form, case, output, switching)
     if len(case.reserves.products):

@@ -4,7 +4,7 @@ import cvxpy as cp
 import numpy as np
 import scipy.sparse as sp
 
-from hydromarket.arrays import lagged, ranges
+from hydromarket.arrays import Floats, lagged, led, ranges
 from hydromarket.case.case import Case
 from hydromarket.model.commitment import Switching
 from hydromarket.model.formulation import Formulation, following, mapped, previous, times
@@ -27,7 +27,7 @@ def start_stop_ramps(
     most_mw = case.stations.max_p_mw[:, units.station]
     excess_mw = p_mw - times(most_mw, switching.on)
     start_cut_mw = np.maximum(most_mw - units.startup_ramp_mw, 0)
-    stop_cut_mw = np.maximum(most_mw - units.shutdown_ramp_mw, 0)
+    stop_cut_mw = np.maximum(most_mw - led(units.stop_from_mw), 0)
     starting_mw = times(start_cut_mw, switching.start)
     stopping_mw = times(stop_cut_mw, following(switching.stop))
     if form.tight:
@@ -53,7 +53,7 @@ def _still_rising_mw(case: Case, switching: Switching) -> cp.Expression:
     end_h = np.cumsum(case.duration_h)
     period, unit = (axis.ravel() for axis in np.indices((case.n_periods, n_units)))
     first = np.searchsorted(end_h - case.duration_h, end_h[period] - units.min_up_h[unit] + 1e-6)
-    row, started = ranges(first, period)
+    row, started = ranges(np.maximum(first, units.back_since.ravel()), period)
     period, unit = period[row], unit[row]
     most_mw = case.stations.max_p_mw[:, units.station]
     risen_mw = np.cumsum(
@@ -72,6 +72,15 @@ def _still_rising_mw(case: Case, switching: Switching) -> cp.Expression:
     return mapped(matrix, switching.start, most_mw.shape)
 
 
+def _most_fall_mw(case: Case) -> Floats:
+    """By period and unit. The ramp gives way to a derating that comes too soon to ramp down to."""
+    units = case.units
+    down_mw = case.hours * units.ramp_down_mw_per_h
+    lowest_mw = units.initial_p_mw - np.cumsum(down_mw, axis=0)
+    too_soon = lowest_mw > case.stations.max_p_mw[:, units.station]
+    return np.maximum(down_mw, case.derating_mw * too_soon)
+
+
 def running_ramps(form: Formulation, case: Case, output: Output, switching: Switching) -> None:
     """(56)-(57), with each of staying on, starting and stopping at its own extreme."""
     units = case.units
@@ -82,7 +91,7 @@ def running_ramps(form: Formulation, case: Case, output: Output, switching: Swit
     rise_mw, fall_mw = output.high_mw - before_mw, before_mw - output.low_mw
     staying = switching.on - switching.start
     later = (np.arange(case.n_periods) > 0)[:, None]
-    up_mw, down_mw = case.hours * units.ramp_up_mw_per_h, case.hours * units.ramp_down_mw_per_h
+    up_mw, down_mw = case.hours * units.ramp_up_mw_per_h, _most_fall_mw(case)
     most_rise_mw = (
         times(up_mw, staying)
         + times(
@@ -93,7 +102,7 @@ def running_ramps(form: Formulation, case: Case, output: Output, switching: Swit
     most_fall_mw = (
         times(down_mw, staying)
         + times(
-            lagged(np.minimum(units.shutdown_ramp_mw, most_mw) if form.tight else most_mw, 0),
+            np.minimum(units.stop_from_mw if form.tight else np.inf, lagged(most_mw, 0)),
             switching.stop,
         )
         - times(least_mw, switching.start)
@@ -116,13 +125,13 @@ def initial_ramps(form: Formulation, case: Case, output: Output, switching: Swit
     """(56)-(57) between `initial_p_mw` and the first period."""
     units, before_mw = case.units, case.units.initial_p_mw
     first = (np.arange(case.n_periods) == 0)[:, None]
-    tied = first & ~np.isnan(before_mw) & (units.initial_on != 0)
+    tied = first & ~np.isnan(before_mw) & (units.initial_on != 0) & ~units.outage
     # With a free first state there is no stop, so the ramp down holds even for being off.
     held = times(units.initial_on == 1, switching.on) + np.broadcast_to(
         units.initial_on != 1, switching.on.shape
     ).astype(float)
     highest_mw = before_mw + case.hours * units.ramp_up_mw_per_h
-    lowest_mw = before_mw - case.hours * units.ramp_down_mw_per_h
+    lowest_mw = before_mw - _most_fall_mw(case)
     form.at_most(
         "initial_ramp_up",
         output.high_mw - times(highest_mw, held),

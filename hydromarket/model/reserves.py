@@ -1,4 +1,4 @@
-"""Reserves: capacity that running stations keep free, up or down."""
+"""Reserves: capacity that stations keep free, up or down, while running or ready to start."""
 
 from dataclasses import dataclass
 
@@ -9,12 +9,13 @@ import scipy.sparse as sp
 
 from hydromarket.arrays import Flags, Ints, summing
 from hydromarket.case.case import Case
+from hydromarket.model.commitment import Switching, recent_stops
 from hydromarket.model.formulation import Formulation, take, times
 
 
 @dataclass(frozen=True)
 class Output:
-    """By period and station: the output, and what it is if all reserve is called up or down."""
+    """By period and station: the output, and what it is if all spinning reserve is called."""
 
     p_mw: cp.Expression
     high_mw: cp.Expression
@@ -25,13 +26,21 @@ class Output:
 
 
 def add_reserves(
-    form: Formulation, case: Case, p_mw: cp.Expression, running: cp.Expression
+    form: Formulation,
+    case: Case,
+    p_mw: cp.Expression,
+    running: cp.Expression,
+    switching: Switching | None,
 ) -> Output:
     offers, stations = case.reserves.offers, case.stations
     if not len(offers):
         return Output(p_mw, p_mw, p_mw)
-    held_mw = form.variable("reserve_mw", 0, offers.p_mw)
+    held_mw: cp.Expression = form.variable(
+        "reserve_mw", 0, np.maximum(offers.p_mw, offers.offline_p_mw)
+    )
     form.costs.append(cp.sum(times(case.hours * offers.price_per_mwh, held_mw)))
+    if switching and offers.offline_p_mw.any():
+        held_mw = spinning_part(form, case, held_mw, switching)
     up_mw, down_mw = (
         held_mw @ summing(offers.station, len(stations), way).T
         for way in (offers.is_up, ~offers.is_up)
@@ -40,6 +49,30 @@ def add_reserves(
     capacity(form, case, output, running)
     response(form, case, held_mw, running)
     return output
+
+
+def spinning_part(
+    form: Formulation, case: Case, held_mw: cp.Expression, switching: Switching
+) -> cp.Expression:
+    """What is held beyond the part of units that are off and free to start."""
+    offers, units = case.reserves.offers, case.units
+    offering = offers.offline_p_mw > 0
+    # The offers of other stations get some unit, but no row.
+    unit = np.minimum(np.searchsorted(units.station, offers.station), len(units) - 1)
+    resting = times(units.min_down_h > 0, recent_stops(case, switching))
+    ready = take(1 - switching.on - resting, unit)
+    offline_mw = form.variable(
+        "offline_reserve_mw", 0, offers.offline_p_mw * ~case.held_off[:, unit]
+    )
+    by_station = summing(offers.station, len(case.stations))
+    total_mw = offline_mw @ (by_station.T @ by_station)
+    for name, excess_mw in (
+        ("reserve_while_off", offline_mw - times(offers.offline_p_mw, ready)),
+        ("reserve_startable", total_mw - times(offers.startable_mw, ready)),
+        ("reserve_spinning", offline_mw - held_mw),
+    ):
+        form.at_most(name, excess_mw, where=offering)
+    return held_mw - offline_mw
 
 
 def capacity(form: Formulation, case: Case, output: Output, running: cp.Expression) -> None:
@@ -70,7 +103,7 @@ def capacity_at_head(
     )
 
 
-def response(form: Formulation, case: Case, held_mw: cp.Variable, running: cp.Expression) -> None:
+def response(form: Formulation, case: Case, held_mw: cp.Expression, running: cp.Expression) -> None:
     """Within a product's time a station must deliver that product and every faster one."""
     offers, units = case.reserves.offers, case.units
     rates = np.full((2, case.n_periods, len(case.stations)), np.inf)
@@ -90,7 +123,7 @@ def response(form: Formulation, case: Case, held_mw: cp.Variable, running: cp.Ex
     form.at_most(
         "reserve_response", held_mw @ as_fast - times(most_mw, on), where=np.isfinite(most_mw)
     )
-    # Implied once `on` is whole, but it tightens the relaxation.
+    # Without reserve while off this is implied once `on` is whole, but tightens the relaxation.
     small = offers.p_mw < (case.stations.max_p_mw - case.stations.min_p_mw)[:, offers.station]
     form.at_most("reserve_while_on", held_mw - times(offers.p_mw, on), where=small, lazy=True)
 

@@ -4,7 +4,7 @@ import cvxpy as cp
 import numpy as np
 import scipy.sparse as sp
 
-from hydromarket.arrays import Flags, Floats, summing
+from hydromarket.arrays import Flags, Floats, led, summing
 from hydromarket.case.case import Case
 from hydromarket.case.traders import Traders
 from hydromarket.model.commitment import Switching
@@ -73,8 +73,8 @@ def blocks_while_on(form: Formulation, case: Case, switching: Switching) -> None
         blocks.start_mw + blocks.size_mw, case.stations.max_p_mw[blocks.period, blocks.owner]
     )[open_]
     start_cut_mw, stop_cut_mw = (
-        np.clip(top_mw - ramp_mw[unit], 0, room_mw) * form.tight
-        for ramp_mw in (units.startup_ramp_mw, units.shutdown_ramp_mw)
+        np.clip(top_mw - ramp_mw, 0, room_mw) * form.tight
+        for ramp_mw in (units.startup_ramp_mw[unit], led(units.stop_from_mw)[period, unit])
     )
     # In a run of one period both ramps apply, and the cuts overlap.
     stays_on = units.min_up_h[unit] > case.duration_h[period] + 1e-6

@@ -28,6 +28,15 @@ class Faults:
         for position in np.flatnonzero(np.asarray(wrong, bool)):
             self.add(table, cells.index[position], str(cells.name), cells.iloc[position], problem)
 
+    def forget(self, table: str, rows: Iterable[int], columns: Iterable[str]) -> None:
+        """Drop the faults of cells that turn out not to matter."""
+        rows, columns = set(rows), set(columns)
+        self._rows = [
+            fault
+            for fault in self._rows
+            if not (fault[0] == table and fault[2] in columns and fault[1] in rows)
+        ]
+
     def touch(self, *tables: str) -> bool:
         """Whether any of these tables has a fault."""
         return any(row[0] in tables for row in self._rows)

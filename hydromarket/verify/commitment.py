@@ -48,7 +48,8 @@ def _check_times(
         switched = on[period] != before[period]
         ended_after_h[period, switched] = lasted_h[switched]
         lasted_h = np.where(switched, 0, lasted_h) + duration_h
-    audit.at_least("min_up_h", *who, np.where(before, ended_after_h, np.inf), units.min_up_h, "h")
+    chosen_h = np.where(before & ~units.outage, ended_after_h, np.inf)
+    audit.at_least("min_up_h", *who, chosen_h, units.min_up_h, "h")
     audit.at_least(
         "min_down_h", *who, np.where(before, np.inf, ended_after_h), units.min_down_h, "h"
     )
@@ -69,15 +70,17 @@ def _check_ramps(
     units, hours = audit.case.units, audit.case.hours
     before_mw = lagged(p_mw, units.initial_p_mw)
     tied = on & before
-    tied[0] |= np.isnan(units.initial_on)
+    tied[0] |= np.isnan(units.initial_on) & ~units.outage[0]
+    # A rolling horizon may learn of a derating too late to ramp down to it.
+    down_mw = np.maximum(hours * units.ramp_down_mw_per_h, audit.case.derating_mw)
     high_mw, low_mw = p_mw + reserve_mw[0], p_mw - reserve_mw[1]
     for name, applies, value_mw, limit_mw in (
         ("ramp_up_mw_per_h", tied, high_mw - before_mw, hours * units.ramp_up_mw_per_h),
-        ("ramp_down_mw_per_h", tied, before_mw - low_mw, hours * units.ramp_down_mw_per_h),
+        ("ramp_down_mw_per_h", tied, before_mw - low_mw, down_mw),
         ("startup_ramp_mw", on & ~before, high_mw, units.startup_ramp_mw),
         (
             "shutdown_ramp_mw",
-            before & ~on,
+            before & ~on & ~units.outage,
             lagged(high_mw, units.initial_p_mw),
             units.shutdown_ramp_mw,
         ),

@@ -9,23 +9,48 @@ _OFFER, _PRODUCT = "power_reserve_offer", "power_reserve"
 
 
 def check_reserves(audit: Audit, p_mw: Floats, on: Flags) -> Floats:
-    """Returns the upward reserve, then the downward, by period and station."""
+    """Returns the spinning reserve upward, then downward, by period and station."""
     stations, offers = audit.case.stations, audit.case.reserves.offers
     held_mw = audit.read(_OFFER, "p_mw", offers.element)
+    most_mw = np.where(on[:, offers.station], offers.p_mw, offers.offline_p_mw)
     audit.equal(
-        "reserve_offer", _OFFER, offers.element, held_mw, np.clip(held_mw, 0, offers.p_mw), "MW"
+        "reserve_offer", _OFFER, offers.element, held_mw, np.clip(held_mw, 0, most_mw), "MW"
     )
+    offline_mw = held_mw * (~on[:, offers.station] & (offers.offline_p_mw > 0))
+    _check_offline(audit, offline_mw, on)
+    spinning_mw = held_mw - offline_mw
     up_mw, down_mw = (
-        sum_columns(held_mw * way, offers.station, len(stations))
+        sum_columns(spinning_mw * way, offers.station, len(stations))
         for way in (offers.is_up, ~offers.is_up)
     )
     who = (stations.et, stations.element)
     audit.at_most("reserve_up", *who, up_mw, np.maximum(stations.max_p_mw * on - p_mw, 0), "MW")
     audit.at_most("reserve_down", *who, down_mw, np.maximum(p_mw - stations.min_p_mw * on, 0), "MW")
-    _check_response(audit, held_mw)
+    _check_response(audit, spinning_mw)
     _check_requirements(audit, held_mw)
     audit.cost += (audit.case.hours * offers.price_per_mwh * held_mw).sum()
     return np.array([up_mw, down_mw])
+
+
+def _check_offline(audit: Audit, held_mw: Floats, on: Flags) -> None:
+    """A unit that is off gives what a start would, once its minimum down time is over."""
+    case, units, offers = audit.case, audit.case.units, audit.case.reserves.offers
+    ready = np.zeros(on.shape, bool)
+    off_h = np.select(
+        [units.initial_on == 1, units.initial_on == 0], [0, units.initial_duration_h], np.inf
+    )
+    for period, duration_h in enumerate(case.duration_h):
+        ready[period, units.station] = off_h > units.min_down_h - 1e-9
+        off_h = np.where(on[period, units.station], 0, off_h + duration_h)
+    total_mw = sum_columns(held_mw, offers.station, len(case.stations))[:, offers.station]
+    audit.at_most(
+        "reserve_while_off",
+        case.stations.et[offers.station],
+        case.stations.element[offers.station],
+        total_mw,
+        offers.startable_mw * ready[:, offers.station],
+        "MW",
+    )
 
 
 def _check_response(audit: Audit, held_mw: Floats) -> None:

@@ -66,7 +66,7 @@ def test_a_storage_without_a_state_of_charge():
 def test_a_linear_cost_on_a_storage_counts():
     net = grid()
     station(net, 100, 10)
-    pp.create_poly_cost(net, battery(net), "storage", -25)
+    pp.create_poly_cost(net, battery(net, controllable=True), "storage", -25)
     assert cleared(net).cost == pytest.approx(50 * (10 - 25))
 
 

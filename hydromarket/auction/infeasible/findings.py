@@ -139,6 +139,10 @@ def _stations_in_the_way(solution: Solution) -> Iterator[Finding]:
         p_mw,
     )
     yield from _held(owners, surplus & stations.fixed & (p_mw > 0), "p_mw", p_mw)
+    unpriced = on & stations.fixed & (stations.et != "sgen")
+    for period, i in np.argwhere(unpriced & (short | (surplus & (stations.et == "ext_grid")))):
+        text = f"has no offer or usable cost, so it stays at {figure(p_mw[period, i])} MW"
+        yield Finding(stations.et[i], stations.element[i], "offer", period, np.nan, "", text)
     owners = (stations.et[units.station], stations.element[units.station])
     short, surplus, on = (each[:, units.station] for each in (short, surplus, on))
     yield from _held(owners, surplus & units.must_run, "must_run")

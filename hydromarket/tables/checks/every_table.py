@@ -31,10 +31,18 @@ from hydromarket.tables.declaration.grid_schema import (
     UNSUPPORTED_TABLES,
 )
 from hydromarket.tables.declaration.schema import MARKET_TABLES
+from hydromarket.tables.declaration.trade_schema import STATION_TABLES
 from hydromarket.tables.faults import Faults, suggestion
 from hydromarket.tables.inputs import Inputs
 from hydromarket.tables.keys import frame_of
 from hydromarket.tables.periods import check_periods
+from hydromarket.tables.service import (
+    SWITCHED_TABLES,
+    derated_below_minimum,
+    in_service,
+    never_in_service,
+    of_absent_elements,
+)
 
 # Periods times rows: about a hundred times the whole Brazilian system on a day of half-hours.
 SIZE_LIMIT = 10_000_000
@@ -51,8 +59,9 @@ def read_inputs(net: pandapowerNet, faults: Faults) -> Inputs:
             check_references(net, table, rows, faults)
             _check_unique(table, rows, faults)
             _check_order(table, inputs, faults)
+    _excuse_absent_elements(inputs, faults)
     check_keys(net, faults)
-    _check_unsupported(net, faults)
+    _check_unsupported(net, inputs, faults)
     check_periods(inputs["period"], faults)
     _check_period_references(inputs, faults)
     _check_profile_values(inputs, faults)
@@ -105,11 +114,23 @@ def _check_names(net: pandapowerNet, faults: Faults) -> None:
             faults.add("storage", None, name, None, f"is not known; {hint}")
 
 
-def _check_unsupported(net: pandapowerNet, faults: Faults) -> None:
+def _excuse_absent_elements(inputs: Inputs, faults: Faults) -> None:
+    """Of an element that is never in service, only its place in the grid has to be sound."""
+    for name in SWITCHED_TABLES:
+        if faults.touch(name):
+            cells = [c.name for c in ALL_TABLES[name].columns if not c.is_reference]
+            faults.forget(name, never_in_service(inputs, name), cells)
+    if faults.touch("poly_cost"):
+        absent = inputs["poly_cost"].index[of_absent_elements(inputs, "poly_cost")]
+        faults.forget("poly_cost", absent, ALL_TABLES["poly_cost"].names)
+
+
+def _check_unsupported(net: pandapowerNet, inputs: Inputs, faults: Faults) -> None:
     for name in UNSUPPORTED_TABLES:
         if len(frame := frame_of(net, name)):
             problem = f"the market cannot model a {name}; take it out of service or replace it"
-            faults.flag(name, frame.in_service, frame.in_service, problem)
+            cut_off = frame.bus.isin(never_in_service(inputs, "bus")) if "bus" in frame else False
+            faults.flag(name, frame.in_service, np.where(cut_off, False, frame.in_service), problem)
 
 
 def _check_unique(table: Table, rows: pd.DataFrame, faults: Faults) -> None:
@@ -123,6 +144,10 @@ def _check_order(table: Table, inputs: Inputs, faults: Faults) -> None:
     for lower, upper in table.ordered:
         least, most = inputs.series(table.name, lower), inputs.series(table.name, upper)
         wrong = least > most
+        if table.name in SWITCHED_TABLES and upper == "max_p_mw":
+            wrong &= in_service(inputs, table.name)
+        if table.name in STATION_TABLES:
+            wrong &= ~derated_below_minimum(inputs, table.name)
         for row in np.flatnonzero(wrong.any(axis=0)):
             period = wrong[:, row].argmax()
             when = "" if wrong[:, row].all() else f" in period {period}"

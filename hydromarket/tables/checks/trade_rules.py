@@ -8,6 +8,7 @@ from hydromarket.tables.blocks import blocks_by_period
 from hydromarket.tables.declaration.trade_schema import STATION_TABLES
 from hydromarket.tables.faults import Faults
 from hydromarket.tables.inputs import Inputs
+from hydromarket.tables.service import of_absent_elements
 
 
 def check_blocks(inputs: Inputs, faults: Faults) -> None:
@@ -34,6 +35,7 @@ def check_commitment(inputs: Inputs, faults: Faults) -> None:
         chosen = (rows.et == et).to_numpy()
         lowest_mw = np.append(inputs.series(et, "min_p_mw").min(axis=0), np.nan)
         least_mw[chosen] = lowest_mw[inputs.positions(et, rows.element[chosen])]
+    least_mw[of_absent_elements(inputs, "commitment")] = np.nan
     for column, verb in (("startup_ramp_mw", "start"), ("shutdown_ramp_mw", "stop")):
         for position in np.flatnonzero(rows[column] < least_mw):
             problem = (
@@ -87,6 +89,14 @@ def check_reserves(inputs: Inputs, faults: Faults) -> None:
             wrong & (wider >= 0),
             f"{problem}; name a wider or slower product, or none",
         )
+    downward = (products.direction == "down").reindex(offers.power_reserve, fill_value=False)
+    offline_mw = inputs.series("power_reserve_offer", "offline_p_mw").max(axis=0)
+    faults.flag(
+        "power_reserve_offer",
+        pd.Series(offline_mw, offers.index, name="offline_p_mw"),
+        downward.to_numpy() & (offline_mw > 0),
+        "a station that is off cannot lower its output; clear it, or offer it to an upward product",
+    )
     wanted = zone.reindex(offers.power_reserve).set_axis(offers.index)
     for et in STATION_TABLES:
         own = bus_zone.reindex(inputs[et].bus.reindex(offers.element)).to_numpy()

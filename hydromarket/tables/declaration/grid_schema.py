@@ -83,8 +83,7 @@ _TABLES = (
         "storage",
         "",
         (
-            *_AT_BUS,
-            *_LIMITS,
+            *_TRADER,
             *_SET_POINT,
             _REACTIVE,
             Column("soc_percent", least=0, most=100),

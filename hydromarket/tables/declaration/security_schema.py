@@ -7,6 +7,7 @@ from hydromarket.tables.declaration.column import (
     NAME,
     Column,
     Table,
+    amount,
     ceiling,
     optional_reference,
     reference,
@@ -18,7 +19,7 @@ OUTAGE_TABLES = ("line", "trafo", "impedance")
 
 POWER_RESERVE = Table(
     "power_reserve",
-    "A reserve product: capacity that running stations keep free.",
+    "A reserve product: capacity that stations keep free.",
     (
         NAME,
         Column(
@@ -56,8 +57,9 @@ POWER_RESERVE_OFFER = Table(
         STATION,
         ELEMENT,
         reference("power_reserve", "power_reserve"),
-        ceiling("p_mw", "most capacity", "MW"),
+        ceiling("p_mw", "most capacity while the station is on", "MW"),
         Column("price_per_mwh", "for holding it", "per MW and h", default=0, least=0, varies=True),
+        amount("offline_p_mw", "most upward capacity while the station is off", "MW"),
     ),
 )
 
