@@ -26,7 +26,8 @@ class Additions:
 
     @property
     def named(self) -> dict[str, cp.Constraint]:
-        return {f"added_{number}": each for number, each in enumerate(self.constraints)}
+        numbered = enumerate(self.constraints)
+        return {f"added_{number}": each for number, each in numbered if each.size}
 
 
 @dataclass(frozen=True)

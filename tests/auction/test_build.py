@@ -1,6 +1,9 @@
 """The model, opened to the user's own constraints and costs."""
 
+from math import inf, nan
+
 import cvxpy as cp
+import numpy as np
 import pytest
 
 import hydromarket as hm
@@ -43,6 +46,55 @@ def test_a_cost_with_variables_of_the_users_own():
     assert (licence.value, peak_mw.value) == pytest.approx((1, 50))
     assert net.res_market.added_cost[0] == pytest.approx(1350)
     assert hm.verify(net).empty
+
+
+@pytest.mark.parametrize(
+    ("constraint", "cheap_mwh"),
+    [
+        (lambda p_mw: cp.FiniteSet(p_mw, [0, 40, 70]), 40 + 70),
+        (lambda p_mw: cp.FiniteSet(p_mw, [0, 40, 70], ineq_form=True), 40 + 70),
+        (lambda p_mw: cp.FiniteSet(p_mw[0], [20]), 20 + 80),
+        (lambda p_mw: p_mw <= np.array([30, inf]), 30 + 80),
+        (lambda p_mw: -p_mw >= np.array([-inf, -30]), 50 + 30),
+        (lambda p_mw: cp.abs(p_mw) <= np.array([30, 1e30]), 30 + 80),
+        (lambda p_mw: cp.NonNeg(cp.minimum(np.array([30, inf]), 60) - p_mw), 30 + 60),
+        (lambda p_mw: cp.Zero(p_mw - 5), 5 + 5),
+        (lambda p_mw: p_mw[:0] <= 1, 50 + 80),
+    ],
+)
+def test_kinds_of_constraint(constraint, cheap_mwh):
+    model = hm.build(two_stations())
+    model.add_constraint(constraint(model.variable("gen", "p_mw", 0)))
+    assert model.clear(mip_gap=0).cost == pytest.approx(10 * cheap_mwh + 30 * (130 - cheap_mwh))
+
+
+@pytest.mark.parametrize(
+    ("addition", "said"),
+    [
+        (lambda p_mw: p_mw <= np.array([30, nan]), "added constraint 0 holds NaN"),
+        (lambda p_mw: p_mw >= inf, "added constraint 0"),
+        (lambda p_mw: p_mw == inf, "added constraint 0"),
+        (lambda p_mw: inf * p_mw <= 1, "added constraint 0"),
+        (lambda p_mw: cp.pos(p_mw - nan), "added cost or constraint"),
+        (lambda p_mw: nan * p_mw, "added cost"),
+        (lambda p_mw: p_mw <= cp.Parameter(), "Parameter"),
+        (lambda p_mw: cp.SOC(p_mw[0], p_mw), "linear"),
+    ],
+)
+def test_an_addition_without_a_meaning_is_refused(addition, said):
+    model = hm.build(two_stations())
+    part = addition(model.variable("gen", "p_mw", 0))
+    (model.add_constraint if isinstance(part, cp.Constraint) else model.add_cost)(part)
+    with pytest.raises(hm.InputError, match=said):
+        model.clear()
+
+
+def test_a_unit_that_could_idle_is_off_if_a_piecewise_constraint_says_so():
+    net = two_stations()
+    hm.create_commitment(net, "gen", 0)
+    model = hm.build(net)
+    model.add_constraint(cp.max(model.variable("gen", "on", 0)) <= 0)
+    assert model.clear().cost == pytest.approx(130 * 30)
 
 
 def test_an_impossible_constraint_is_named():
