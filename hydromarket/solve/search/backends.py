@@ -1,4 +1,4 @@
-"""Runs a mixed-integer solver: HiGHS directly, and any other through CVXPY."""
+"""Runs a mixed-integer solver: HiGHS and SCIP directly, and any other through CVXPY."""
 
 import warnings
 from collections.abc import Callable
@@ -16,6 +16,7 @@ from hydromarket.solve.clock import Clock
 from hydromarket.solve.linear.highs import Status, add_rows, new_highs, solution_of
 from hydromarket.solve.program.matrices import Program, inequalities
 from hydromarket.solve.record import Record
+from hydromarket.solve.search.scip import run_scip
 
 # The solver's own schedule still has to survive being priced, so it aims a little higher.
 _SHARE_OF_ALLOWANCE = 0.9
@@ -31,10 +32,6 @@ class _Dialect:
 
 
 _DIALECTS = {
-    "SCIP": _Dialect(
-        lambda seconds, gap: {"scip_params": {"limits/time": seconds, "limits/absgap": gap}},
-        lambda stats: stats["model"].getDualbound(),
-    ),
     "SCIPY": _Dialect(
         lambda seconds, _: {
             "scipy_options": {"method": "highs", "time_limit": seconds, "mip_rel_gap": 0}
@@ -73,7 +70,7 @@ def run_mip(
     clock.check()
     if solver == "HIGHS":
         return _run_highs(program, start, tolerance, record, clock)
-    return _run_cvxpy(program, solver, record, clock)
+    return _run_other(program, solver, record, clock)
 
 
 def _run_highs(
@@ -127,32 +124,43 @@ def _search_time_s(clock: Clock) -> float:
     return min(0.95 * clock.left_s, 1e9)
 
 
-def _run_cvxpy(program: Program, solver: str, record: Record, clock: Clock) -> Floats | None:
-    """CVXPY takes no starting point, so the solver is asked only for what beats the record."""
+def _run_other(program: Program, solver: str, record: Record, clock: Clock) -> Floats | None:
+    """In place of a starting point, the solver is asked only for what beats the record."""
     gap = _SHARE_OF_ALLOWANCE * record.allowance
     cutoff = record.objective - gap
     if np.isfinite(cutoff):
         program = program.with_rows(
             inequalities(program.cost[None], np.array([cutoff - program.offset]))
         )
+    if solver == "SCIP":
+        values, bound = run_scip(program, gap, lambda: _search_time_s(clock), clock)
+    else:
+        values, bound = _run_cvxpy(program, solver, gap, record, clock)
+    if bound > -np.inf:
+        record.prove(min(bound, cutoff))
+    return values
+
+
+def _run_cvxpy(
+    program: Program, solver: str, gap: float, record: Record, clock: Clock
+) -> tuple[Floats | None, float]:
+    """The best solution, and a bound that is infinite if there is none."""
     x, problem = _as_problem(program)
     dialect = _DIALECTS.get(solver, _UNKNOWN)
+    clock.check()
     try:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Solution may be inaccurate")
             problem.solve(solver=solver, **dialect.options(_search_time_s(clock), gap))
     except cp.SolverError as error:  # also how CVXPY reports a time limit with no solution
         if record.incumbent and clock.left_s < 0.1 * clock.limit_s:
-            return None
+            return None, -np.inf
         raise SolverError(f"{solver} failed or ran out of time: {error}") from error
     if problem.status in (cp.INFEASIBLE, cp.settings.INFEASIBLE_OR_UNBOUNDED):
-        record.prove(cutoff)
-        return None
-    if program.integer.any():
-        _note_bound(
-            record, min(dialect.bound(problem.solver_stats.extra_stats) + program.offset, cutoff)
-        )
-    return x.value
+        return None, np.inf
+    if not program.integer.any():
+        return x.value, -np.inf
+    return x.value, dialect.bound(problem.solver_stats.extra_stats) + program.offset
 
 
 def _as_problem(program: Program) -> tuple[cp.Variable, cp.Problem]:

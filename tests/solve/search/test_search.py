@@ -92,6 +92,8 @@ def test_another_solver_reaches_the_optimum(monkeypatch, solver, seed):
         "solve",
         lambda problem, **options: (used.append(options["solver"]), solve(problem, **options)),
     )
+    run_scip = backends.run_scip
+    monkeypatch.setattr(backends, "run_scip", lambda *a: used.append("SCIP") or run_scip(*a))
     monkeypatch.setattr(backends, "_run_highs", None)
     assert cleared(net, loss_segments=10, solver=solver).welfare == pytest.approx(
         expected, rel=1e-6
