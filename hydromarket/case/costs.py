@@ -41,10 +41,13 @@ class Costs:
             for position, key in enumerate(zip(poly.et, poly.element, strict=True))
         }
         self.segments: dict[tuple[str, float], Floats] = {}
-        for row, et, element in pwl[~of_absent_elements(inputs, "pwl_cost")].itertuples():
+        self._constants_per_h: dict[tuple[str, float], float] = {}
+        pwl = pwl.fillna({"cp0_eur": 0})[~of_absent_elements(inputs, "pwl_cost")]
+        for row, et, element, constant in pwl[["et", "element", "cp0_eur"]].itertuples():
             given = net.pwl_cost.loc[[row]].iloc[0]
             if given.get("power_type", "p") != "q":
                 self._add_segments(row, (et, element), given.get("points"), faults)
+                self._constants_per_h[et, element] = constant
         for et in ("storage", "dcline"):
             curved = (poly.et == et) & coefficients[2].any(axis=0)
             problem = f"must be 0: the market takes only a linear cost for a {et}"
@@ -68,7 +71,9 @@ class Costs:
     def curve(self, key: tuple[str, float], least_mw: Floats, most_mw: Floats) -> CostCurve:
         """The cost between limits that are given by period."""
         if key in self.segments:
-            return _piecewise_curve(self.segments[key], least_mw, most_mw)
+            return _piecewise_curve(
+                self.segments[key], self._constants_per_h[key], least_mw, most_mw
+            )
         return _polynomial_curve(self.polynomials[key], least_mw, most_mw)
 
     def _add_segments(self, row: int, key: tuple[str, float], points: Any, faults: Faults) -> None:
@@ -108,13 +113,15 @@ def _within(inner_mw: Floats, least_mw: Floats, most_mw: Floats) -> Floats:
     )
 
 
-def _piecewise_curve(segments: Floats, least_mw: Floats, most_mw: Floats) -> CostCurve:
+def _piecewise_curve(
+    segments: Floats, constant_per_h: float, least_mw: Floats, most_mw: Floats
+) -> CostCurve:
     """As in pandapower, the first segment's line passes through zero and the ends run on."""
     start_mw, end_mw, price = segments.T
     start_cost = start_mw[0] * price[0] + np.append(0, np.cumsum((end_mw - start_mw) * price)[:-1])
     p_mw = _within(start_mw[1:], least_mw, most_mw)
     cost_per_h = (start_cost + price * (p_mw[..., None] - start_mw)).max(axis=-1)
-    return CostCurve(p_mw, cost_per_h, np.tile(price, (len(p_mw), 1)))
+    return CostCurve(p_mw, constant_per_h + cost_per_h, np.tile(price, (len(p_mw), 1)))
 
 
 def _polynomial_curve(coefficients: Floats, least_mw: Floats, most_mw: Floats) -> CostCurve:

@@ -173,7 +173,7 @@ _TABLES = (
         ),
         unique=("et", "element"),
     ),
-    Table("pwl_cost", "", _COST),
+    Table("pwl_cost", "", (*_COST, Column("cp0_eur", default=0))),
 )
 
 GRID_TABLES = {table.name: table for table in _TABLES}
