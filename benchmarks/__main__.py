@@ -2,7 +2,7 @@
 
     python -m benchmarks [SUITE ...] [--brazil brazil.json] [--cases FOLDER] [--baseline FOLDER]
 
-Run nothing else beside it. The suites `pypsa` and `pglib` need the extra `benchmark`.
+Run nothing else beside it. The suites `pypsa`, `pglib` and `opf` need the extra `benchmark`.
 """
 
 import argparse
@@ -15,7 +15,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 import hydromarket as hm
-from benchmarks import features, hard, rivals, scale, speed
+from benchmarks import features, hard, opf, rivals, scale, speed
 from benchmarks.timing import Row
 
 
@@ -31,6 +31,7 @@ def suites(brazil: Path | None, setup: hard.Setup) -> dict[str, Callable[[], Ite
         "pypsa": rivals.against_pypsa,
         "grids": partial(rivals.large_grids_against_pypsa, setup.cases),
         "pglib": rivals.against_egret,
+        "opf": opf.against_a_plain_model,
         "interval": rivals.known_optimum,
         "refine": features.refinement,
         "security": features.security,

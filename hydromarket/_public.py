@@ -67,6 +67,7 @@ from hydromarket.edit.toolbox import drop_elements, merge_nets, reindex_elements
 from hydromarket.errors import InfeasibleError, InputError, MarketError, MarketWarning, SolverError
 from hydromarket.io.dessem.dessem import from_dessem
 from hydromarket.io.dessem.registry import read_hidr
+from hydromarket.io.matpower.convert import from_matpower
 from hydromarket.io.pglib.market import from_pglib_uc
 from hydromarket.io.spreadsheet.read import read_tables
 from hydromarket.io.spreadsheet.write import write_tables
@@ -133,6 +134,7 @@ __all__ = [
     "create_transit_flows",
     "drop_elements",
     "from_dessem",
+    "from_matpower",
     "from_pglib_uc",
     "get_result",
     "hydro_curve_from_nameplate",

@@ -3,15 +3,21 @@
 import io
 import json
 from collections.abc import Callable
+from numbers import Real
 from pathlib import Path
 
 import pandapower as pp
+import pandas as pd
 from pandapower import pandapowerNet
+from pandapower.io_utils import from_dict_of_dfs
 
+from hydromarket.command.casts import checked_net
+from hydromarket.command.stored_tables import tables_in_json, tables_in_workbook
 from hydromarket.errors import InputError
-from hydromarket.io.matpower.convert import read_matpower
+from hydromarket.io.matpower.convert import from_matpower
+from hydromarket.io.spreadsheet.faults import FileFaults
 from hydromarket.io.spreadsheet.formats.csv_file import CSV_SUFFIXES
-from hydromarket.io.spreadsheet.formats.workbook import excel_library
+from hydromarket.io.spreadsheet.formats.workbook import read_workbook
 from hydromarket.networks.__main__ import BUILDERS
 from hydromarket.tables.keys import frame_of
 
@@ -32,6 +38,10 @@ def load_net(name: str) -> pandapowerNet:
         raise InputError(f"{path} cannot be read as {kind}: {_cause(error)}") from error
     if not isinstance(net, pandapowerNet) or frame_of(net, "bus").empty:
         raise InputError(f"{path} is not {kind}: it has no buses")
+    for parameter in ("sn_mva", "f_hz"):
+        if not (isinstance(value := net[parameter], Real) and float(value) > 0):
+            shown = repr(value) if isinstance(value, str) else value
+            raise InputError(f"{path}: parameters, {parameter} = {shown}: must be a number above 0")
     return net
 
 
@@ -63,15 +73,25 @@ def _from_json(path: Path) -> pandapowerNet | None:
     content = json.loads(data)  # whose message says where, and which knows byte-order marks
     if not isinstance(content, dict) or not {"_object", "bus"} & content.keys():
         return None
-    return pp.from_json(io.StringIO(data.decode(json.detect_encoding(data))))
+    text = io.StringIO(data.decode(json.detect_encoding(data)))
+    return checked_net(str(path), tables_in_json(content), lambda: pp.from_json(text))
 
 
 def _from_excel(path: Path) -> pandapowerNet:
-    book = excel_library().load_workbook(path, read_only=True)
-    book.close()
-    if "bus" not in book.sheetnames:
+    faults = FileFaults()
+    sheets = read_workbook(path, faults, lambda _: True)
+    if "bus" not in [sheet.name for sheet in sheets]:
         raise InputError(f"{path} is not a pandapower net: it has no sheet bus; {_AS_TABLES}")
-    return pp.from_excel(str(path))
+    faults.warn_of_doubts()
+    return checked_net(str(path), tables_in_workbook(sheets), lambda: _load_workbook(path))
+
+
+def _load_workbook(path: Path) -> pandapowerNet:
+    try:
+        return pp.from_excel(str(path))
+    except KeyError:  # from its second try, with an old layout; the first has the real cause
+        from_dict_of_dfs(pd.read_excel(path, sheet_name=None, index_col=0, engine="openpyxl"))
+        raise
 
 
 def _cause(error: Exception) -> str:
@@ -85,6 +105,6 @@ def _cause(error: Exception) -> str:
 _READERS: dict[str, tuple[str, Callable[[Path], pandapowerNet]]] = {
     ".json": ("a pandapower net", _from_json),
     ".xlsx": ("a pandapower net", _from_excel),
-    ".m": ("a MATPOWER case", read_matpower),
-    ".mat": ("a MATPOWER case", read_matpower),
+    ".m": ("a MATPOWER case", from_matpower),
+    ".mat": ("a MATPOWER case", from_matpower),
 }

@@ -1,0 +1,138 @@
+"""Finds the cells of a saved net that pandapower's cast to their column's type would spoil.
+
+The cast fails on text without naming the cell, takes "no" for True, and 1.5 for bus 1.
+"""
+
+import json
+import math
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from pandapower import pandapowerNet
+
+from hydromarket.command.stored_tables import StoredTable
+from hydromarket.errors import InputError, warn
+from hydromarket.tables.declaration.column import Column
+from hydromarket.tables.declaration.grid_schema import ALL_TABLES
+from hydromarket.tables.faults import Faults
+from hydromarket.tables.keys import frame_of
+
+_TRUE_WORDS = ("true", "yes", "y", "on", "x", "1")  # which the cast gets right
+
+
+def checked_net(
+    place: str, stored: Iterable[StoredTable], load: Callable[[], pandapowerNet]
+) -> pandapowerNet:
+    """A bad cell gets only a warning if the market does not read it and pandapower gets by."""
+    tables = list(stored)
+    grave, slight = Faults(), Faults()
+    for table in tables:
+        for row, column, value, problem in _bad_cells(table):
+            is_read = column == "index" or _declared(table.name, column)
+            (grave if is_read else slight).add(table.name, row, column, value, problem)
+    _raise_any(place, grave)
+    try:
+        net = load()
+    except Exception:
+        _raise_any(place, slight)
+        raise
+    try:
+        _raise_any(place, slight)
+    except InputError as error:
+        warn(str(error))
+    for table in tables:
+        if table.name in ALL_TABLES and len(frame_of(net, table.name)) == len(table.cells):
+            _restore_fractions(net[table.name], table)
+            _warn_of_empty_flags(place, net[table.name], table)
+    return net
+
+
+def _raise_any(place: str, faults: Faults) -> None:
+    try:
+        faults.raise_any()
+    except InputError as error:
+        raise InputError(f"{place}: {error}", error.faults) from None
+
+
+def _declared(table: str, column: str) -> Column | None:
+    is_declared = table in ALL_TABLES and column in ALL_TABLES[table].names
+    return ALL_TABLES[table][column] if is_declared else None
+
+
+def _columns(table: StoredTable) -> Iterator[tuple[str, pd.Series, Any]]:
+    """Each with the type that it is cast to."""
+    for name, cells in table.cells.items():
+        try:
+            dtype = pd.api.types.pandas_dtype(table.dtypes.get(str(name), "object"))
+        except TypeError:
+            dtype = np.dtype(object)
+        yield str(name), cells, dtype
+
+
+def _bad_cells(table: StoredTable) -> Iterator[tuple[Any, str, Any, str]]:
+    if table.name in ALL_TABLES:
+        for label in table.cells.index:
+            if not _number(label).is_integer():
+                yield str(label), "index", label, "must be a whole number"
+    for name, cells, dtype in _columns(table):
+        declared = _declared(table.name, name)
+        for row, cell in cells.dropna().items():
+            if problem := _geo_problem(cell) if name == "geo" else _problem(cell, dtype, declared):
+                yield row, name, cell, problem
+
+
+def _problem(cell: Any, dtype: Any, declared: Column | None) -> str:
+    kind = dtype.kind
+    if kind not in "biuf":
+        return ""
+    if isinstance(cell, str) and cell.startswith("="):
+        return "is a formula that was never calculated; open the workbook and save it again"
+    if kind == "b":
+        is_flag = cell in (0, 1) or str(cell).strip().lower() in _TRUE_WORDS
+        return "" if is_flag else "must be True or False, and not as text"
+    number = _number(cell)
+    is_whole = number.is_integer() and (kind != "u" or number >= 0)
+    if declared and declared.is_reference:
+        target = declared.refers_to or "element"
+        return "" if is_whole else f"there is no such {target}; give its index, a whole number"
+    if math.isnan(number):
+        return "must be a number"
+    may_be_fraction = kind == "f" or (declared and declared.kind == "number")
+    return "" if is_whole or may_be_fraction else "must be a whole number"
+
+
+def _geo_problem(cell: Any) -> str:
+    with suppress(ValueError, TypeError):
+        if isinstance(cell, dict) or isinstance(json.loads(cell), dict | str | float | None):
+            return ""
+    return "must be GeoJSON, or empty"
+
+
+def _number(cell: Any) -> float:
+    try:
+        return float(cell)
+    except (TypeError, ValueError, OverflowError):
+        return math.nan
+
+
+def _restore_fractions(frame: pd.DataFrame, table: StoredTable) -> None:
+    """A quantity is no integer just because it was saved as one."""
+    for name, cells, dtype in _columns(table):
+        if dtype.kind in "iu" and name in frame and _declared(table.name, name):
+            numbers = np.array([_number(cell) for cell in cells])
+            if (numbers != frame[name].to_numpy(float, na_value=np.nan))[cells.notna()].any():
+                frame[name] = numbers
+
+
+def _warn_of_empty_flags(place: str, frame: pd.DataFrame, table: StoredTable) -> None:
+    for name, cells, dtype in _columns(table):
+        empty = cells.isna().to_numpy()
+        if dtype == np.bool_ and name in frame and _declared(table.name, name) and empty.any():
+            more = f" and {empty.sum() - 1} more" if empty.sum() > 1 else ""
+            warn(
+                f"{place}: {table.name}, row {cells.index[empty][0]}{more}, column {name}: is "
+                f"empty, which pandapower reads as {frame[name][empty].iloc[0]}; give True or False"
+            )
