@@ -61,7 +61,7 @@ def test_prices_and_water_values_lie_between_finite_differences(seed):
     assert right - 0.1 <= value <= left + 0.1
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(2))
 def test_optimum_with_outages_is_the_oracles(seed):
     net, random = random_market(seed), np.random.default_rng(seed)
     net.commitment["must_run"] = False

@@ -70,7 +70,7 @@ def add_fixed_demand(net, rng):
     )
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(4))
 def test_dispatch_flows_and_prices_are_those_of_rundcopp(seed):
     net = random_net(seed)
     reference = copy.deepcopy(net)

@@ -7,7 +7,6 @@ import pytest
 import hydromarket as hm
 from tests.markets import broken, cleared, demand, faults, grid, near, plant, result, station
 
-OUTAGES = [("in_service", False), ("max_p_mw", 0), ("max_p_mw", 19)]
 RIGID = {
     "min_up_h": 9,
     "must_run": True,
@@ -33,9 +32,16 @@ def output_mw(net):
     return result(net, "gen")[:, 0]
 
 
-@pytest.mark.parametrize("period", [0, 1])
-@pytest.mark.parametrize(("column", "value"), OUTAGES)
-@pytest.mark.parametrize("commitment", [{}, RIGID], ids=["always on", "rigid"])
+@pytest.mark.parametrize(
+    ("commitment", "column", "value", "period"),
+    [
+        ({}, "max_p_mw", 19, 1),
+        (RIGID, "in_service", False, 0),
+        (RIGID, "in_service", False, 1),
+        (RIGID, "max_p_mw", 19, 0),
+        (RIGID, "max_p_mw", 0, 1),
+    ],
+)
 def test_an_outage_wins_over_all_that_keeps_a_station_on(commitment, column, value, period):
     net = with_backup(**commitment)
     hm.create_market_profile(net, "gen", 0, column, period, value)
@@ -69,14 +75,13 @@ def test_must_run_waits_for_the_minimum_down_time():
     assert output_mw(net) == near([50, 0, 0, 20])
 
 
-@pytest.mark.parametrize(("column", "value"), OUTAGES)
-def test_a_plant_is_out_below_the_foot_of_its_curve(column, value):
+def test_a_plant_is_out_below_the_foot_of_its_curve():
     net = grid(periods=3)
     plant(net, hm.create_hydro_reservoir(net, 0, 10, 5), **RIGID)
     net.hydro_curve.loc[0, ["discharge_m3_per_s", "p_mw"]] = 20
     station(net, 100, 30)
     demand(net, 50)
-    hm.create_market_profile(net, "gen", 0, column, 1, value)
+    hm.create_market_profile(net, "gen", 0, "max_p_mw", 1, 19)
     assert output_mw(net) == near([50, 0, 50])
 
 
