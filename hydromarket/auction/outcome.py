@@ -24,8 +24,6 @@ from hydromarket.solve.record import Record
 from hydromarket.solve.runner import run_search
 from hydromarket.tables.inputs import Inputs
 
-_SPENT_SHARE = 0.9  # of the time limit; the search keeps some back to finish
-
 
 @dataclass(frozen=True)
 class Outcome:
@@ -44,7 +42,7 @@ def find_outcome(
     record = run_search(
         compiled.program,
         settings.mip_gap,
-        search_clock := clock.part(settings.search_share),
+        clock.part(settings.search_share),
         settings.solver,
         progress,
         prices_relaxation=settings.pricing != "fixed",
@@ -55,7 +53,7 @@ def find_outcome(
         raise _no_schedule(compiled.program, record, clock)
     compiled.assign(record.incumbent.point.values)
     schedule = Solution(market, compiled, record.incumbent.point)
-    status = _status(record, search_clock)
+    status = "optimal" if record.is_done else "stalled" if record.ended_early else "time_limit"
     clearing = Clearing(status, *_money(schedule), 0.0 - float(record.bound), float(record.gap), 0)
 
     physics = None
@@ -90,13 +88,6 @@ def find_outcome(
         schedule,
         lost,
     )
-
-
-def _status(record: Record, clock: Clock) -> str:
-    """The search ends early only where the solver's tolerances let it prove no more."""
-    if record.is_done:
-        return "optimal"
-    return "time_limit" if clock.elapsed_s > _SPENT_SHARE * clock.limit_s else "stalled"
 
 
 def warn_if_stopped(clearing: Clearing, mip_gap: float, what: str = "the search") -> None:

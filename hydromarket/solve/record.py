@@ -20,6 +20,7 @@ class Record:
         self.prices_relaxation = prices_relaxation  # then `relaxed` must have exact duals
         self._program, self.wanted_gap = program, wanted_gap
         self.stage = "relaxing"
+        self.ended_early = False  # every stage has done what it can, with time to spare
         self.incumbent: Incumbent | None = None
         self.relaxed: Point | None = None
         self._bound = -np.inf

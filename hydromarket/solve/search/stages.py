@@ -31,6 +31,7 @@ _SHIFT_FACTORS_FROM_BRANCHES = 150
 _INTERIOR_WEIGHTS = range(25_000, 150_000)
 _INTERIOR_FROM_ENTRIES = 2_000_000  # of a program without rivers or losses
 _HASTY_FROM_CURVES = 20_000
+_SPARE_SHARE = 0.1  # of the time limit; a mixed-integer solver is told to stop a little before it
 _POOR_GAP = 5e-3  # of a dive, from which another kind of dive is worth its time
 _MOSTLY_OPEN = 0.25  # from this share on, rounded plants would leave other units no room at night
 _SHORT_OF_WATER = 0.06  # the share of the plants' on/off values that the relaxation leaves open
@@ -53,6 +54,7 @@ def search(
                 _among_undecided_units(program, record, clock)
         if not record.is_done:
             _by_simplex(replace(program, network=None), record, clock, solver, quick)
+        record.ended_early = clock.left_s >= _SPARE_SHARE * clock.limit_s
     clock.reserve_s = 0
     with suppress(Stopped, Unsuited):
         _finish(program, record)
