@@ -79,7 +79,7 @@ def flat(values: cp.Expression) -> cp.Expression:
     return cp.vec(values, order="C")
 
 
-def placed(places: Flags, values: Floats) -> Floats:
+def placed(places: Flags, values: Floats | Flags) -> Floats:
     """The values of a constraint's rows in its whole shape, zero where it has no row."""
     full = np.zeros(places.shape)
     full[places] = values.ravel()

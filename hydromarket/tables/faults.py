@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hydromarket.errors import FAULT_COLUMNS, InputError
+from hydromarket.errors import FAULT_COLUMNS, InputError, warn
 
 _MOST_LINES = 40
 _MOST_LINES_ALIKE = 5
@@ -45,6 +45,36 @@ class Faults:
         if self._rows:
             table = pd.DataFrame(self._rows, columns=FAULT_COLUMNS, dtype=object)
             raise InputError(_message(table), table)
+
+
+def doubt(table: str, cells: pd.Series, wrong: Any, problem: str, *figures: Any) -> None:
+    """Warn once of the cells of a column where `wrong` holds: the first in full, others by row.
+
+    Each of `figures` has an entry for each cell, and fills a `{}` of `problem`.
+    """
+    if not len(positions := np.flatnonzero(np.asarray(wrong, bool))):
+        return
+    first, others = positions[0], cells.index[positions[1:]]
+    problem = problem.format(*(np.asarray(each)[first] for each in figures))
+    text = _line(table, cells.index[first], str(cells.name), _plain(cells.iloc[first]), problem)
+    if len(others):
+        text += f". The same goes for row{'s' * (len(others) > 1)} {some(others)}"
+    warn(text)
+
+
+def some(items: Iterable[Any]) -> str:
+    """The first few, and how many more there are."""
+    words = [str(item) for item in items]
+    rest = len(words) - _MOST_LINES_ALIKE
+    return ", ".join(words[:_MOST_LINES_ALIKE]) + (f" and {rest} more" if rest > 0 else "")
+
+
+def spans(periods: Any) -> str:
+    """Such as 'period 3', or 'periods 0-2, 7'."""
+    numbers = np.unique(np.asarray(periods, int))
+    runs = np.split(numbers, np.flatnonzero(np.diff(numbers) > 1) + 1)
+    listed = ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else f"{run[0]}" for run in runs)
+    return f"period{'s' * (len(numbers) > 1)} {listed}"
 
 
 def suggestion(word: Any, known: Iterable[str], cutoff: float = 0.6) -> str:

@@ -1,5 +1,7 @@
 """A clean, read-only view of everything that the market reads from a net."""
 
+import copy
+
 import numpy as np
 import pandas as pd
 from pandapower import pandapowerNet
@@ -30,6 +32,17 @@ class Inputs:
 
     def __getitem__(self, table: str) -> pd.DataFrame:
         return self._frames[table]
+
+    def during(self, periods: slice) -> "Inputs":
+        """A view whose series cover only these periods."""
+        part = copy.copy(self)
+        part.duration_h = self.duration_h[periods]
+        part.n_periods = len(part.duration_h)
+        part.profiles = {
+            key: rows.assign(period=rows.period - periods.start)
+            for key, rows in self.profiles.items()
+        }
+        return part
 
     def values(self, table: str, column: str) -> Floats:
         """A number for each row, the default where none is given."""

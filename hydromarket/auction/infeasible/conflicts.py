@@ -1,10 +1,17 @@
 """Finds the least breach of limits that would make a market feasible, and words it."""
 
-import numpy as np
+from collections.abc import Iterator
+from contextlib import suppress
+
 import pandas as pd
 
-from hydromarket.auction.infeasible.elastic import elastic
-from hydromarket.auction.infeasible.findings import in_the_way, missed
+from hydromarket.auction.infeasible.cells import Cells
+from hydromarket.auction.infeasible.elastic import Slack, elastic, with_true_starts
+from hydromarket.auction.infeasible.findings import Finding, by_period, held, missed, owners
+from hydromarket.auction.infeasible.limits import TOO_MUCH
+from hydromarket.auction.infeasible.obstacles import in_the_way
+from hydromarket.auction.infeasible.probes import probe
+from hydromarket.auction.infeasible.traders import traders_in_the_way
 from hydromarket.errors import CONFLICT_COLUMNS, InfeasibleError, SolverError
 from hydromarket.model.market import Additions, Market, formulate
 from hydromarket.results.solution import Solution
@@ -14,37 +21,107 @@ from hydromarket.solve.program.matrices import Point, Program
 from hydromarket.solve.progress import ProgressLine
 from hydromarket.solve.record import Record
 from hydromarket.solve.runner import run_search
+from hydromarket.tables.faults import spans
 from hydromarket.tables.inputs import Inputs
 
 _GAP, _TRUSTED_GAP = 1e-4, 5e-2
 _MOST_LINES = 8
+_LEAST_PROBING_S = 10  # beyond this, the probes get as long as the first search took
+_UNPROVEN = "A smaller breach of the limits may do."
 
 
 def explain(
     market: Market, additions: Additions, inputs: Inputs, clock: Clock, first_period: int = 0
 ) -> InfeasibleError:
-    # Added constraints are written in the tight model's variables, so with them it has to serve.
-    if additions.constraints:
-        market = market.extended(Additions(additions.constraints))
-    else:
-        market = formulate(market.case, tight=False)
-    compiled = compile_market(market)
-    program, slacks = elastic(market, compiled)
+    periods = slice(first_period, first_period + market.case.n_periods)
     try:
-        point, caveat = _least_breach(program, Clock(clock.limit_s - clock.elapsed_s))
+        findings, caveat = _trace(market, additions, inputs.during(periods), clock)
     except SolverError as error:
         return InfeasibleError(f"the market has no feasible schedule; {error}")
-    solution = Solution(market, compiled, point)
-    findings = [*missed(solution, inputs, slacks), *in_the_way(solution, inputs)]
+    cells = Cells(inputs)
+    findings = [each._replace(period=_shifted(each.period, first_period)) for each in findings]
+    findings = _in_the_users_terms(findings, cells)
     table = pd.DataFrame(findings, columns=CONFLICT_COLUMNS).astype(
         {"element": "Int64", "period": "Int64", "size": float}
     )
     table = table.drop_duplicates(["table", "element", "limit", "period"], ignore_index=True)
-    table["period"] += first_period
     table["text"] = [
         f"{_name(inputs, row.table, row.element)} {row.text}" for row in table.itertuples()
     ]
-    return InfeasibleError(_message(table, inputs, caveat), table)
+    return InfeasibleError(_message(table, inputs, cells, caveat), table)
+
+
+def _trace(
+    market: Market, additions: Additions, inputs: Inputs, clock: Clock
+) -> tuple[list[Finding], str]:
+    """Added constraints need the tight model, which hides the market's own limits in others."""
+    if not additions.constraints:
+        return _findings(formulate(market.case, tight=False), inputs, clock)
+    extended, found = market.extended(Additions(additions.constraints)), None
+    with suppress(SolverError):
+        found = _findings(extended, inputs, clock)
+        if all(each.table == "added constraint" for each in found[0] if each.size > 0):
+            return found
+    own = _findings(formulate(market.case, tight=False), inputs, clock)
+    if any(each.size > 0 for each in own[0]):
+        return own
+    if found is None:
+        raise SolverError("the conflict lies in the added constraints, and cannot be traced")
+    return found
+
+
+def _findings(market: Market, inputs: Inputs, clock: Clock) -> tuple[list[Finding], str]:
+    market = with_true_starts(market)
+    compiled = compile_market(market)
+    program, slacks = elastic(market, compiled)
+    search = Clock(clock.limit_s - clock.elapsed_s)
+    point, caveat = _least_breach(program, search)
+    solution = Solution(market, compiled, point)
+    findings = [*missed(solution, inputs, slacks), *in_the_way(solution, inputs)]
+    named = {each.limit for each in findings}
+    unnamed = [
+        slack
+        for slack in slacks
+        if (limit := TOO_MUCH.get(slack.constraint))
+        and limit.column not in named
+        and not slack.constraint.endswith("_balance")
+        and program.upper[slack.columns].any()
+    ]
+    time_s = min(clock.limit_s - clock.elapsed_s, max(_LEAST_PROBING_S, search.elapsed_s))
+    findings += _probed(solution, inputs, program, unnamed, Clock(time_s))
+    return [*findings, *traders_in_the_way(solution, inputs, findings)], caveat
+
+
+def _probed(
+    solution: Solution, inputs: Inputs, program: Program, slacks: list[Slack], clock: Clock
+) -> Iterator[Finding]:
+    def solve(eased: Program) -> Point | None:
+        with suppress(SolverError):
+            point, caveat = _least_breach(eased, Clock(clock.left_s))
+            return None if caveat == _UNPROVEN else point
+        return None
+
+    for name, broken in probe(program, slacks, solution.point.objective, solve):
+        limit = TOO_MUCH[name]
+        pressed = by_period(solution, name, broken) > 0
+        yield from held(owners(solution.case, inputs, limit.owner), pressed, limit.column)
+
+
+def _shifted(period: int | None, first_period: int) -> int | None:
+    return None if period is None else period + first_period
+
+
+def _in_the_users_terms(findings: list[Finding], cells: Cells) -> list[Finding]:
+    """A limit that is at its default is none of the user's, and a fixed unit runs for its p_mw."""
+    kept = []
+    for each in findings:
+        if each.period is None or cells.is_set(each.table, each.element, each.limit, each.period):
+            kept.append(each)
+        elif each.limit == "must_run":
+            kept.append(each._replace(limit="p_mw", text=each.text.replace("must_run", "p_mw")))
+        elif each.size > 0:
+            kept.append(each)
+    return kept
 
 
 def _least_breach(program: Program, clock: Clock) -> tuple[Point, str]:
@@ -63,11 +140,9 @@ def _least_breach(program: Program, clock: Clock) -> tuple[Point, str]:
     if record.relaxed and record.relaxed.objective > 1e-6:
         return record.relaxed, "These sizes are those of a relaxation; the real ones may be larger."
     if record.incumbent:
-        return record.incumbent.point, "A smaller breach of the limits may do."
+        return record.incumbent.point, _UNPROVEN
     if record.is_infeasible:
-        raise SolverError(
-            "the conflict lies in limits that cannot be traced, such as added constraints"
-        )
+        raise SolverError("the conflict lies in limits that cannot be traced")
     raise SolverError("raise time_limit_s to learn why")
 
 
@@ -77,24 +152,27 @@ def _name(inputs: Inputs, table: str, element: int) -> str:
     return f"{table} {element}" if table == "added constraint" else inputs.label(table, element)
 
 
-def _message(table: pd.DataFrame, inputs: Inputs, caveat: str) -> str:
+def _message(table: pd.DataFrame, inputs: Inputs, cells: Cells, caveat: str) -> str:
     misses, others = table[table["size"].notna()], table[table["size"].isna()]
-    parts = ["the market has no feasible schedule:", *_lines(misses, inputs)]
+    parts = ["the market has no feasible schedule:", *_lines(misses, inputs, cells)]
     if len(others):
-        parts += ["Limits in the way:", *_lines(others, inputs)]
+        parts += ["Limits in the way:", *_lines(others, inputs, cells)]
     if (misses.limit == "shortage").any():
         parts.append("Pass unserved_price_per_mwh to clear the market with the shortage.")
     return "\n".join([*parts, caveat]).strip()
 
 
-def _lines(findings: pd.DataFrame, inputs: Inputs) -> list[str]:
-    """A line for each limit of each element, with its worst period."""
+def _lines(findings: pd.DataFrame, inputs: Inputs, cells: Cells) -> list[str]:
+    """A line for each limit of each element, with its worst period and its cell."""
     groups = [
         group
         for _, group in findings.groupby(["table", "element", "limit"], sort=False, dropna=False)
     ]
+    # Each kind of limit gets a line before any gets a second.
+    rank = pd.Series([group.limit.iloc[0] for group in groups])
+    shown = rank.groupby(rank).cumcount().sort_values(kind="stable").index[:_MOST_LINES]
     lines = []
-    for group in groups[:_MOST_LINES]:
+    for group in (groups[i] for i in sorted(shown)):
         worst = group.loc[group["size"].fillna(0).idxmax()]
         if pd.isna(worst.period):
             when = ""
@@ -105,18 +183,13 @@ def _lines(findings: pd.DataFrame, inputs: Inputs) -> list[str]:
                 f" in {_periods(pd.Series([worst.period]), inputs)}, the worst of "
                 f"{_periods(group.period, inputs)}"
             )
-        lines.append(f"  {worst.text}{when}")
+        cell = when and cells.describe(worst.table, worst.element, worst.limit, worst.period)
+        lines.append(f"  {worst.text}{when}" + (f" [{cell}]" if cell else ""))
     if len(groups) > _MOST_LINES:
         lines.append(f"  and {len(groups) - _MOST_LINES} more: see the error's `conflicts` table")
     return lines
 
 
 def _periods(periods: pd.Series, inputs: Inputs) -> str:
-    numbers = np.unique(periods.to_numpy(int))
-    if len(numbers) == 1:
-        start = inputs["period"].start.get(numbers[0])
-        return f"period {numbers[0]}" + (f" ({start})" if start else "")
-    runs = np.split(numbers, np.flatnonzero(np.diff(numbers) > 1) + 1)
-    return "periods " + ", ".join(
-        f"{run[0]}-{run[-1]}" if len(run) > 1 else f"{run[0]}" for run in runs
-    )
+    start = inputs["period"].start.get(periods.iloc[0]) if periods.nunique() == 1 else None
+    return spans(periods) + (f" ({start})" if start else "")

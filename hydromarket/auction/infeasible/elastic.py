@@ -8,6 +8,7 @@ import scipy.sparse as sp
 from hydromarket.arrays import Floats, Ints, sum_columns, summing
 from hydromarket.auction.infeasible.limits import ADDED_PRICE, LOOP_PRICE, TOO_LITTLE, TOO_MUCH
 from hydromarket.case.case import Case
+from hydromarket.model.formulation import previous
 from hydromarket.model.market import Market
 from hydromarket.solve.program.compile import Compiled
 from hydromarket.solve.program.matrices import Program
@@ -25,6 +26,17 @@ class Slack:
     constraint: str
     sign: int  # +1 makes up for a left side that is too small
     columns: Ints
+
+
+def with_true_starts(market: Market) -> Market:
+    """The rows of the minimum times also forbid a start while on, which must outlast them."""
+    form = market.form
+    form = replace(form, constraints=dict(form.constraints), places=dict(form.places))
+    if len(units := market.case.units):
+        on, start = form.variables["on"], form.variables["start"]
+        form.at_most("start_ends_on", start - on)
+        form.at_most("start_from_off", start + previous(on, units.initial_on), 1)
+    return replace(market, form=form)
 
 
 def elastic(market: Market, compiled: Compiled) -> tuple[Program, list[Slack]]:
@@ -71,7 +83,21 @@ def _terms(market: Market, name: str, sign: int) -> list[tuple[Floats | float, F
     if (limit := (TOO_LITTLE if sign > 0 else TOO_MUCH).get(name)) is None:
         return []
     earliness = 1 + _EARLINESS * np.linspace(1, 0, case.n_periods)[:, None]
-    return [(limit.price * (earliness if name.endswith("_balance") else 1.0), np.inf)]
+    return [(limit.price * (earliness if name.endswith("_balance") else 1.0), _most(market, name))]
+
+
+def _most(market: Market, name: str) -> Floats | float:
+    """A limit can be lifted, but no further: below zero, a spill would make water."""
+    lakes, units = market.case.reservoirs, market.case.units
+    most = {
+        "min_spill": lakes.min_spill_m3_per_s,
+        "min_up": np.where(units.min_up_h > 0, np.inf, 0),
+        "min_down": np.where(units.min_down_h > 0, np.inf, 0),
+    }
+    if name not in most:
+        return np.inf
+    places = market.form.places[name]
+    return np.broadcast_to(most[name], places.shape)[places]
 
 
 def _inflexible_mw(case: Case, sign: int) -> Floats:

@@ -1,6 +1,6 @@
 """The limits that a diagnosis may break, what breaking each costs, and how to say so."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from hydromarket.case.water.reservoirs import HM3_PER_M3_PER_S_H
 
@@ -9,12 +9,13 @@ from hydromarket.case.water.reservoirs import HM3_PER_M3_PER_S_H
 class Limit:
     """Of two limits in conflict, the cheaper is the one reported as missed, with a size."""
 
-    owner: str  # what the constraint's columns are: "node", "unit", "station" or a table
+    owner: str  # what the constraint's columns are: "node", "unit", "station", "pair" or a table
     column: str
     price: float  # per unit of the constraint; a MWh of shortage costs 1
     unit: str
     missed: str  # follows the element's name; {} is the size
     scale: float = 1.0  # from the constraint's unit to `unit`
+    by_duals: bool = True  # otherwise only a probe can tell that it is in the way
 
 
 def _water(column: str, price: float, missed: str) -> Limit:
@@ -25,8 +26,13 @@ def _exceeded(owner: str, column: str, unit: str, price: float = 1e3) -> Limit:
     return Limit(owner, column, price, unit, f"cannot keep to {column}: it is {{}} {unit} off")
 
 
-def _state(column: str, missed: str) -> Limit:
-    return Limit("unit", column, 1e6, "periods", missed)
+def _state(column: str, missed: str, owner: str = "unit", unit: str = "periods") -> Limit:
+    return Limit(owner, column, 1e6, unit, missed, by_duals=False)
+
+
+def _switching_ramp(column: str) -> Limit:
+    """Between starts and stops its row is the unit's maximum, whose dual it may take."""
+    return replace(_exceeded("unit", column, "MW"), by_duals=False)
 
 
 # Inequalities, and equalities whose left side comes out too large.
@@ -59,11 +65,16 @@ TOO_MUCH = {
     "ramp_down": _exceeded("unit", "ramp_down_mw_per_h", "MW"),
     "initial_ramp_up": _exceeded("unit", "ramp_up_mw_per_h", "MW"),
     "initial_ramp_down": _exceeded("unit", "ramp_down_mw_per_h", "MW"),
-    "startup_ramp": _exceeded("unit", "startup_ramp_mw", "MW"),
-    "shutdown_ramp": _exceeded("unit", "shutdown_ramp_mw", "MW"),
-    "must_run": _state("must_run", "must run, by its flag or its fixed p_mw, but cannot"),
+    "startup_ramp": _switching_ramp("startup_ramp_mw"),
+    "shutdown_ramp": _switching_ramp("shutdown_ramp_mw"),
+    "must_run": _state("must_run", "must run, but cannot"),
     "held_on": _state("min_up_h", "must stay on for min_up_h, but cannot"),
     "held_off": _state("min_down_h", "must stay off for min_down_h, but cannot"),
+    "min_up": _state("min_up_h", "must stay on for min_up_h, but cannot"),
+    "min_down": _state("min_down_h", "must stay off for min_down_h, but cannot"),
+    "max_startups": _state("max_startups", "needs {} starts beyond max_startups", unit="starts"),
+    "pump_min": _exceeded("hydro_pump", "min_p_mw", "MW"),
+    "pump_or_generate": _state("exclusive", "must run together with a plant", "pair"),
     "initial_shutdown_ramp": _state(
         "shutdown_ramp_mw", "must stop from an initial_p_mw above shutdown_ramp_mw"
     ),

@@ -23,6 +23,10 @@ class Pumps(Frozen):
     def __len__(self) -> int:
         return len(self.element)
 
+    def exclusions(self, plant_reservoir: Ints) -> tuple[Ints, ...]:
+        """The pairs of a pump and a plant that may not run together."""
+        return np.nonzero(self.exclusive[:, None] & (self.target[:, None] == plant_reservoir))
+
     def lifting(self, n_reservoirs: int) -> Floats:
         """By pump and reservoir: the m3/s gained for each MW."""
         lake = np.arange(n_reservoirs)

@@ -45,9 +45,7 @@ def pumping(form: Formulation, case: Case, load_mw: cp.Expression) -> cp.Express
     on = form.variable("pump_on", 0, np.ones(p_mw.shape), whole=True)
     form.at_most("pump_max", p_mw - times(pumps.max_p_mw, on))
     form.at_most("pump_min", times(pumps.min_p_mw, on) - p_mw, where=pumps.min_p_mw > 0)
-    pump, plant = np.nonzero(
-        (pumps.exclusive[:, None]) & (pumps.target[:, None] == case.plants.reservoir)
-    )
+    pump, plant = pumps.exclusions(case.plants.reservoir)
     if len(pump):
         generating = take(form.variables["on"], case.plant_unit[plant])
         form.at_most("pump_or_generate", take(on, pump) + generating, 1)

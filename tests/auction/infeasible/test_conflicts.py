@@ -50,7 +50,7 @@ def test_a_shortage_without_the_network_belongs_to_the_system():
     demand(net, 50, 1)
     _, others, message = conflict(net, network=False)
     assert "the system is 30 MW short" in message
-    assert others == {("gen", 0, "max_p_mw")}
+    assert others == {("gen", 0, "offer")}
 
 
 def test_a_final_volume_out_of_reach():
