@@ -58,7 +58,10 @@ def plant(net, reservoir, most_m3_per_s=100, mw_per_m3_per_s=1.0, price=0, bus=0
     """A plant that does not depend on its head."""
     gen = station(net, most_m3_per_s * mw_per_m3_per_s, price, bus, **commitment)
     index = hm.create_hydro_plant(net, gen, reservoir)
-    hm.create_hydro_curve(net, index, 100, [0, most_m3_per_s], [0, most_m3_per_s * mw_per_m3_per_s])
+    head_m = 100 * max(mw_per_m3_per_s, 1)
+    hm.create_hydro_curve(
+        net, index, head_m, [0, most_m3_per_s], [0, most_m3_per_s * mw_per_m3_per_s]
+    )
     return index
 
 

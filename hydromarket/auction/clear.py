@@ -17,6 +17,7 @@ from hydromarket.auction.settings import Settings
 from hydromarket.case.case import read_case
 from hydromarket.case.doubts import warn_of_reversed_links
 from hydromarket.case.options import Options, require
+from hydromarket.case.plausibility.doubts import warn_of_doubts
 from hydromarket.edit.profiles import warn_of_unread_controllers
 from hydromarket.model.market import Additions, formulate
 from hydromarket.model.network import loss_pieces, outage_limits
@@ -49,6 +50,7 @@ class Model:
     def __init__(self, net: pandapowerNet, options: Options) -> None:
         self._net = net
         case, self._inputs = read_case(net, options)
+        warn_of_doubts(net, self._inputs, case)
         warn_of_unread_controllers(net, self._inputs.profiles)
         self._market = formulate(case)
         self._additions = Additions()

@@ -22,6 +22,7 @@ from hydromarket.case.water.pumps import Pumps, read_pumps
 from hydromarket.case.water.reservoirs import Reservoirs, read_reservoirs
 from hydromarket.case.water.rivers import Rivers, read_rivers
 from hydromarket.tables.checks.every_table import read_inputs
+from hydromarket.tables.checks.switches import check_switches
 from hydromarket.tables.faults import Faults
 from hydromarket.tables.inputs import Inputs
 from hydromarket.tables.service import without_absent_numbers
@@ -107,6 +108,7 @@ def read_case(net: pandapowerNet, options: Options) -> tuple[Case, Inputs]:
     """The case, and the tables that it came from. Raises one InputError for all faults."""
     faults = Faults()
     inputs = read_inputs(net, faults)
+    check_switches(net, inputs, faults)
     if inputs["bus"].empty:
         faults.add("bus", None, None, None, "is empty; a market needs at least one bus")
     costs = Costs(net, inputs, faults)

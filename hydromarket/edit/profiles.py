@@ -17,7 +17,7 @@ from hydromarket.edit.create_periods import create_periods
 from hydromarket.edit.signatures import arguments, documented, plural
 from hydromarket.errors import InputError, warn
 from hydromarket.tables.declaration.schema import MARKET_PROFILE
-from hydromarket.tables.faults import suggestion
+from hydromarket.tables.faults import some, spans, suggestion
 from hydromarket.tables.keys import frame_of
 from hydromarket.tables.keywords import spellchecked
 from hydromarket.tables.periods import period_index
@@ -41,6 +41,7 @@ def create_market_profile(
     """
     if period is None:
         period = np.arange(len(period_index(net)))
+        _warn_of_other_labels(value, period_index(net))
     rows = append(net, MARKET_PROFILE, arguments(MARKET_PROFILE, locals()), index)
     return rows if np.ndim(period) or np.ndim(value) else int(rows[0])  # type: ignore[arg-type]
 
@@ -69,6 +70,7 @@ def profiles_from_frame(net: pandapowerNet, table: str, column: str, frame: pd.D
         "value": frame.to_numpy().ravel(),
     }
     rows = append(draft, MARKET_PROFILE, columns)
+    _warn_of_gaps(draft, table, column, elements)
     net.update(draft)
     return rows
 
@@ -107,6 +109,43 @@ def warn_of_unread_controllers(net: pandapowerNet, profiled: Iterable[tuple[str,
         warn(
             f"the time series of controller {unread} are not used; "
             "hm.profiles_from_controllers(net) adds them"
+        )
+
+
+def _warn_of_other_labels(value: Any, periods: pd.Index) -> None:
+    """A Series goes by position, so its own times or numbers must not tell of another order."""
+    if not isinstance(value, pd.Series) or len(value) != len(periods):
+        return
+    if isinstance(value.index, pd.DatetimeIndex) and isinstance(periods, pd.DatetimeIndex):
+        times = [value.index, periods]
+        if any(each.tz is None for each in times):
+            times = [each.tz_localize(None) for each in times]
+        agrees = (times[0] == times[1]).all()
+    else:
+        agrees = value.index.dtype.kind not in "iM" or value.index.is_monotonic_increasing
+    if not agrees:
+        warn(
+            "market_profile, column value: the Series is taken in its order, though its index is "
+            "not that of the periods; hm.profiles_from_frame goes by the index"
+        )
+
+
+def _warn_of_gaps(net: pandapowerNet, table: str, column: str, elements: list[int]) -> None:
+    """A limit or state that has one value in some periods is a derating or an outage."""
+    rows, periods = frame_of(net, "market_profile"), pd.RangeIndex(len(period_index(net)))
+    if rows.empty:
+        return
+    rows = rows[(rows.table == table) & (rows.column == column) & rows.element.isin(elements)]
+    series = rows.groupby("element")
+    short = series.period.nunique() < len(periods)
+    if column.startswith(("min_", "max_")) or column in ("in_service", "must_run", "df"):
+        short &= series.value.nunique() > 1
+    if short.any() and len(frame_of(net, "period")):
+        missing = periods.difference(series.get_group(short.idxmax()).period)
+        warn(
+            f"{table} {some(short.index[short])}: the series of {column} leaves out "
+            f"{spans(missing)}, where the value in net.{table} holds; complete the frame, or name "
+            "the periods in hm.create_market_profile if that is meant"
         )
 
 

@@ -1,13 +1,14 @@
 """Reads a table's cells by their declaration, noting each one that breaks it."""
 
+from dataclasses import replace
 from numbers import Real
 
 import numpy as np
 import pandas as pd
 
 from hydromarket.tables.declaration.column import Column, Table
-from hydromarket.tables.declaration.schema import MARKET_TABLES
-from hydromarket.tables.faults import Faults, choose_from, likely_slip
+from hydromarket.tables.declaration.schema import MARKET_PROFILE, MARKET_TABLES
+from hydromarket.tables.faults import Faults, choose_from, likely_slip, spans
 
 # A number this large is a slip, and beyond what a solver's tolerances can honour.
 LARGEST_NUMBER = 1e12
@@ -23,6 +24,9 @@ def read_frame(table: Table, frame: pd.DataFrame, faults: Faults) -> pd.DataFram
     columns = {}
     for column in table.columns:
         if column.name in frame:
+            if table is MARKET_PROFILE and column.name == "value":
+                _flag_gaps(frame, faults)
+                column = replace(column, required=False)
             columns[column.name] = read_cells(table.name, column, frame[column.name], faults)
         else:
             if column.required:
@@ -30,6 +34,17 @@ def read_frame(table: Table, frame: pd.DataFrame, faults: Faults) -> pd.DataFram
             blank = None if column.kind == "text" else np.nan
             columns[column.name] = np.full(len(frame), blank)
     return pd.DataFrame(columns, index=frame.index)
+
+
+def _flag_gaps(profiles: pd.DataFrame, faults: Faults) -> None:
+    """By element and period, since the user of a wide table never sees these rows."""
+    gaps = profiles[profiles.value.isna()].reindex(columns=MARKET_PROFILE.names)
+    keys = ["table", "element", "column"]
+    for (table, element, column), rows in gaps.groupby(keys, dropna=False, sort=False):
+        periods = pd.to_numeric(rows.period, errors="coerce")
+        when = f" in {spans(periods)}" if np.isfinite(periods).all() else ""
+        problem = f"is required, but {table} {element} has no {column}{when}; fill the gap"
+        faults.flag(MARKET_PROFILE.name, rows.value, np.ones(len(rows)), problem)
 
 
 def _blank(table: Table) -> pd.DataFrame:
@@ -41,7 +56,7 @@ def check_column_names(table: Table, names: pd.Index, faults: Faults) -> None:
     """Users may add columns of their own, but one that looks like ours is taken for a slip."""
     keys = [column.key_name for column in table.references]
     for name in [name for name in names if name not in (*table.names, *keys)]:
-        if hint := likely_slip(name, table.names):
+        if not str(name).startswith("_") and (hint := likely_slip(name, table.names)):
             problem = f"is not known; {hint} A column of your own needs a name less like ours"
             faults.add(table.name, None, str(name), None, problem)
 

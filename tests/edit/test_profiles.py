@@ -33,7 +33,9 @@ def test_a_wide_frame_by_name_and_index_brings_its_periods():
 def test_a_frame_goes_by_time_not_by_position():
     net = two_loads(periods=False)
     hm.create_periods(net, TIMES)
-    hm.profiles_from_frame(net, "load", "p_mw", pd.DataFrame({2: [5]}, TIMES[2:].tz_convert("UTC")))
+    last = pd.DataFrame({2: [5]}, TIMES[2:].tz_convert("UTC"))
+    with pytest.warns(hm.MarketWarning, match="load 2: the series of p_mw leaves out periods 0-1"):
+        hm.profiles_from_frame(net, "load", "p_mw", last)
     cleared(net)
     assert hm.get_result(net, "load", "p_mw")[2].tolist() == [1, 1, 5]
 
@@ -42,7 +44,10 @@ def test_a_frame_goes_by_time_not_by_position():
     ("frame", "said"),
     [
         (pd.DataFrame({"twon": [1, 2, 3]}, TIMES), "did you mean 'town'"),
-        (pd.DataFrame({"town": [1, None, 3]}, TIMES), "row 1, column value"),
+        (
+            pd.DataFrame({"town": [1, None, 3]}, TIMES),
+            "row 1, column value.*load 2 has no p_mw in period 1",
+        ),
         (pd.DataFrame({9: [1, 2, 3]}, TIMES), "no such load"),
     ],
 )
@@ -52,6 +57,22 @@ def test_a_bad_frame_leaves_nothing_behind(frame, said):
         hm.profiles_from_frame(net, "load", "p_mw", frame)
     assert "period" not in net
     assert "market_profile" not in net
+
+
+def test_a_derating_may_cover_some_periods_but_a_forecast_may_not():
+    net = two_loads()
+    hm.profiles_from_frame(net, "gen", "max_p_mw", pd.DataFrame({0: [40, 40]}))
+    with pytest.warns(hm.MarketWarning, match="leaves out period 1"):
+        hm.profiles_from_frame(net, "gen", "min_p_mw", pd.DataFrame({0: [1, 2]}, [0, 2]))
+
+
+@pytest.mark.parametrize("index", [TIMES + pd.Timedelta(hours=3), TIMES[::-1], [2, 0, 1]])
+def test_a_series_with_other_labels_is_warned_of(index):
+    net = two_loads(periods=False)
+    hm.create_periods(net, TIMES)
+    hm.create_market_profile(net, "load", 4, "p_mw", value=pd.Series(1, TIMES.tz_convert("UTC")))
+    with pytest.warns(hm.MarketWarning, match="taken in its order"):
+        hm.create_market_profile(net, "load", 2, "p_mw", value=pd.Series(1, index))
 
 
 def test_controllers_become_profiles():

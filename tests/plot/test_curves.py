@@ -48,7 +48,7 @@ def test_without_a_price_there_is_no_clearing_point():
 
 def test_operating_points_lie_on_the_curve():
     ax = hm.plot.performance(pictured.river(), "Dam")
-    assert labelled(ax, "Head 100 m").get_xydata() == near([[0, 0], [100, 200]])
+    assert labelled(ax, "Head 200 m").get_xydata() == near([[0, 0], [100, 200]])
     assert labelled(ax, "Running").get_offsets().data == near([[10, 20], [25, 50], [25, 50]])
 
 
@@ -63,6 +63,6 @@ def test_without_water_results_there_are_only_curves(is_cleared):
     net = pictured.river_without_water_or_grid()
     if not is_cleared:
         del net["res_market"]
-        hm.create_hydro_curve(net, 0, 110, [0, 100], [0, 220])
-    expected = ["Head 100 m"] if is_cleared else ["Head 110 m", "Head 100 m"]
+        hm.create_hydro_curve(net, 0, 220, [0, 100], [0, 220])
+    expected = ["Head 200 m"] if is_cleared else ["Head 220 m", "Head 200 m"]
     assert legend(hm.plot.performance(net, 0)) == expected

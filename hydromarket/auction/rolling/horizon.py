@@ -18,6 +18,7 @@ from hydromarket.auction.rolling.window import window
 from hydromarket.auction.settings import Settings
 from hydromarket.case.case import Case, read_case
 from hydromarket.case.options import Options, require
+from hydromarket.case.plausibility.doubts import warn_of_doubts
 from hydromarket.case.units import TIME_TOLERANCE_H
 from hydromarket.case.water.future import water_hm3
 from hydromarket.edit.profiles import warn_of_unread_controllers
@@ -76,6 +77,7 @@ def clear_rolling(
     settings, clock = Settings(mip_gap, time_limit_s, solver, progress), Clock(np.inf)
     options = Options(network, losses, hydraulics, loss_segments, unserved_price_per_mwh, n_minus_1)
     case, inputs = read_case(net, options)
+    warn_of_doubts(net, inputs, case)
     warn_of_unread_controllers(net, inputs.profiles)
 
     days: list[Day] = []

@@ -49,7 +49,7 @@ def river(shape, seed):
     for lake in reservoirs:
         least = random.uniform(40, 110)
         plant = hm.create_hydro_plant(net, station(net, 150, 1, min_p_mw=least), lake)
-        hm.create_hydro_curve(net, plant, 50, [20, 150], [20, 150])
+        hm.create_hydro_curve(net, plant, 110, [20, 150], [20, 150])
     hm.create_bid(net, "load", pp.create_load(net, 0, 0), 500, 50)
     return net
 

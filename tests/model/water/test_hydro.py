@@ -141,7 +141,7 @@ def test_a_curve_that_is_not_concave_is_not_replaced_by_its_hull():
 
 def test_heads_with_different_numbers_of_points():
     net = head_dependent(113)
-    hm.create_hydro_curve(net, 0, [80, 80, 100, 100, 100], [0, 50, 0, 25, 50], [0, 40, 0, 30, 50])
+    hm.create_hydro_curve(net, 0, [80, 80, 100, 100, 100], [0, 50, 0, 25, 50], [0, 40, 0, 20, 50])
     cleared(net)
     assert result(net, "hydro_plant") == near([[45]])
 

@@ -1,0 +1,70 @@
+"""Rows and cells that are read, but can have no effect where they stand."""
+
+import numpy as np
+
+from hydromarket.case.case import Case
+from hydromarket.tables.faults import doubt
+from hydromarket.tables.inputs import Inputs
+
+
+def unread_profiles(inputs: Inputs, case: Case) -> None:
+    """A set point counts only for an element that is fixed."""
+    storages = case.storages
+    sides = [(side.et, side.element, ~side.fixed) for side in (case.stations, case.loads)]
+    sides.append((np.full(len(storages), "storage"), storages.element, storages.scheduled))
+    et, element, cleared = map(np.concatenate, zip(*sides, strict=True))
+    for (table, column), rows in inputs.profiles.items():
+        if column == "p_mw":
+            first = rows.element.drop_duplicates()
+            problem = (
+                f"the profile of this {table}'s p_mw has no effect, since the market decides its "
+                "power; vary its max_p_mw, or its offer or bid, instead"
+            )
+            doubt("market_profile", first, first.isin(element[(et == table) & cleared]), problem)
+
+
+def idle_cells(inputs: Inputs, case: Case) -> None:
+    units, storages = inputs["commitment"], inputs["storage"]
+    doubt(
+        "commitment",
+        units.initial_duration_h,
+        np.isfinite(units.initial_duration_h) & units.initial_on.isna(),
+        "has no effect without initial_on; say whether the station was on or off",
+    )
+    fixed = storages.index.isin(case.storages.element[~case.storages.scheduled])
+    doubt(
+        "storage",
+        storages.min_final_e_mwh,
+        fixed & (storages.min_final_e_mwh > 0),
+        "has no effect on a storage that is fixed at p_mw; make it controllable",
+    )
+
+
+def forbidden_zones(inputs: Inputs, case: Case) -> None:
+    zones, cells = inputs["forbidden_zone"], case.plants.cells
+    if zones.empty:
+        return
+    plant = inputs.positions("hydro_plant", zones.hydro_plant)
+    least_mw, most_mw = (end[plant] for end in cells.span(cells.p_mw))
+    for wrong, problem in (
+        (zones.min_p_mw > most_mw, "forbids nothing"),
+        ((zones.min_p_mw < least_mw) & (zones.max_p_mw > most_mw), "forbids every output"),
+    ):
+        problem += ", since the plant's curve spans {:g} to {:g} MW; correct the zone"
+        doubt("forbidden_zone", zones.min_p_mw, wrong, problem, least_mw, most_mw)
+
+
+def links(inputs: Inputs, case: Case) -> None:
+    rivers, earlier = case.rivers, inputs["transit_flow"]
+    doubt(
+        "cascade_link",
+        inputs["cascade_link"].carries,
+        (rivers.carries == "discharge") & ~np.isin(rivers.source, case.plants.reservoir),
+        "carries nothing, since no plant draws on from_reservoir; clear it to carry the release",
+    )
+    doubt(
+        "transit_flow",
+        earlier.cascade_link,
+        rivers.delay_h[inputs.positions("cascade_link", earlier.cascade_link)] == 0,
+        "has no delay_h, so this water arrived before the horizon; give the link its delay",
+    )
