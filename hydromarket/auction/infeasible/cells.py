@@ -10,7 +10,7 @@ from hydromarket.tables.declaration.trade_schema import COMMITMENT, STATION_TABL
 from hydromarket.tables.faults import some
 from hydromarket.tables.inputs import Inputs
 
-_RATING = ("max_i_ka", "sn_mva", "df", "max_loading_percent")
+_RATING = ("max_i_ka", "sn_mva", "sn_hv_mva", "sn_mv_mva", "sn_lv_mva", "df", "max_loading_percent")
 # The columns behind a limit, where they are not just the one of its name.
 _COLUMNS = {
     "rating": _RATING,

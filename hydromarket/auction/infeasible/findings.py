@@ -48,8 +48,12 @@ def missed(solution: Solution, inputs: Inputs, slacks: list[Slack]) -> Iterator[
         if size.max() <= _NOTICEABLE:
             continue
         if name == "loop_law":
-            text = "phase shifts drive more power around a loop than its ratings allow"
-            yield Finding("grid", None, "shift_degree", None, size.max(), "MW", text)
+            shifted = solution.case.grid.branches.shift_rad.any()
+            cause, limit_name = (
+                ("phase shifts", "shift_degree") if shifted else ("angle limits", "angle")
+            )
+            text = f"{cause} drive more power around a loop than its limits allow"
+            yield Finding("grid", None, limit_name, None, size.max(), "MW", text)
         elif name.startswith("added_"):
             number = int(name.removeprefix("added_"))
             yield Finding(

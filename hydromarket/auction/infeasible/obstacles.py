@@ -7,16 +7,14 @@ import numpy as np
 from hydromarket.arrays import Flags, Floats
 from hydromarket.auction.infeasible.findings import PRESSING, Finding, duals, figure, held, owners
 from hydromarket.auction.infeasible.limits import TOO_MUCH
+from hydromarket.case.grid.ratings import RATED_TABLES, in_service
 from hydromarket.results.solution import Solution
 from hydromarket.tables.inputs import Inputs
 
-_BRANCHES = ("line", "trafo", "trafo3w", "impedance", "dcline")
-
 
 def in_the_way(solution: Solution, inputs: Inputs) -> Iterator[Finding]:
-    case, branches = solution.case, solution.case.grid.branches
-    congested = solution.rating_duals() > PRESSING
-    yield from held((branches.table, branches.element), congested, "rating", branches.rating_mw)
+    case = solution.case
+    yield from _branches(solution)
     yield from _outages(solution, inputs)
     for name, limit in TOO_MUCH.items():
         if name in solution.compiled.rows and limit.by_duals and not name.endswith("_balance"):
@@ -34,6 +32,17 @@ def in_the_way(solution: Solution, inputs: Inputs) -> Iterator[Finding]:
         yield from _missing_branches(solution, inputs)
 
 
+def _branches(solution: Solution) -> Iterator[Finding]:
+    """A flow stops at its rating, or sooner at an angle limit."""
+    branches = solution.case.grid.branches
+    whose, congested = (branches.table, branches.element), solution.rating_duals() > PRESSING
+    drop_rad = branches.rad_per_mw * solution.values("flow_mw") + branches.shift_rad
+    low, high = drop_rad <= branches.min_angle_rad + 1e-7, drop_rad >= branches.max_angle_rad - 1e-7
+    yield from held(whose, congested & ~low & ~high, "rating", branches.rating_mw)
+    yield from held(whose, congested & low, "min_angle_degree")
+    yield from held(whose, congested & high, "max_angle_degree")
+
+
 def _outages(solution: Solution, inputs: Inputs) -> Iterator[Finding]:
     branches, pair_duals = solution.case.grid.branches, solution.point.pair_duals
     codes = np.array([code for code, dual in pair_duals.items() if dual < -PRESSING], np.int64)
@@ -47,16 +56,19 @@ def _outages(solution: Solution, inputs: Inputs) -> Iterator[Finding]:
 
 
 def _missing_branches(solution: Solution, inputs: Inputs) -> Iterator[Finding]:
-    """Those out of service between a node in need and one that is not."""
+    """Those out of service, or derated to nothing, between a node in need and one that is not."""
     need = solution.duals("power_balance")
     need = np.pad(need, ((0, 0), (0, 1)), constant_values=np.nan)  # for a bus out of service
-    for table in _BRANCHES:
+    for table in (*RATED_TABLES, "dcline"):
         ends = [name for name in inputs[table] if name.endswith("_bus")]
         spread = np.ptp([need[:, solution.case.grid.nodes(inputs, table, e)] for e in ends], axis=0)
         wanted = spread > max(PRESSING, 0.5 * np.nanmax(np.abs(need)))
         out = inputs.series(table, "in_service") == 0
-        rows = inputs[table].index.to_numpy()
-        yield from held((np.full(len(rows), table), rows), wanted & out, "in_service")
+        whose = (np.full(len(inputs[table]), table), inputs[table].index.to_numpy())
+        yield from held(whose, wanted & out, "in_service")
+        if table in RATED_TABLES:
+            derated = wanted & ~out & ~in_service(inputs, table)
+            yield from held(whose, derated, "rating", np.zeros(out.shape))
 
 
 def _reservoirs(solution: Solution, inputs: Inputs) -> Iterator[Finding]:

@@ -112,6 +112,10 @@ CASES = {
     "min_p_mw of a storage": lambda: battery([50], soc_percent=90, min_p_mw=-20),
     "min_p_mw offer of a load": priced_load,
     "max_p_mw of a dcline": lambda: two_buses(pp.create_dcline, 1, 0, 0, 0, 0, 1, 1, max_p_mw=20),
+    "max_angle_degree": lambda: two_buses(line, 0, 1, max_angle_degree=1),
+    "rating": lambda: having(
+        two_buses(line, 0, 1, 90), hm.create_market_profile, "line", 0, "df", 0, 0
+    ),
     "in_service of a line": lambda: two_buses(line, 0, 1, in_service=False),
     "max_p_mw min_final_volume_hm3": lambda: pumping([0], 20, {}),
     "min_p_mw min_final_volume_hm3 of a pump": lambda: pumping([0], 90, {"p_mw": 50}, min_p_mw=80),
