@@ -57,7 +57,8 @@ def test_all_offers_share_the_startup_ramp():
     ("initial_on", "expected_mw"), [(True, [0, 0, 30]), (False, [0, 30, 30]), (None, [30, 30, 30])]
 )
 def test_none_is_given_within_the_minimum_down_time(initial_on, expected_mw):
-    net = with_peaker(3, min_down_h=2, initial_on=initial_on, initial_duration_h=1)
+    past = {} if initial_on is None else {"initial_on": initial_on, "initial_duration_h": 1}
+    net = with_peaker(3, min_down_h=2, **past)
     assert held_mw(net) == near(expected_mw)
     hm.clear_rolling(net, step_h=1, lookahead_h=0)
     assert result(net, "power_reserve")[:, 0] == near(expected_mw)
