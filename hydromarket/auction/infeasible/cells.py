@@ -42,7 +42,7 @@ class Cells:
             zip(zip(units.et, units.element, strict=True), units.index, strict=True)
         )
 
-    def is_set(self, table: str, element: int, limit: str, period: int) -> bool:
+    def is_set(self, table: str, element: int | None, limit: str, period: int) -> bool:
         """False for a column that is at its default. A limit that is no column counts as set."""
         table, row = self._row(table, element, limit)
         if table not in ALL_TABLES or limit not in ALL_TABLES[table].names:
@@ -72,7 +72,7 @@ class Cells:
         own = rows.index[dated if dated.any() else rows.period.isna()]
         return f"{table}, row{'s' * (len(own) > 1)} {some(own)}: p_mw" if len(own) else ""
 
-    def _row(self, table: str, element: int, limit: str) -> tuple[str, int | None]:
+    def _row(self, table: str, element: int | None, limit: str) -> tuple[str, int | None]:
         if table in STATION_TABLES and limit in COMMITMENT.names:
             return "commitment", self._commitment.get((table, element))
         return table, None if pd.isna(element) else element

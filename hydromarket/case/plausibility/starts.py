@@ -17,8 +17,8 @@ def water(inputs: Inputs) -> None:
         ("hydro_reservoir", "release_m3_per_s"),
         ("cascade_link", "flow_m3_per_s"),
     ):
-        limits = _widest(inputs, table, quantity)
-        _within(table, inputs[table][f"initial_{quantity}"], *limits, quantity)
+        least, most = _widest(inputs, table, quantity)
+        _within(table, inputs[table][f"initial_{quantity}"], least, most, quantity)
     earlier = inputs["transit_flow"]
     link = inputs.positions("cascade_link", earlier.cascade_link)
     most = _widest(inputs, "cascade_link", "flow_m3_per_s")[1][link]
