@@ -78,6 +78,8 @@ DOUBTFUL_CELLS = [
     ("gen", {"min_up_h": 3}, "gen, column min_up_h: is not read, so it has no effect; it"),
     ("gen", {"startup_cost": 3}, "did you mean 'startup_price', in commitment"),
     ("gen", {"max_p_mv": 3}, "did you mean 'max_p_mw'?"),
+    ("gen", {"Pmax": 3}, "did you mean 'max_p_mw'?"),
+    ("load", {"marginal_cost": 3}, "did you mean 'price_per_mwh', in bid"),
     ("load", {"price_per_mwh": 3}, "it belongs in bid"),
     ("line", {"max_p_mw": 3}, "line, column max_p_mw"),
     ("storage", {"efficiency_percent": 90}, "did you mean 'charge_efficiency_percent'?"),
@@ -105,7 +107,7 @@ def test_labels_and_round_figures_pass():
     net = valley("hydro_curve", p_mw=[0, 100])
     labels = {"owner": "A", "type": "x", "remark": "max", "year": 1990, "zone": 1, "_cost_h": 2}
     for table in ("gen", "load", "line", "offer", "commitment", "hydro_plant", "cascade_link"):
-        net[table] = net[table].assign(**labels, lag_h=None)
+        net[table] = net[table].assign(**labels, lag_h=None, co2_t_per_mwh=0.4)
     net["weather"] = pd.DataFrame({"name": ["wet"], "period": [0]})
     assert doubts(net) == []
 

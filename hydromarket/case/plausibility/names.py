@@ -17,13 +17,16 @@ from hydromarket.tables.declaration.schema import MARKET_TABLES
 from hydromarket.tables.faults import likely_slip, suggestion
 from hydromarket.tables.keys import KEY, frame_of
 
-_UNIT = re.compile(r"_(h|hours?|minutes|[kmg]wh?|h?m3|m3_?s|per_s|m|percent|pct)$")
+# Shares and rates, such as a CO2 factor per MWh, are left out: they are often the user's own.
+_UNIT = re.compile(r"(?<!_per)_(h|hours?|minutes|[kmg]wh?|h?m3|m3_?s|m)$|_per_[sh]$")
+_POWER_LIMIT = re.compile(r"(?:p_?)?(min|max)(?:_?p)?(?:_mw)?")
 # Words of other tools and of daily use, and ours for the same thing.
 _SYNONYMS = {
     word: ours
     for ours, words in {
-        "delay": "lag travel",
+        "delay": "lag travel transit",
         "price": "cost",
+        "mwh": "marginal",
         "max": "maximum capacity limit pmax qmax vmax",
         "min": "minimum pmin qmin vmin",
         "initial": "init",
@@ -40,7 +43,7 @@ _SYNONYMS = {
 _MARKET_WORDS = {"price", "ramp", "startup", "shutdown", "up", "down", "must", "inflow", "volume"}
 _WORDS_IN_MARKET_TABLES = {
     *_MARKET_WORDS,
-    *_SYNONYMS.values(),
+    *(set(_SYNONYMS.values()) - {"mwh"}),
     *("final", "spill", "release", "discharge", "head", "loss", "evaporation", "duration", "on"),
 }
 
@@ -101,6 +104,8 @@ def _remedy(table: Table, cells: pd.Series) -> str:
     numeric = pd.to_numeric(cells.dropna().astype(object), errors="coerce").notna().all()
     if not ours and numeric and (hint := likely_slip(name, table.names)):
         return hint
+    if (end := _POWER_LIMIT.fullmatch(name)) and "max_p_mw" in table.names:
+        return f"did you mean '{end[1]}_p_mw'?"
     telling = _words(name) & (_WORDS_IN_MARKET_TABLES if ours else _MARKET_WORDS)
     if not ((numeric and telling) or (ours and _UNIT.search(name))):
         return ""
@@ -126,7 +131,7 @@ def _nearest(table: Table, name: str) -> str:
     def score(column: str) -> float:
         shared = _words(name) & _words(column)
         telling = len(shared & _WORDS_IN_MARKET_TABLES - {"min", "max"})
-        return telling + (len(shared) + _likeness(name, column) + (column in table.names)) / 4
+        return telling + (2 * len(shared) + _likeness(name, column) + (column in table.names)) / 6
 
     columns = [
         column
