@@ -15,9 +15,9 @@ from hydromarket.auction.infeasible.conflicts import explain
 from hydromarket.auction.outcome import find_outcome, warn_if_stopped
 from hydromarket.auction.settings import Settings
 from hydromarket.case.case import read_case
-from hydromarket.case.doubts import warn_of_reversed_links
+from hydromarket.case.doubts.every_table import warn_of_doubts
+from hydromarket.case.doubts.trade import warn_of_reversed_links
 from hydromarket.case.options import Options, require
-from hydromarket.case.plausibility.doubts import warn_of_doubts
 from hydromarket.edit.profiles import warn_of_unread_controllers
 from hydromarket.model.market import Additions, formulate
 from hydromarket.model.network import loss_pieces, outage_limits

@@ -6,9 +6,9 @@ import numpy as np
 from pandapower import pandapowerNet
 
 from hydromarket.arrays import Flags, Floats, Ints, lagged
-from hydromarket.case import doubts
 from hydromarket.case.converters import Links, Storages, read_links, read_storages
 from hydromarket.case.costs import Costs
+from hydromarket.case.doubts import trade
 from hydromarket.case.frozen import Frozen
 from hydromarket.case.grid.grid import Grid, read_grid
 from hydromarket.case.grid.outages import Outages, read_outages
@@ -142,8 +142,8 @@ def read_case(net: pandapowerNet, options: Options) -> tuple[Case, Inputs]:
         reserves=read_reserves(inputs, stations, units, plants),
         outages=read_outages(inputs, grid, options.n_minus_1),
     )
-    doubts.warn_of_stations(inputs, stations, costs, plants)
-    doubts.warn_of_loads(inputs, loads, costs, pumps)
-    doubts.warn_of_storages(inputs, storages, costs)
-    doubts.warn_of_reserve_offers(inputs, case.reserves, stations, units)
+    trade.warn_of_stations(inputs, stations, costs, plants)
+    trade.warn_of_loads(inputs, loads, costs, pumps)
+    trade.warn_of_storages(inputs, storages, costs)
+    trade.warn_of_reserve_offers(inputs, case.reserves, stations, units)
     return case, inputs

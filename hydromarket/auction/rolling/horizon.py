@@ -17,8 +17,8 @@ from hydromarket.auction.rolling.targets import targets
 from hydromarket.auction.rolling.window import window
 from hydromarket.auction.settings import Settings
 from hydromarket.case.case import Case, read_case
+from hydromarket.case.doubts.every_table import warn_of_doubts
 from hydromarket.case.options import Options, require
-from hydromarket.case.plausibility.doubts import warn_of_doubts
 from hydromarket.case.units import TIME_TOLERANCE_H
 from hydromarket.case.water.future import water_hm3
 from hydromarket.edit.profiles import warn_of_unread_controllers

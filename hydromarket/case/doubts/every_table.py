@@ -1,9 +1,9 @@
-"""Raises every doubt about a market, once for each call that clears or builds it."""
+"""Raises the doubts about names, starts, physics and effect, once for each call that clears."""
 
 from pandapower import pandapowerNet
 
 from hydromarket.case.case import Case
-from hydromarket.case.plausibility import effect, energy, names, starts
+from hydromarket.case.doubts import effect, energy, names, starts
 from hydromarket.tables.inputs import Inputs
 
 
