@@ -82,7 +82,9 @@ def _reservoirs(solution: Solution, inputs: Inputs) -> Iterator[Finding]:
     yield from held(
         whose, final & (lakes.min_final_volume_hm3 <= lakes.min_volume_hm3), "min_volume_hm3"
     )
-    thirsty = solution.duals("water_balance") < -PRESSING
+    # Water is also wanted for the head that it gives, but that is no reason to blame its uses.
+    drained = (final | (solution.bound_duals("stored") > PRESSING)).any(axis=0)
+    thirsty = drained & (solution.duals("water_balance") < -PRESSING)
     for column, taken_m3_per_s in (
         ("withdrawal_m3_per_s", lakes.withdrawal_m3_per_s),
         ("evaporation_m3_per_s", lakes.evaporation_m3_per_s),
