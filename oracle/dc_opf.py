@@ -38,19 +38,33 @@ def least_cost(path: Path) -> float:
     most = np.concatenate(
         [np.where(bus[:, 1] == 3, 0, np.inf), np.where(branch[:, 5] > 0, branch[:, 5], np.inf)]
     )
-    for method in ("highs-ipm", "highs-ds"):
-        result = linprog(
-            np.append(np.zeros(len(most)), price),
-            angles,
-            base_mva * np.radians(np.append(-branch[low, 11], branch[high, 12])),
-            equal,
-            np.append(demand_mw, base_mva * np.radians(branch[:, 9])),
-            np.column_stack([np.append(-most, 0 * size_mw), np.append(most, size_mw)]),
-            method,
-        )
-        if result.status in (OPTIMAL, INFEASIBLE):
-            return result.fun + least_per_h if result.status == OPTIMAL else np.inf
-    raise RuntimeError(f"{path.name}: {result.message}")
+    return least_per_h + minimum(
+        np.append(np.zeros(len(most)), price),
+        np.column_stack([np.append(-most, 0 * size_mw), np.append(most, size_mw)]),
+        (equal, np.append(demand_mw, base_mva * np.radians(branch[:, 9]))),
+        (angles, base_mva * np.radians(np.append(-branch[low, 11], branch[high, 12]))),
+    )
+
+
+def minimum(cost: np.ndarray, bounds: np.ndarray, equal: tuple, at_most: tuple) -> float:
+    """`equal` and `at_most` each hold a matrix and its right-hand side."""
+    result = linprog(cost, *at_most, *equal, bounds, "highs-ipm")
+    if result.status in (OPTIMAL, INFEASIBLE):
+        return result.fun if result.status == OPTIMAL else np.inf
+    # HiGHS leaves some infeasible cases undecided. The least miss of the equations decides them.
+    one, n_misses = sp.eye_array(len(equal[1])), 2 * len(equal[1])
+    missed = linprog(
+        np.append(0 * cost, np.ones(n_misses)),
+        sp.hstack([at_most[0], sp.csr_array((len(at_most[1]), n_misses))]),
+        at_most[1],
+        sp.hstack([equal[0], one, -one]),
+        equal[1],
+        np.vstack([bounds, np.tile([0, np.inf], (n_misses, 1))]),
+        "highs-ipm",
+    )
+    if missed.status == OPTIMAL and missed.fun > 1e-3:
+        return np.inf
+    raise RuntimeError(result.message)
 
 
 def matrix(text: str, name: str) -> np.ndarray:
