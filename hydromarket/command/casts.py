@@ -17,10 +17,15 @@ from hydromarket.command.stored_tables import StoredTable
 from hydromarket.errors import InputError, warn
 from hydromarket.tables.declaration.column import Column
 from hydromarket.tables.declaration.grid_schema import ALL_TABLES
-from hydromarket.tables.faults import Faults
+from hydromarket.tables.faults import Faults, choose_from
 from hydromarket.tables.keys import frame_of
 
-_TRUE_WORDS = ("true", "yes", "y", "on", "x", "1")  # which the cast gets right
+_FLAGS = dict.fromkeys(("true", "yes", "y", "on", "x"), 1.0) | {"false": 0.0}
+# pandapower passes over a tap changer with any other word.
+_CHOICES = {
+    "tap_side": ("hv", "mv", "lv"),
+    "tap_changer_type": ("Ratio", "Symmetrical", "Ideal", "Tabular"),
+}
 
 
 def checked_net(
@@ -45,7 +50,7 @@ def checked_net(
         warn(str(error))
     for table in tables:
         if table.name in ALL_TABLES and len(frame_of(net, table.name)) == len(table.cells):
-            _restore_fractions(net[table.name], table)
+            _restore_cells(net[table.name], table)
             _warn_of_empty_flags(place, net[table.name], table)
     return net
 
@@ -80,7 +85,7 @@ def _bad_cells(table: StoredTable) -> Iterator[tuple[Any, str, Any, str]]:
     for name, cells, dtype in _columns(table):
         declared = _declared(table.name, name)
         for row, cell in cells.dropna().items():
-            if problem := _geo_problem(cell) if name == "geo" else _problem(cell, dtype, declared):
+            if problem := _text_problem(name, cell) or _problem(cell, dtype, declared):
                 yield row, name, cell, problem
 
 
@@ -91,8 +96,7 @@ def _problem(cell: Any, dtype: Any, declared: Column | None) -> str:
     if isinstance(cell, str) and cell.startswith("="):
         return "is a formula that was never calculated; open the workbook and save it again"
     if kind == "b":
-        is_flag = cell in (0, 1) or str(cell).strip().lower() in _TRUE_WORDS
-        return "" if is_flag else "must be True or False, and not as text"
+        return "" if _flag(cell) in (0, 1) else "must be True or False"
     number = _number(cell)
     is_whole = number.is_integer() and (kind != "u" or number >= 0)
     if declared and declared.is_reference:
@@ -102,6 +106,12 @@ def _problem(cell: Any, dtype: Any, declared: Column | None) -> str:
         return "must be a number"
     may_be_fraction = kind == "f" or (declared and declared.kind == "number")
     return "" if is_whole or may_be_fraction else "must be a whole number"
+
+
+def _text_problem(column: str, cell: Any) -> str:
+    if column in _CHOICES and cell not in (*_CHOICES[column], "", "nan", "None"):
+        return choose_from(cell, _CHOICES[column])
+    return _geo_problem(cell) if column == "geo" else ""
 
 
 def _geo_problem(cell: Any) -> str:
@@ -118,13 +128,19 @@ def _number(cell: Any) -> float:
         return math.nan
 
 
-def _restore_fractions(frame: pd.DataFrame, table: StoredTable) -> None:
-    """A quantity is no integer just because it was saved as one."""
+def _flag(cell: Any) -> float:
+    return _FLAGS.get(str(cell).strip().lower(), _number(cell))
+
+
+def _restore_cells(frame: pd.DataFrame, table: StoredTable) -> None:
+    """Those that are sound, but not to the cast: 12.5 MW among integers, or "false" as text."""
     for name, cells, dtype in _columns(table):
-        if dtype.kind in "iu" and name in frame and _declared(table.name, name):
-            numbers = np.array([_number(cell) for cell in cells])
-            if (numbers != frame[name].to_numpy(float, na_value=np.nan))[cells.notna()].any():
-                frame[name] = numbers
+        if dtype.kind in "biu" and name in frame and _declared(table.name, name):
+            meant = np.array([(_flag if dtype.kind == "b" else _number)(cell) for cell in cells])
+            cast = frame[name].to_numpy(float, na_value=np.nan)
+            if (meant != cast)[cells.notna()].any():
+                values = pd.Series(np.where(cells.notna(), meant, cast), frame.index)
+                frame[name] = values.astype(dtype) if dtype.kind == "b" else values
 
 
 def _warn_of_empty_flags(place: str, frame: pd.DataFrame, table: StoredTable) -> None:

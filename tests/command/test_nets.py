@@ -16,6 +16,7 @@ from tests.markets import triangle
 def sound():
     net = triangle()
     net.gen["max_p_mw"] = 200  # integers
+    pp.create_transformer_from_parameters(net, 0, 1, 50, 100, 100, 0, 10, 0, 0, tap_side="hv")
     return net
 
 
@@ -59,11 +60,16 @@ def test_each_bad_cell_is_named(tmp_path, saved):
 
 
 @pytest.mark.parametrize("saved", [as_json, as_workbook])
-def test_a_fraction_among_integers_is_kept_and_an_empty_flag_warned_of(tmp_path, saved):
-    cells = {("gen", "max_p_mw"): 12.5, ("line", "in_service"): None}
+def test_what_the_cast_would_change_is_kept_or_warned_of(tmp_path, saved):
+    cells = {
+        ("gen", "max_p_mw"): 12.5,
+        ("gen", "in_service"): "FALSE",
+        ("line", "in_service"): None,
+    }
     with pytest.warns(hm.MarketWarning, match="line, row 0, column in_service: is empty"):
         net = load_net(saved(tmp_path, cells))
     assert net.gen.max_p_mw.tolist() == [12.5, 200, 200]
+    assert net.gen.in_service.tolist() == [False, True, True]
 
 
 def test_a_bad_cell_that_the_market_does_not_read(tmp_path):
@@ -72,6 +78,11 @@ def test_a_bad_cell_that_the_market_does_not_read(tmp_path):
         load_net(as_json(tmp_path, cells))
     with pytest.raises(hm.InputError, match=said):  # pandapower cannot open this one
         load_net(as_workbook(tmp_path, cells))
+
+
+def test_a_word_that_pandapower_would_pass_over(tmp_path):
+    with pytest.warns(hm.MarketWarning, match="trafo, row 0, column tap_side = 'HV'"):
+        load_net(as_json(tmp_path, {("trafo", "tap_side"): "HV"}))
 
 
 def test_a_bad_parameter_is_named(tmp_path):
