@@ -21,9 +21,10 @@ _ASSIGNMENT = re.compile(r"((?:[^='\"]|[=<>~]=|'[^']*')+?)\s*(?<![=<>~])=(?!=)\s
 _TARGET = re.compile(r"(\w+)(\.\w+)?\s*(.*)", re.DOTALL)
 _BLOCKS = ("if", "for", "parfor", "while", "switch", "try")
 _ENDS = ("end", "endif", "endfor", "endwhile", "endswitch", "end_try_catch", "endfunction")
-_HARMLESS = ("clc", "close", "format", "warning", "tic", "toc", "break", "continue")
+_HARMLESS = ("clc", "close", "format", "tic", "toc", "break", "continue")
 # Any other function gets copies of its arguments, and so changes nothing.
-_REACHING_IN = re.compile(r"\b(eval|evalc|evalin|assignin|feval|load|run|source|clear)\s*\(")
+_REACHING_IN = ("eval", "evalc", "evalin", "assignin", "feval", "load", "run", "source")
+_ARGUMENTS = re.compile(r"\(\s*[^\s)].*\)|\w.*", re.DOTALL)  # in brackets, or as in `warning off`
 _NEW_STRUCT = re.compile(r"struct(\(\s*\))?|\[\s*\]")
 _DC_LINES_ON = re.compile(r"""toggle_dcline\(\s*\w+\s*,\s*['"]on['"]\s*\)""", re.IGNORECASE)
 
@@ -112,7 +113,7 @@ class _Script:
             block.runs = block.has_run = True if holds and block.has_run is False else None
 
     def _execute(self, text: str, word: str, rest: str) -> None:
-        if _REACHING_IN.match(text):
+        if word in _REACHING_IN and not rest.startswith(("=", ".")):
             raise Unclear("it may change the case")
         if assignment := _ASSIGNMENT.fullmatch(text):
             self._assign(*assignment.groups())
@@ -123,7 +124,7 @@ class _Script:
             for constants in INDEX_FUNCTIONS.values():
                 self._define(list(constants), constants)
         elif word in ("clear", "clearvars"):
-            if self.matrices and (not rest or {self._case, "all"} & {*rest.split()}):
+            if self.matrices and (not rest or {self._case, "all"} & {*re.findall(r"\w+", rest)}):
                 raise Unclear("it clears the case")
         elif not self._only_shows(word, rest):
             raise Unclear("it may change the case")
@@ -132,12 +133,14 @@ class _Script:
         """A bare name may be a script, which shares the variables."""
         if word == self._case or word in self._variables:
             return not rest.endswith(("++", "--"))
-        return word in _HARMLESS or bool(re.fullmatch(r"\(\s*[^\s)].*\)", rest, re.DOTALL))
+        return word in _HARMLESS or bool(_ARGUMENTS.fullmatch(rest))
 
     def _assign(self, left: str, right: str) -> None:
-        if left.startswith("[") or not (target := _TARGET.fullmatch(left)):
+        if left.startswith("["):
             self._assign_several(re.findall(r"[\w.]+|~", left), right)
             return
+        if not (target := _TARGET.fullmatch(left)):
+            raise Unclear(f"{left[:30]!r} is not understood")
         root, field, subscripts = target.groups("")
         if root != self._case:
             try:

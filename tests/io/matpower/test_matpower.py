@@ -154,7 +154,7 @@ def test_encodings_and_line_ends(tmp_path, encoding):
         ("if 0, mpc = f(mpc); elseif 1, mpc.bus(2, 3) = 5; else mpc.bus(2, 3) = 6; end", 5),
         ("mpc.bus_name = {'50%'; 'it''s ['}; mpc.bus(2, 3) = 5; % mpc.bus(2, 3) = 6;", 5),
         ("n = size(mpc.bus', 1); fprintf('n = %d', n); for i = 1:n, x(i) = i; end", 90),
-        ("old = mpc.bus; old(2, 3) = 5;\nreturn\nmpc.bus(2, 3) = 6;", 90),
+        ("warning off; old = mpc.bus; old(2, 3) = 5;\nreturn\nmpc.bus(2, 3) = 6;", 90),
         ("end\nfunction mpc = unused(mpc)\nmpc.bus(2, 3) = 6;\nend", 90),
     ],
 )
@@ -188,6 +188,7 @@ def test_the_unit_conversions_of_a_distribution_case(tmp_path):
         ("k = 1; if x > 1, k = 2; end; mpc.baseMVA = k;", "line 18.*'k'"),
         ("if nargin > 0, return; end", "line 18.*condition"),
         ("add_wind;", "line 18"),
+        ("load other.mat", "line 18"),
         ("eval('mpc.baseMVA = 1');", "line 18"),
         ("mpc.baseMVA *= 2;", "line 18"),
         ("mpc.('baseMVA') = 2;", "line 18"),
