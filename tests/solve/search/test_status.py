@@ -23,7 +23,7 @@ def without_cuts(monkeypatch):
 
 
 def test_highs_goes_on_where_another_solver_proves_nothing(monkeypatch):
-    monkeypatch.setattr(backends, "_run_cvxpy", lambda *_: None)
+    monkeypatch.setattr(backends, "_run_other", lambda *_: None)
     assert cleared(lumpy(), solver="SCIPY").cost == pytest.approx(40 * 10 + 20 * 50)
 
 
