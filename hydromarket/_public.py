@@ -18,6 +18,12 @@ from hydromarket.edit.create_curves import (
     create_tailrace_curve,
     create_tailrace_curves,
 )
+from hydromarket.edit.create_groups import (
+    create_group_limit,
+    create_group_limit_term,
+    create_group_limit_terms,
+    create_group_limits,
+)
 from hydromarket.edit.create_periods import create_period, create_periods
 from hydromarket.edit.create_security import (
     create_outage,
@@ -106,6 +112,10 @@ __all__ = [
     "create_future_cost_cuts",
     "create_future_cost_term",
     "create_future_cost_terms",
+    "create_group_limit",
+    "create_group_limit_term",
+    "create_group_limit_terms",
+    "create_group_limits",
     "create_hydro_curve",
     "create_hydro_curves",
     "create_hydro_plant",

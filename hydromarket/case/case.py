@@ -12,6 +12,7 @@ from hydromarket.case.doubts import trade
 from hydromarket.case.frozen import Frozen
 from hydromarket.case.grid.grid import Grid, read_grid
 from hydromarket.case.grid.outages import Outages, read_outages
+from hydromarket.case.groups import Groups, read_groups
 from hydromarket.case.options import Options
 from hydromarket.case.reserves import Reserves, read_reserves
 from hydromarket.case.traders import Traders, read_loads, read_stations
@@ -59,6 +60,7 @@ class Case(Frozen):
     future: Future
     reserves: Reserves
     outages: Outages
+    groups: Groups
 
     @property
     def n_periods(self) -> int:
@@ -124,6 +126,8 @@ def read_case(net: pandapowerNet, options: Options) -> tuple[Case, Inputs]:
     loads = read_loads(inputs, grid, costs, pumps, faults)
     units = read_units(inputs, stations, plants, options, faults)
     storages = read_storages(inputs, grid, costs, faults)
+    links = read_links(inputs, grid, costs, options.network)
+    groups = read_groups(inputs, options, grid, storages, links, faults)
     faults.raise_any()
     case = Case(
         options=options,
@@ -133,7 +137,7 @@ def read_case(net: pandapowerNet, options: Options) -> tuple[Case, Inputs]:
         loads=loads,
         units=units,
         storages=storages,
-        links=read_links(inputs, grid, costs, options.network),
+        links=links,
         reservoirs=reservoirs,
         plants=plants,
         rivers=rivers,
@@ -141,6 +145,7 @@ def read_case(net: pandapowerNet, options: Options) -> tuple[Case, Inputs]:
         future=read_future(inputs, reservoirs),
         reserves=read_reserves(inputs, stations, units, plants),
         outages=read_outages(inputs, grid, options.n_minus_1),
+        groups=groups,
     )
     trade.warn_of_stations(inputs, stations, costs, plants)
     trade.warn_of_loads(inputs, loads, costs, pumps)

@@ -79,6 +79,7 @@ def select_subnet(net: pandapowerNet, buses: Iterable[int], **options: Any) -> p
     """A new net of these buses, with their market rows. Options go to pandapower's function.
 
     A river stays whole if any of its plants does; the water then passes the missing ones as spill.
+    A group limit stays if any of its terms does.
     """
     whole = copy.deepcopy(net)
     _prepare(whole)
@@ -93,7 +94,14 @@ def select_subnet(net: pandapowerNet, buses: Iterable[int], **options: Any) -> p
     relink(part, drop_orphans=True)
     if len(frame_of(part, "hydro_reservoir")):
         drop_elements(part, "hydro_reservoir", _reservoirs_without_use(part))
+    if len(limits := _limits_with_terms(whole).difference(_limits_with_terms(part))):
+        drop_elements(part, "group_limit", limits)
     return part
+
+
+def _limits_with_terms(net: pandapowerNet) -> pd.Index:
+    index = frame_of(net, "group_limit").index
+    return index[index.isin(numbers(frame_of(net, "group_limit_term"), "group_limit"))]
 
 
 def _hold_in_cuts(net: pandapowerNet, reservoirs: list[int]) -> None:

@@ -9,6 +9,7 @@ from hydromarket.case.case import Case
 from hydromarket.model.commitment import add_commitment
 from hydromarket.model.converters import add_links, add_storages
 from hydromarket.model.formulation import Formulation, times
+from hydromarket.model.groups import add_group_limits
 from hydromarket.model.network import Losses, add_network
 from hydromarket.model.ramps import add_ramps
 from hydromarket.model.reserves import add_reserves, requirement
@@ -39,6 +40,7 @@ class Market:
     load_mw: cp.Expression | None
     hydraulics: Hydraulics
     losses: Losses | None
+    group_sums: cp.Expression | None = None  # by period and group limit
 
     def extended(self, additions: Additions) -> "Market":
         form = replace(
@@ -88,4 +90,5 @@ def formulate(case: Case, tight: bool = True, around: Around | None = None) -> M
         add_storages(form, case)
     if len(case.links):
         add_links(form, case)
-    return Market(case, form, load_mw, hydraulics, add_network(form, case))
+    market = Market(case, form, load_mw, hydraulics, add_network(form, case))
+    return replace(market, group_sums=add_group_limits(market)) if len(case.groups) else market

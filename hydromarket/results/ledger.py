@@ -8,6 +8,7 @@ import pandas as pd
 from hydromarket.arrays import Floats, Ints, sum_columns
 from hydromarket.case.traders import Traders
 from hydromarket.results.grid import link_ends_mw
+from hydromarket.results.groups import penalty_per_h
 from hydromarket.results.prices import Prices
 from hydromarket.results.solution import Solution
 from hydromarket.results.trade import accepted, ordered_mw, switched
@@ -51,6 +52,7 @@ def keep_books(solution: Solution, prices: Prices) -> Ledger:
     _loads(ledger, solution, price)
     _converters(ledger, solution, price)
     _reserves(ledger, solution, prices)
+    ledger.book("group_limit", solution.case.groups.element, cost=penalty_per_h(solution))
     _grid(ledger, solution, price, np.nan_to_num(prices.congestion))
     return ledger
 

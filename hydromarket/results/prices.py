@@ -1,4 +1,4 @@
-"""Prices from duals: by node and in parts, and of ratings, outages and reserves."""
+"""Prices from duals: by node and in parts, and of ratings, outages, reserves and group limits."""
 
 from dataclasses import dataclass
 
@@ -7,6 +7,8 @@ import numpy as np
 from hydromarket.arrays import Floats
 from hydromarket.case.case import Case
 from hydromarket.case.islands import can_trade
+from hydromarket.model.formulation import placed
+from hydromarket.model.groups import GROUP_ROWS
 from hydromarket.results.solution import Solution
 
 
@@ -20,6 +22,7 @@ class Prices:
     rating: Floats  # by branch
     outage: Floats  # by outage
     requirement: Floats  # by reserve product, without those that it counts toward
+    group: Floats  # by group limit, and per unit of its sum and hour
 
     @property
     def loss(self) -> Floats:
@@ -40,7 +43,18 @@ def read_prices(solution: Solution) -> Prices:
         rating=solution.rating_duals() / hours,
         outage=_outage_duals(solution) / hours,
         requirement=requirement / hours,
+        group=_group_prices(solution),
     )
+
+
+def _group_prices(solution: Solution) -> Floats:
+    case, places = solution.case, solution.market.form.places
+    below, above = (
+        placed(places[name], solution.duals(name)) if name in places else 0 * case.hours
+        for name in GROUP_ROWS
+    )
+    gain = np.abs(above - below)
+    return np.where(case.groups.over_horizon, gain[-1], gain / case.hours)
 
 
 def _pressure(solution: Solution) -> Floats:
@@ -49,7 +63,9 @@ def _pressure(solution: Solution) -> Floats:
     if not flow_mw.size:
         return flow_mw
     program = compiled.program
-    added = compiled.rows_of(name for name in compiled.rows if name.startswith("added_"))
+    added = compiled.rows_of(
+        name for name in compiled.rows if name.startswith(("added_", *GROUP_ROWS))
+    )
     by_column = program.rows.matrix.T @ (point.row_duals[: len(added)] * added)
     pairs = program.pairs.rows(np.array([*point.pair_duals], np.int64), program.n_columns)[0]
     by_column += pairs.T @ np.array([*point.pair_duals.values()])

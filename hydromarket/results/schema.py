@@ -77,6 +77,11 @@ RESULT_COLUMNS = {
         "in_transit_hm3": "on its way at the end of the period",
     },
     "hydro_pump": {"p_mw": "power taken", "flow_m3_per_s": "water lifted"},
+    "group_limit": {
+        "value": "the sum; for a limit over the horizon, its total in every period",
+        "excess": "how far that lies above `max_value` or below `min_value`",
+        "shadow_price": "welfare from loosening the limit by one unit, for an hour",
+    },
 }
 
 # Results whose rows are for elements of several tables. These are all of their columns.

@@ -11,6 +11,7 @@ from hydromarket.case.traders import UNLIMITED_MW
 from hydromarket.case.water.physics import Physics
 from hydromarket.results.clearing import Clearing
 from hydromarket.results.grid import grid_tables
+from hydromarket.results.groups import group_table
 from hydromarket.results.hydro import hydro_tables
 from hydromarket.results.prices import Prices
 from hydromarket.results.schema import SUMMARY
@@ -27,6 +28,7 @@ def result_tables(
     """Those by period."""
     tables = trade_tables(solution, inputs) | grid_tables(solution, prices, inputs)
     tables |= hydro_tables(solution, inputs, physics) | security_tables(solution, prices)
+    tables["group_limit"] = group_table(solution, prices, inputs)
     _refuse_unbounded(tables)
     return tables
 

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from hydromarket.arrays import lagged
+from hydromarket.arrays import Floats, lagged
+from hydromarket.case.converters import Links
 from hydromarket.verify.audit import Audit
 
 
@@ -35,17 +36,30 @@ def check_links(audit: Audit) -> None:
     from_mw, to_mw, loss_mw = (
         audit.read("dcline", name, links.element) for name in ("p_from_mw", "p_to_mw", "pl_mw")
     )
-    misfits_mw = [
+    misfits_mw = _misfits_mw(links, from_mw, to_mw)
+    audit.at_most(
+        "loss", *who, np.minimum(*misfits_mw) + np.abs(from_mw + to_mw - loss_mw), 0, "MW"
+    )
+    p_mw = sent_mw(audit)
+    audit.at_least("min_p_mw", *who, p_mw, links.min_p_mw, "MW")
+    audit.at_most("max_p_mw", *who, p_mw, links.max_p_mw, "MW")
+    audit.cost += (audit.case.hours * (links.cost_per_h + links.cost_per_mwh * from_mw)).sum()
+    audit.inject(-from_mw, links.from_node)
+    audit.inject(-to_mw, links.to_node)
+
+
+def sent_mw(audit: Audit) -> Floats:
+    """By period and DC line: what the sending end takes, positive from the from end."""
+    links = audit.case.links
+    from_mw, to_mw = (audit.read("dcline", f"p_{end}_mw", links.element) for end in ("from", "to"))
+    forward_mw, backward_mw = _misfits_mw(links, from_mw, to_mw)
+    return np.where(forward_mw <= backward_mw, from_mw, -to_mw)
+
+
+def _misfits_mw(links: Links, from_mw: Floats, to_mw: Floats) -> list[Floats]:
+    """How badly the ends fit a flow forward, and one backward."""
+    return [
         np.abs(receiving_mw + links.efficiency * sending_mw - links.loss_mw)
         + np.maximum(-sending_mw, 0)
         for sending_mw, receiving_mw in ((from_mw, to_mw), (to_mw, from_mw))
     ]
-    audit.at_most(
-        "loss", *who, np.minimum(*misfits_mw) + np.abs(from_mw + to_mw - loss_mw), 0, "MW"
-    )
-    sent_mw = np.where(misfits_mw[0] <= misfits_mw[1], from_mw, -to_mw)
-    audit.at_least("min_p_mw", *who, sent_mw, links.min_p_mw, "MW")
-    audit.at_most("max_p_mw", *who, sent_mw, links.max_p_mw, "MW")
-    audit.cost += (audit.case.hours * (links.cost_per_h + links.cost_per_mwh * from_mw)).sum()
-    audit.inject(-from_mw, links.from_node)
-    audit.inject(-to_mw, links.to_node)

@@ -12,6 +12,7 @@ from hydromarket.tables.keywords import spellchecked
 from hydromarket.verify.audit import Audit
 from hydromarket.verify.commitment import check_commitment
 from hydromarket.verify.converters import check_links, check_storages
+from hydromarket.verify.groups import check_groups
 from hydromarket.verify.money import check_prices, check_welfare
 from hydromarket.verify.network import check_balance, check_branches
 from hydromarket.verify.plants import check_plants
@@ -44,6 +45,7 @@ def verify(net: pandapowerNet, *, tolerance: float = 1e-4) -> pd.DataFrame:
     check_links(audit)
     check_branches(audit)
     check_balance(audit)
+    check_groups(audit)
     check_welfare(audit)
     check_prices(audit)
     return _of_cleared_periods(audit) if summary(net).status == "incomplete" else audit.violations()

@@ -116,6 +116,7 @@ def owners(case: Case, inputs: Inputs, owner: str) -> Owners:
         return np.full(len(pumps), "hydro_pump"), pumps
     elements = {
         "hydro_plant": case.plants.element,
+        "group_limit": case.groups.element,
         "hydro_pump": case.pumps.element,
         "dcline": case.links.element,
         "hydro_reservoir": case.reservoirs.element,

@@ -59,6 +59,8 @@ TOO_MUCH = {
     "reserve_requirement": Limit(
         "power_reserve", "p_mw", 0.1, "MW", "is {} MW short of its requirement"
     ),
+    "group_min": Limit("group_limit", "min_value", 0.01, "", "is {} short of its min_value"),
+    "group_max": Limit("group_limit", "max_value", 0.01, "", "is {} above its max_value"),
     "reserve_response": _exceeded("power_reserve_offer", "response_time_h", "MW"),
     "offer_order_min": _exceeded("station", "min_p_mw", "MW"),
     "ramp_up": _exceeded("unit", "ramp_up_mw_per_h", "MW"),

@@ -14,6 +14,7 @@ from hydromarket.auction.infeasible.findings import PRESSING, Finding, duals, fi
 from hydromarket.case.traders import NO_ROW, Traders
 from hydromarket.case.water.reservoirs import HM3_PER_M3_PER_S_H
 from hydromarket.results.solution import Solution
+from hydromarket.tables.declaration.trade_schema import STATION_TABLES
 from hydromarket.tables.inputs import Inputs
 
 _NEAR_MW = 1e-5
@@ -54,6 +55,8 @@ def _pressure(solution: Solution, short: Flags, surplus: Flags, found: list[Find
     case, p_mw = solution.case, solution.values("p_mw")
     stations, unit = case.stations, case.units.station
     more, less = short[:, stations.node], surplus[:, stations.node]
+    gain = _group_gain(solution)
+    more, less = more | (gain > PRESSING), less | (gain < -PRESSING)
     if len(case.plants):
         too_little, too_much = _discharge_pressure(solution)
         less[:, case.plant_station] |= too_much & ~more[:, case.plant_station]
@@ -75,6 +78,19 @@ def _pressure(solution: Solution, short: Flags, surplus: Flags, found: list[Find
         p_mw + up_mw,
         p_mw - down_mw,
     )
+
+
+def _group_gain(solution: Solution) -> Floats:
+    """By period and station: how much one more MW would help the group limits."""
+    case, groups, stations = solution.case, solution.case.groups, solution.case.stations
+    by_group = duals(solution, "group_max", len(groups)) - duals(solution, "group_min", len(groups))
+    by_group = np.where(groups.over_horizon, case.hours * by_group[-1], by_group)
+    gain = np.zeros(stations.available.shape)
+    for terms in groups.terms:
+        if terms.table in STATION_TABLES and terms.column == "p_mw":
+            station = stations.positions(np.full(len(terms.element), terms.table), terms.element)
+            gain += sum_columns(terms.factor * by_group[:, terms.group], station, len(stations))
+    return gain
 
 
 def _discharge_pressure(solution: Solution) -> tuple[Flags, Flags]:

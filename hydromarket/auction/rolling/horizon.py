@@ -12,6 +12,7 @@ from pandapower import pandapowerNet
 
 from hydromarket.auction.infeasible.conflicts import explain
 from hydromarket.auction.outcome import Outcome, find_outcome, warn_if_stopped
+from hydromarket.auction.rolling.budgets import close_budgets
 from hydromarket.auction.rolling.state import State, advanced, initial_state
 from hydromarket.auction.rolling.targets import targets
 from hydromarket.auction.rolling.window import window
@@ -117,8 +118,8 @@ def _outcome(case: Case, inputs: Inputs, seen: slice, state: State, settings: Se
         if outcome := find_outcome(market, inputs, settings, clock):
             if attempt:
                 warn(
-                    f"{name} cannot keep pace with the final volumes, energies and starts, and "
-                    "leaves at most what they need"
+                    f"{name} cannot keep pace with the final volumes, energies, starts and "
+                    "budgets, and leaves at most what they need"
                 )
             warn_if_stopped(outcome.clearing, settings.mip_gap, name)
             return outcome
@@ -158,13 +159,16 @@ def _store(
         pd.concat(day.totals for day in days)
         .groupby(["et", "element"], sort=False, dropna=False)[[*AMOUNTS]]
         .sum()
+        .reset_index()
     )
+    complete = status == "complete"
+    close_budgets(case, days[-1].state.group_total, complete, tables["group_limit"], totals)
     left_hm3 = water_hm3(days[-1].state.volume_hm3, case.rivers, days[-1].state.in_transit)
     other_costs = {
         "added_cost": 0.0,
         "future_cost": case.future.cost(left_hm3) - case.future.cost(case.initial_water_hm3),
     }
-    tables["settlement"] = books = settle(case, totals.reset_index(), other_costs)
+    tables["settlement"] = books = settle(case, totals, other_costs)
     cost = float(books.cost.sum())
     clearing = Clearing(status, float(books.worth.sum()) - cost, cost, nan, nan, clock.elapsed_s)
     store(

@@ -27,6 +27,7 @@ class State:
     e_mwh: Floats  # by storage
     accepted_offers: Floats  # by block order, as the next
     accepted_bids: Floats
+    group_total: Floats  # by group limit: its sum times hours, so far
 
 
 def initial_state(case: Case) -> State:
@@ -43,6 +44,7 @@ def initial_state(case: Case) -> State:
         e_mwh=case.storages.initial_e_mwh,
         accepted_offers=case.stations.orders.accepted,
         accepted_bids=case.loads.orders.accepted,
+        group_total=np.zeros(len(case.groups)),
     )
 
 
@@ -58,6 +60,7 @@ def advanced(state: State, schedule: Solution, n_kept: int) -> State:
     up_mw = sum_columns(
         schedule.values("reserve_mw") * offers.is_up, offers.station, len(case.stations)
     )
+    summed = case.hours * schedule.evaluated(schedule.market.group_sums)
     return State(
         volume_hm3=volume_hm3(schedule)[last],
         release_m3_per_s=schedule.values("release_m3_per_s")[last],
@@ -70,6 +73,7 @@ def advanced(state: State, schedule: Solution, n_kept: int) -> State:
         e_mwh=schedule.values("storage_e_mwh")[last],
         accepted_offers=_decided(schedule, "offer", n_kept),
         accepted_bids=_decided(schedule, "bid", n_kept),
+        group_total=state.group_total + summed[:n_kept].sum(axis=0),
     )
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hydromarket.arrays import Floats, sum_columns
+from hydromarket.auction.rolling.budgets import budget_targets, whole_budgets
 from hydromarket.case.case import Case
 from hydromarket.case.water.reservoirs import HM3_PER_M3_PER_S_H
 from hydromarket.model.water.envelope import least_volumes_hm3
@@ -17,15 +18,16 @@ class Targets:
     volume_hm3: Floats  # least, by reservoir
     e_mwh: Floats  # least, by storage
     starts: Floats  # most since the horizon began, by unit
+    budgets: Floats  # least, then most, since the horizon began, by group limit
 
 
 def targets(case: Case, stop: int) -> list[Targets]:
     """For a window that ends before period `stop`: the wanted, the needed, then none."""
     lakes, storages = case.reservoirs, case.storages
     if stop == case.n_periods:
-        return [
-            Targets(lakes.min_final_volume_hm3, storages.min_final_e_mwh, case.units.max_startups)
-        ]
+        final = (lakes.min_final_volume_hm3, storages.min_final_e_mwh, case.units.max_startups)
+        return [Targets(*final, whole_budgets(case))]
+    paced_budgets, needed_budgets = budget_targets(case, stop)
     chargeable_mwh = storages.charge_efficiency * (
         case.duration_h[stop:] @ np.maximum(storages.max_p_mw[stop:], 0)
     )
@@ -33,13 +35,19 @@ def targets(case: Case, stop: int) -> list[Targets]:
         least_volumes_hm3(case)[stop - 1],
         storages.min_final_e_mwh - chargeable_mwh,
         case.units.max_startups,
+        needed_budgets,
     )
     # Without any, a later day that is bound to fail does so itself, and for its own reason.
-    none = replace(needed, volume_hm3=np.zeros(len(lakes)), e_mwh=np.minimum(needed.e_mwh, 0))
-    return [_at_even_pace(case, stop, needed), needed, none]
+    none = replace(
+        needed,
+        volume_hm3=np.zeros(len(lakes)),
+        e_mwh=np.minimum(needed.e_mwh, 0),
+        budgets=np.array([[-np.inf], [np.inf]]),
+    )
+    return [_at_even_pace(case, stop, needed, paced_budgets), needed, none]
 
 
-def _at_even_pace(case: Case, stop: int, needed: Targets) -> Targets:
+def _at_even_pace(case: Case, stop: int, needed: Targets, budgets: Floats) -> Targets:
     """A reservoir whose inflow comes late may fall behind by as much."""
     lakes, storages = case.reservoirs, case.storages
     share = case.duration_h[:stop].sum() / case.duration_h.sum()
@@ -51,6 +59,7 @@ def _at_even_pace(case: Case, stop: int, needed: Targets) -> Targets:
         np.clip(volume_hm3, needed.volume_hm3, lakes.max_volume_hm3[stop - 1]),
         np.clip(e_mwh, needed.e_mwh, storages.max_e_mwh[stop - 1]),
         np.ceil(share * case.units.max_startups - 1e-9),
+        budgets,
     )
 
 

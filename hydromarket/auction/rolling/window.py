@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from hydromarket.auction.rolling.budgets import with_budgets
 from hydromarket.auction.rolling.state import State
 from hydromarket.auction.rolling.targets import Targets
 from hydromarket.case.case import Case
@@ -23,6 +24,7 @@ def window(case: Case, periods: slice, state: State, targets: Targets) -> Case:
 
     edges_h, reserves = case.rivers.edges_h[periods.start : periods.stop + 1], case.reserves
     grid = case.grid
+    groups = cut(case.groups, terms=tuple(map(cut, case.groups.terms)))
     return replace(
         case,
         duration_h=case.duration_h[periods],
@@ -49,6 +51,7 @@ def window(case: Case, periods: slice, state: State, targets: Targets) -> Case:
         rivers=cut(case.rivers, edges_h=edges_h - edges_h[0], earlier=state.in_transit),
         pumps=cut(case.pumps),
         reserves=replace(reserves, products=cut(reserves.products), offers=cut(reserves.offers)),
+        groups=with_budgets(groups, targets.budgets - state.group_total),
     )
 
 

@@ -39,6 +39,8 @@ _SYNONYMS = {
     }.items()
     for word in words.split()
 }
+# Columns of ours whose names a user may well give to a label.
+_LABELS = {"table", "column", "factor", "over", "kind"}
 # Numbers under a name with one of these are no label, whichever table they are in.
 _MARKET_WORDS = {"price", "ramp", "startup", "shutdown", "up", "down", "must", "inflow", "volume"}
 _WORDS_IN_MARKET_TABLES = {
@@ -165,7 +167,9 @@ def _homes(name: str) -> list[str]:
     return [
         table.name
         for table in ALL_TABLES.values()
-        if name in table.names and (table[name].kind != "text" or table[name].choices)
+        if name in table.names
+        and name not in _LABELS
+        and (table[name].kind != "text" or table[name].choices)
     ]
 
 

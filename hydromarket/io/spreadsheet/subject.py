@@ -69,4 +69,4 @@ def _fit(sheet: Sheet, table: Table, by_synonyms: bool) -> int:
             if others.isdisjoint(words):
                 return 0
             present.append(column)
-    return len(present)
+    return len(present) if any(column.name != "name" for column in present) else 0

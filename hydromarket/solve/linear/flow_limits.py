@@ -24,6 +24,7 @@ class FlowLimits:
         self.added = np.flatnonzero(on_grid)  # rows of the program
         equal = self.added[program.rows.is_equality[self.added]]
         self.of_added = np.append(_codes(_ROW, self.added), _codes(_ROW, equal, True))
+        self.of_needed = self.of_added[~program.lazy[np.append(self.added, equal)]]
 
     def exceeded(self, values: Floats, accuracy: float) -> Ints:
         program, flow = self._program, self._flow
@@ -42,11 +43,13 @@ class FlowLimits:
         )
 
     def reached(self, values: Floats) -> Ints:
-        """The ratings and outage limits that these values come within a hair of."""
+        """The limits that these values come within a hair of."""
         above, below = (self._flow[each > 0] for each in self._beyond_ratings(values, -0.001))
         pairs = self._program.pairs.beyond(values, margin=0.001)
+        rows = self.rows(self.of_added)
+        added = self.of_added[rows.matrix @ values >= rows.upper - 0.001 * (1 + abs(rows.upper))]
         return np.hstack(
-            [_codes(_RATING, above), _codes(_RATING, below, True), _codes(_PAIR, pairs)]
+            [_codes(_RATING, above), _codes(_RATING, below, True), _codes(_PAIR, pairs), added]
         )
 
     def misstated(self, codes: Ints, binding: Flags, values: Floats, accuracy: float) -> Flags:

@@ -54,7 +54,7 @@ class ShiftFactors:
         network = self._network
         limits = [
             -1 - np.arange(len(network.rows) * self._power_flow.n_islands),
-            self._limits.of_added,
+            self._limits.of_needed,
         ]
         if near is None:
             return self._make(np.concatenate(limits), np.zeros(network.flow.shape))

@@ -24,6 +24,7 @@ from hydromarket.solve.program.matrices import (
 from hydromarket.solve.program.pairs import NO_PAIRS, Pairs
 
 _DORMANT_FROM_COLUMNS = 2000
+_OTHERS_ROWS = ("added_", "group_", "pump_or_")  # in which a unit's state may matter to others
 _NONE = np.empty(0, np.int64)
 
 
@@ -34,7 +35,7 @@ def kept_on(
     if "on" not in columns:
         return program
     case, on, start = market.case, columns["on"], columns["start"]
-    others = [rows[name].ravel() for name in rows if name.startswith(("added_", "pump_or_"))]
+    others = [rows[name].ravel() for name in rows if name.startswith(_OTHERS_ROWS)]
     involved = program.cost != 0
     involved[program.rows.matrix[np.concatenate([_NONE, *others])].indices] = True
     idles = can_idle(case) & ~(involved[on] | involved[start]).any(axis=0)

@@ -6,6 +6,7 @@ from pandapower import pandapowerNet
 
 from hydromarket.errors import InputError
 from hydromarket.tables.cells import read_cells
+from hydromarket.tables.checks.group_rules import check_horizon_limits
 from hydromarket.tables.checks.references import (
     VARYING,
     check_format_version,
@@ -70,6 +71,7 @@ def read_inputs(net: pandapowerNet, faults: Faults) -> Inputs:
         check_commitment,
         check_startup_steps,
         check_reserves,
+        check_horizon_limits,
         check_curves,
         check_links,
         check_cascade,

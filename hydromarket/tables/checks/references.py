@@ -5,6 +5,7 @@ import pandas as pd
 from pandapower import pandapowerNet
 
 from hydromarket.errors import InputError
+from hydromarket.tables.checks.group_rules import check_quantities
 from hydromarket.tables.declaration.column import Table
 from hydromarket.tables.declaration.grid_schema import ALL_TABLES
 from hydromarket.tables.declaration.schema import FORMAT_VERSION, FORMAT_VERSION_KEY, MARKET_TABLES
@@ -33,6 +34,8 @@ def check_references(net: pandapowerNet, table: Table, rows: pd.DataFrame, fault
     """Flag each reference to an element that does not exist."""
     if table.name == "market_profile":
         _check_profile_targets(rows, faults)
+    elif table.name == "group_limit_term":
+        check_quantities(rows, faults)
     for column in table.references:
         cells = rows[column.name]
         for target, chosen in targets(rows, column):

@@ -1,6 +1,6 @@
 """The horizon, the profiles, and the list of every market table."""
 
-from hydromarket.tables.declaration import security_schema, trade_schema, water_schema
+from hydromarket.tables.declaration import group_schema, security_schema, trade_schema, water_schema
 from hydromarket.tables.declaration.column import Column, Table
 
 FORMAT_VERSION = 1
@@ -52,6 +52,8 @@ MARKET_TABLES = {
         security_schema.POWER_RESERVE,
         security_schema.POWER_RESERVE_OFFER,
         security_schema.OUTAGE,
+        group_schema.GROUP_LIMIT,
+        group_schema.GROUP_LIMIT_TERM,
         MARKET_PROFILE,
     )
 }

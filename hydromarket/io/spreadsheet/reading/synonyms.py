@@ -11,6 +11,7 @@ _BY_TABLE = {
     "hydro_plant": f"{_STATION} gen",
     "hydro_reservoir": "reservoir lake reservatorio",
     "power_reserve": "reserve product",
+    "group_limit": "group limit",
 }
 
 
