@@ -44,6 +44,8 @@ from hydromarket.edit.create_trade import (
     create_offers,
     create_startup_step,
     create_startup_steps,
+    create_trajectories,
+    create_trajectory,
 )
 from hydromarket.edit.create_water import (
     create_cascade_link,
@@ -140,6 +142,8 @@ __all__ = [
     "create_startup_steps",
     "create_tailrace_curve",
     "create_tailrace_curves",
+    "create_trajectories",
+    "create_trajectory",
     "create_transit_flow",
     "create_transit_flows",
     "drop_elements",

@@ -16,7 +16,7 @@ from hydromarket.case.groups import Groups, read_groups
 from hydromarket.case.options import Options
 from hydromarket.case.reserves import Reserves, read_reserves
 from hydromarket.case.traders import Traders, read_loads, read_stations
-from hydromarket.case.units import Units, read_units
+from hydromarket.case.units import TIME_TOLERANCE_H, Units, read_units
 from hydromarket.case.water.future import Future, read_future, water_hm3
 from hydromarket.case.water.plants import Plants, check_outputs, read_plants
 from hydromarket.case.water.pumps import Pumps, read_pumps
@@ -72,6 +72,11 @@ class Case(Frozen):
         return self.duration_h[:, None]
 
     @property
+    def edges_h(self) -> Floats:
+        """When each period begins, and the last one ends."""
+        return np.append(0, np.cumsum(self.duration_h))
+
+    @property
     def plant_station(self) -> Ints:
         return self.stations.positions(np.full(len(self.plants), "gen"), self.plants.gen)
 
@@ -88,6 +93,14 @@ class Case(Frozen):
     @property
     def held_off(self) -> Flags:
         return self.units.still(False, self.units.min_down_h, self.duration_h)
+
+    @property
+    def start_due_h(self) -> Floats:
+        """By unit: when a start-up under way is over, rounded up to a period. Else infinite."""
+        rising = self.units.startup_trajectory
+        left_h = np.where(np.isinf(rising.elapsed_h), np.inf, rising.length_h - rising.elapsed_h)
+        edge = np.searchsorted(self.edges_h, left_h - TIME_TOLERANCE_H)
+        return np.where(edge > self.n_periods, left_h, self.edges_h.take(edge, mode="clip"))
 
     @property
     def derating_mw(self) -> Floats:

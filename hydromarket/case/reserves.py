@@ -74,9 +74,9 @@ def read_reserves(inputs: Inputs, stations: Traders, units: Units, plants: Plant
 
 
 def _startable_mw(stations: Traders, units: Units, plants: Plants) -> Floats:
-    """By period and station: the most output in the period of a start."""
+    """By period and station: the most output in the period of a start that needs no notice."""
     most_mw = np.zeros(stations.max_p_mw.shape)
-    most_mw[:, units.station] = ~units.unavailable * np.clip(
+    most_mw[:, units.station] = ~(units.unavailable | units.has_trajectory) * np.clip(
         stations.max_p_mw[:, units.station], 0, units.startup_ramp_mw
     )
     hydro = stations.positions(np.full(len(plants), "gen"), plants.gen)

@@ -8,6 +8,7 @@ from hydromarket.arrays import Flags, Floats, Ints
 from hydromarket.case.frozen import Frozen
 from hydromarket.case.options import Options
 from hydromarket.case.traders import Traders
+from hydromarket.case.trajectories import Trajectory, read_trajectories
 from hydromarket.case.water.plants import Plants
 from hydromarket.tables.declaration.trade_schema import COMMITMENT
 from hydromarket.tables.faults import Faults
@@ -51,9 +52,15 @@ class Units(Frozen):
     outage: Flags  # by period: out of service, or derated or offered below its minimum
     unavailable: Flags  # by period: in an outage, or fixed at zero
     steps: Steps
+    startup_trajectory: Trajectory
+    shutdown_trajectory: Trajectory
 
     def __len__(self) -> int:
         return len(self.station)
+
+    @property
+    def has_trajectory(self) -> Flags:
+        return self.startup_trajectory.length_h + self.shutdown_trajectory.length_h > 0
 
     @property
     def stop_from_mw(self) -> Floats:
@@ -99,7 +106,9 @@ def read_units(
     fixed, idle = stations.fixed[station], stations.max_p_mw[:, station] == 0
     wanted = data.pop("must_run") > 0
     must_run = (wanted | (fixed & ~idle)) & ~outage
-    _excuse_after_outages(must_run, outage, data, inputs.duration_h)
+    rising, falling = read_trajectories(inputs, stations, station, data, faults)
+    del data["initial_trajectory_h"]
+    _excuse_after_outages(must_run, outage, data, rising.length_h, inputs.duration_h)
     return Units(
         station=station,
         must_run=must_run,
@@ -107,6 +116,8 @@ def read_units(
         unavailable=outage | (fixed & idle & ~wanted),
         initial_reserve_mw=np.zeros(len(station)),
         steps=_steps(inputs, stations, station, data["startup_price"]),
+        startup_trajectory=rising,
+        shutdown_trajectory=falling,
         **data,
     )
 
@@ -121,15 +132,17 @@ def _outages(stations: Traders, plants: Plants) -> Flags:
 
 
 def _excuse_after_outages(
-    must_run: Flags, outage: Flags, data: dict[str, Floats], duration_h: Floats
+    must_run: Flags, outage: Flags, data: dict[str, Floats], rising_h: Floats, duration_h: Floats
 ) -> None:
-    """A unit that an outage stops need not run until its minimum down time is over."""
+    """After an outage a unit need not run until its minimum down time and start-up are over."""
     begin_h = np.cumsum(duration_h) - duration_h
     for period in np.flatnonzero(outage.any(axis=1)):
         was_on = must_run[period - 1] if period else data["initial_on"] == 1
         tripped = np.flatnonzero(outage[period] & was_on)
         down_h = begin_h[period:, None] - begin_h[period]
         must_run[period:, tripped] &= down_h >= data["min_down_h"][tripped] - TIME_TOLERANCE_H
+        back_h = np.maximum(down_h - duration_h[period], 0)
+        must_run[period:, outage[period]] &= back_h >= rising_h[outage[period]] - TIME_TOLERANCE_H
 
 
 def _steps(inputs: Inputs, stations: Traders, switchable: Ints, startup_price: Floats) -> Steps:

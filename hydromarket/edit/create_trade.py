@@ -75,6 +75,7 @@ def create_commitment(
     initial_on: bool | None = None,
     initial_duration_h: float = nan,
     initial_p_mw: float = nan,
+    initial_trajectory_h: float = nan,
     index: int | None = None,
     **kwargs: Any,
 ) -> int:
@@ -97,6 +98,23 @@ def create_startup_step(
     return append_some(
         net, trade_schema.STARTUP_STEP, arguments(trade_schema.STARTUP_STEP, locals()), index
     )
+
+
+@documented(trade_schema.TRAJECTORY)
+def create_trajectory(
+    net: pandapowerNet,
+    et: str,
+    element: int,
+    kind: str,
+    duration_h: ArrayLike,
+    p_mw: ArrayLike,
+    *,
+    index: ArrayLike | None = None,
+    **kwargs: Any,
+) -> Any:
+    """Add one step of a start-up or a shut-down, or a sequence of them. Returns their index."""
+    columns = arguments(trade_schema.TRAJECTORY, locals())
+    return append_some(net, trade_schema.TRAJECTORY, columns, index)
 
 
 @documented(trade_schema.BLOCK_ORDER)
@@ -122,6 +140,7 @@ create_bids = plural(trade_schema.BID, create_bid)
 create_block_orders = plural(trade_schema.BLOCK_ORDER, create_block_order)
 create_commitments = plural(trade_schema.COMMITMENT, create_commitment)
 create_startup_steps = plural(trade_schema.STARTUP_STEP, create_startup_step)
+create_trajectories = plural(trade_schema.TRAJECTORY, create_trajectory)
 
 
 def _set_limits_from_blocks(net: pandapowerNet, offers: Any) -> None:

@@ -31,7 +31,7 @@ def append_one(net: pandapowerNet, table: Table, given: dict[str, Any]) -> int:
     columns = arguments(table, given)
     if any(np.ndim(value) for value in columns.values()):
         raise InputError(
-            f"create_{table.name} takes single values; use create_{table.name}s for many rows, or "
+            f"create_{table.name} takes single values; use create_{table.plural} for many rows, or "
             "create_market_profile for a value that changes with time"
         )
     return int(append(net, table, columns, given["index"])[0])
@@ -60,7 +60,7 @@ def plural(table: Table, singular: Callable[..., Any]) -> Callable[..., Ints]:
     signature = inspect.Signature(
         [p.replace(annotation=p.empty) for name, p in parameters.items() if name in kept]
     )
-    name = f"{singular.__name__}s"
+    name = f"create_{table.plural}"
 
     def create(*args: Any, **kwargs: Any) -> Ints:
         check_keywords(name, kwargs, [*signature.parameters], True)

@@ -51,6 +51,7 @@ def can_idle(case: Case) -> Flags:
         & np.isinf(np.vstack([ramps, units.max_startups])).all(axis=0)
         & (units.min_up_h + units.min_down_h == 0)
         & ~np.isin(np.arange(len(units)), units.steps.unit)
+        & ~units.has_trajectory
     )
     offers = case.reserves.offers
     idles &= ~np.isin(units.station, offers.station[offers.offline_p_mw.any(axis=0)])
@@ -83,7 +84,7 @@ def minimum_times(form: Formulation, case: Case, switching: Switching) -> None:
     An outage ends the minimum up time of the starts before it.
     """
     on, units = switching.on, case.units
-    up = _windows(case.duration_h, units.min_up_h, units.back_since.ravel())
+    up = windows(case.duration_h, units.min_up_h, units.back_since.ravel())
     started, stopped = mapped(up, switching.start, on.shape), recent_stops(case, switching)
     form.at_most("min_up", started - on, lazy=True)
     form.at_most("min_down", stopped + on, 1, lazy=True)
@@ -91,7 +92,7 @@ def minimum_times(form: Formulation, case: Case, switching: Switching) -> None:
 
 def recent_stops(case: Case, switching: Switching) -> cp.Expression:
     """By period and unit: the stops in it, or less than the minimum down time before it."""
-    down = _windows(case.duration_h, case.units.min_down_h)
+    down = windows(case.duration_h, case.units.min_down_h)
     return mapped(down, switching.stop, switching.on.shape)
 
 
@@ -104,14 +105,14 @@ def cold_starts(form: Formulation, case: Case, switching: Switching) -> None:
     """A start pays a step's rise unless the unit stopped within the step's time before it."""
     steps = case.units.steps
     start, stop = take(switching.start, steps.unit), take(switching.stop, steps.unit)
-    stopped = mapped(_windows(case.duration_h, steps.off_h), stop, stop.shape) - stop
+    stopped = mapped(windows(case.duration_h, steps.off_h), stop, stop.shape) - stop
     still_warm = case.units.still(False, steps.off_h, case.duration_h, steps.unit)
     cold = form.variable("cold_start", 0, ~still_warm)
     form.at_most("cold_start", start - stopped - cold, where=~still_warm, lazy=True)
     form.costs.append(cp.sum(times(steps.rise, cold)))
 
 
-def _windows(duration_h: Floats, length_h: Floats, earliest: Ints | int = 0) -> sp.csr_array:
+def windows(duration_h: Floats, length_h: Floats, earliest: Ints | int = 0) -> sp.csr_array:
     """Sums each period with those that began less than a unit's `length_h` before it."""
     begin_h = np.cumsum(duration_h) - duration_h
     n_units = len(length_h)

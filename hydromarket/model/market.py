@@ -14,6 +14,7 @@ from hydromarket.model.network import Losses, add_network
 from hydromarket.model.ramps import add_ramps
 from hydromarket.model.reserves import add_reserves, requirement
 from hydromarket.model.trading import add_bids, add_offers, stations_running
+from hydromarket.model.trajectories import Trajectories, add_trajectories
 from hydromarket.model.water.hydraulics import Hydraulics, add_hydraulics
 from hydromarket.model.water.tangent import Around
 
@@ -40,6 +41,7 @@ class Market:
     load_mw: cp.Expression | None
     hydraulics: Hydraulics
     losses: Losses | None
+    trajectories: Trajectories | None
     group_sums: cp.Expression | None = None  # by period and group limit
 
     def extended(self, additions: Additions) -> "Market":
@@ -73,10 +75,12 @@ def formulate(case: Case, tight: bool = True, around: Around | None = None) -> M
     # Keeps the problem a problem when every power is fixed.
     form.costs.append(form.variable("nothing", np.zeros(1), 0)[0])
     switching = add_commitment(form, case) if len(case.units) else None
-    output = None
+    output = trajectories = None
+    if switching and case.units.has_trajectory.any():
+        trajectories = add_trajectories(form, case, switching)
     if len(case.stations):
         running = stations_running(case, switching.on if switching else None)
-        p_mw = add_offers(form, case, running, switching)
+        p_mw = add_offers(form, case, running, switching, trajectories)
         output = add_reserves(form, case, p_mw, running, switching)
     if output and switching:
         add_ramps(form, case, output, switching)
@@ -90,5 +94,5 @@ def formulate(case: Case, tight: bool = True, around: Around | None = None) -> M
         add_storages(form, case)
     if len(case.links):
         add_links(form, case)
-    market = Market(case, form, load_mw, hydraulics, add_network(form, case))
+    market = Market(case, form, load_mw, hydraulics, add_network(form, case), trajectories)
     return replace(market, group_sums=add_group_limits(market)) if len(case.groups) else market

@@ -17,6 +17,7 @@ from hydromarket.model.formulation import (
     take,
     times,
 )
+from hydromarket.model.trajectories import Trajectories
 
 
 def stations_running(case: Case, on: cp.Expression | None) -> cp.Expression:
@@ -27,9 +28,13 @@ def stations_running(case: Case, on: cp.Expression | None) -> cp.Expression:
 
 
 def add_offers(
-    form: Formulation, case: Case, running: cp.Expression, switching: Switching | None
+    form: Formulation,
+    case: Case,
+    running: cp.Expression,
+    switching: Switching | None,
+    trajectories: Trajectories | None,
 ) -> cp.Expression:
-    """(2)-(4). Returns the output by period and station."""
+    """(2)-(4). Returns the output while on, by period and station."""
     stations = case.stations
     sold_mw, cost = _accept_blocks(form, "offer", case, stations, running)
     if switching and "offer_block_mw" in form.variables:
@@ -38,7 +43,7 @@ def add_offers(
         sold_mw, cost = block_orders(form, "offer", case, stations, running, sold_mw, cost)
     most_mw = np.maximum(stations.max_p_mw, 0)
     p_mw = form.variable("p_mw", np.minimum(stations.min_p_mw, 0), most_mw)
-    form.equal("station_output", p_mw, sold_mw)
+    form.equal("station_output", p_mw, sold_mw + trajectories.p_mw if trajectories else sold_mw)
     form.costs.append(cost)
     form.inject(p_mw, stations.node)
     return sold_mw

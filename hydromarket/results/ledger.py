@@ -11,7 +11,7 @@ from hydromarket.results.grid import link_ends_mw
 from hydromarket.results.groups import penalty_per_h
 from hydromarket.results.prices import Prices
 from hydromarket.results.solution import Solution
-from hydromarket.results.trade import accepted, ordered_mw, switched
+from hydromarket.results.trade import accepted, ordered_mw, output_mw, switched
 
 AMOUNTS = ("energy_mwh", "energy_revenue", "reserve_revenue", "cost", "worth")
 
@@ -60,7 +60,7 @@ def keep_books(solution: Solution, prices: Prices) -> Ledger:
 def _stations(ledger: Ledger, solution: Solution, price: Floats, prices: Prices) -> None:
     stations, reserves = solution.case.stations, solution.case.reserves
     on, held_mw = switched(solution)[0], solution.values("reserve_mw")
-    p_mw = solution.values("p_mw") * on - ordered_mw(solution, "offer", stations)
+    p_mw = output_mw(solution) - ordered_mw(solution, "offer", stations)
     reserve_price = prices.requirement @ reserves.serves[reserves.offered].T
     paid, asked = (
         sum_columns(held_mw * each, reserves.offers.station, len(stations))
@@ -84,7 +84,9 @@ def _commitment_cost_per_h(solution: Solution) -> Floats:
         units.steps.rise * solution.values("cold_start"), units.steps.unit, len(units)
     )
     per_h = units.no_load_price_per_h * on + (units.startup_price * start + cold) / case.hours
-    return sum_columns(per_h, units.station, len(case.stations))
+    per_h = sum_columns(per_h, units.station, len(case.stations))
+    trajectories = solution.market.trajectories
+    return per_h + solution.evaluated(trajectories.cost_per_h) if trajectories else per_h
 
 
 def _loads(ledger: Ledger, solution: Solution, price: Floats) -> None:

@@ -4,7 +4,7 @@ SUMMARY = "res_market"
 
 _STATION = {
     "p_mw": "output",
-    "on": "whether it runs",
+    "on": "whether it runs; not so in a trajectory",
     "startup": "whether it starts in this period",
 }
 _BLOCK = {"p_mw": "accepted part of the block; `element` is the row's index"}

@@ -39,9 +39,16 @@ def switched(solution: Solution) -> tuple[Flags, Flags]:
     return on, startup
 
 
+def output_mw(solution: Solution) -> Floats:
+    """By period and station: exactly zero while off, unless it follows a trajectory."""
+    p_mw, on = solution.values("p_mw"), switched(solution)[0]
+    trajectories = solution.market.trajectories
+    return np.where(on, p_mw, solution.evaluated(trajectories.p_mw) if trajectories else 0)
+
+
 def _stations(solution: Solution) -> dict[str, pd.DataFrame]:
     stations, (on, startup) = solution.case.stations, switched(solution)
-    p_mw = solution.values("p_mw") * on
+    p_mw = output_mw(solution)
     tables = {"offer": _blocks("offer", stations, p_mw - ordered_mw(solution, "offer", stations))}
     for et in STATION_TABLES:
         own = stations.et == et

@@ -7,12 +7,14 @@ from hydromarket.arrays import Flags, Floats
 from hydromarket.case.traders import NO_ROW, Traders
 from hydromarket.tables.keys import frame_of
 from hydromarket.verify.audit import Audit
+from hydromarket.verify.trajectories import check_trajectories
 
 
 def check_stations(audit: Audit, p_mw: Floats, on: Flags) -> None:
     stations = audit.case.stations
-    audit.at_least("min_p_mw", stations.et, stations.element, p_mw, stations.min_p_mw * on, "MW")
-    audit.at_most("max_p_mw", stations.et, stations.element, p_mw, stations.max_p_mw * on, "MW")
+    who, free_mw = (stations.et, stations.element), p_mw * ~check_trajectories(audit, p_mw, on)
+    audit.at_least("min_p_mw", *who, free_mw, stations.min_p_mw * on, "MW")
+    audit.at_most("max_p_mw", *who, free_mw, stations.max_p_mw * on, "MW")
     audit.cost += _check_trade(audit, "offer", stations, p_mw, on)
     audit.inject(p_mw, stations.node)
 

@@ -13,7 +13,7 @@ from tests.markets import cleared, demand, grid, station
 
 @pytest.mark.parametrize("table", MARKET_TABLES.values(), ids=MARKET_TABLES)
 def test_creators_take_and_document_every_declared_column(table):
-    for name in (f"create_{table.name}", f"create_{table.name}s"):
+    for name in (f"create_{table.name}", f"create_{table.plural}"):
         creator = getattr(hm, name)
         assert set(table.names) <= set(inspect.signature(creator).parameters)
         assert all(

@@ -75,6 +75,9 @@ TOO_MUCH = {
     "min_up": _state("min_up_h", "must stay on for min_up_h, but cannot"),
     "min_down": _state("min_down_h", "must stay off for min_down_h, but cannot"),
     "max_startups": _state("max_startups", "needs {} starts beyond max_startups", unit="starts"),
+    "trajectory_time": _state("trajectory", "has no time for its trajectories between two runs"),
+    "trajectory_too_soon": _state("trajectory", "has no time for its trajectory before a start"),
+    "trajectory_under_way": _state("initial_trajectory_h", "must finish its start-up, but cannot"),
     "pump_min": _exceeded("hydro_pump", "min_p_mw", "MW"),
     "pump_or_generate": _state("exclusive", "must run together with a plant", "pair"),
     "initial_shutdown_ramp": _state(

@@ -46,6 +46,7 @@ def traders_in_the_way(
             yield from _plants(solution, inputs, pressure)
         yield from _reserve_offers(solution, inputs)
         yield from _absent_stations(solution, inputs, short)
+        yield from _trajectories(solution, inputs, surplus)
     yield from _loads(case.loads, inputs, short[:, case.loads.node], surplus[:, case.loads.node])
     yield from _orders(solution, "offer", case.stations, short)
     yield from _orders(solution, "bid", case.loads, surplus)
@@ -68,7 +69,7 @@ def _pressure(solution: Solution, short: Flags, surplus: Flags, found: list[Find
     kept_off = {
         (each.table, each.element)
         for each in found
-        if each.limit in ("min_up_h", "min_down_h", "max_startups")
+        if each.limit in ("min_up_h", "min_down_h", "max_startups", "trajectory")
     }
     free = [key not in kept_off for key in zip(stations.et, stations.element, strict=True)]
     return _Pressure(
@@ -108,6 +109,13 @@ def _discharge_pressure(solution: Solution) -> tuple[Flags, Flags]:
         + flow @ rivers.of_discharge.T
     )
     return gain > PRESSING, gain < -PRESSING
+
+
+def _trajectories(solution: Solution, inputs: Inputs, surplus: Flags) -> Iterator[Finding]:
+    case, p_mw = solution.case, solution.values("p_mw")[:, solution.case.units.station]
+    following = case.units.has_trajectory & (solution.values("on") < 1e-6) & (p_mw > _NEAR_MW)
+    unwanted = surplus[:, case.stations.node[case.units.station]]
+    yield from held(owners(case, inputs, "unit"), following & unwanted, "trajectory", p_mw)
 
 
 def _wanted_offers(solution: Solution) -> Flags:

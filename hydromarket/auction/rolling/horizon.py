@@ -100,12 +100,17 @@ def clear_rolling(
 
 
 def _windows(case: Case, step_h: float, lookahead_h: float) -> Iterator[tuple[slice, slice]]:
-    """The periods that are kept, and those in view: also all of any order that begins."""
+    """The periods that are kept, and those in view.
+
+    In view are also all of any order that begins, and any start whose trajectory could begin.
+    """
+    notice_h = case.units.startup_trajectory.length_h.max(initial=0)
     begin_h, first = case.rivers.edges_h[:-1] + TIME_TOLERANCE_H, 0
     ordered = np.hstack([case.stations.orders.p_mw, case.loads.orders.p_mw]) > 0
     while first < case.n_periods:
         due_h = case.rivers.edges_h[first] + np.array([step_h, step_h + lookahead_h])
         stop, end = np.maximum(np.searchsorted(begin_h, due_h), first + 1)
+        end = max(end, np.searchsorted(begin_h, case.edges_h[stop] + notice_h))
         begun = ordered[:, ordered[:stop].any(axis=0)].any(axis=1)
         yield slice(first, stop), slice(first, max(end, np.flatnonzero(begun).max(initial=0) + 1))
         first = stop

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hydromarket.arrays import Floats, lagged, sum_columns
+from hydromarket.arrays import Flags, Floats, lagged, sum_columns
 from hydromarket.case.case import Case
+from hydromarket.case.units import TIME_TOLERANCE_H
 from hydromarket.case.water.rivers import Parcels
 from hydromarket.results.hydro import volume_hm3
 from hydromarket.results.solution import Solution
@@ -19,11 +20,13 @@ class State:
     volume_hm3: Floats  # by reservoir, as the next
     release_m3_per_s: Floats
     in_transit: Parcels
-    on: Floats  # by unit, as the next four
+    on: Floats  # by unit, as the next six
     duration_h: Floats  # on or off
     p_mw: Floats
     reserve_mw: Floats  # upward
     starts: Floats  # so far
+    startup_h: Floats  # since a trajectory under way began, as the next; otherwise infinite
+    shutdown_h: Floats
     e_mwh: Floats  # by storage
     accepted_offers: Floats  # by block order, as the next
     accepted_bids: Floats
@@ -41,6 +44,8 @@ def initial_state(case: Case) -> State:
         p_mw=units.initial_p_mw,
         reserve_mw=units.initial_reserve_mw,
         starts=np.zeros(len(units)),
+        startup_h=units.startup_trajectory.elapsed_h,
+        shutdown_h=units.shutdown_trajectory.elapsed_h,
         e_mwh=case.storages.initial_e_mwh,
         accepted_offers=case.stations.orders.accepted,
         accepted_bids=case.loads.orders.accepted,
@@ -70,11 +75,37 @@ def advanced(state: State, schedule: Solution, n_kept: int) -> State:
         p_mw=schedule.values("p_mw")[last, units.station] * on[last],
         reserve_mw=up_mw[last, units.station],
         starts=state.starts + (change > 0).sum(axis=0),
+        startup_h=_startup_h(schedule, n_kept),
+        shutdown_h=_shutdown_h(case, change < 0, until_end_h),
         e_mwh=schedule.values("storage_e_mwh")[last],
         accepted_offers=_decided(schedule, "offer", n_kept),
         accepted_bids=_decided(schedule, "bid", n_kept),
         group_total=state.group_total + summed[:n_kept].sum(axis=0),
     )
+
+
+def _startup_h(schedule: Solution, n_kept: int) -> Floats:
+    """A start in the look-ahead is decided once its trajectory has begun."""
+    case, rising = schedule.case, schedule.case.units.startup_trajectory
+    end_h, starts = case.edges_h[n_kept], schedule.values("start")[n_kept:] > 0.5
+    start_h = np.where(starts, case.edges_h[n_kept:-1, None], np.inf).min(axis=0, initial=np.inf)
+    elapsed_h = end_h - start_h + rising.length_h
+    still_due = np.isfinite(case.start_due_h) & (case.start_due_h >= end_h)
+    return np.select(
+        [still_due & ~case.units.outage[:n_kept].any(axis=0), elapsed_h > TIME_TOLERANCE_H],
+        [rising.elapsed_h + end_h, elapsed_h],
+        np.inf,
+    )
+
+
+def _shutdown_h(case: Case, stops: Flags, until_end_h: Floats) -> Floats:
+    """The time since the last stop, unless an outage has cut its trajectory off."""
+    stop_h, outage_h = (
+        np.where(when, until_end_h, np.inf).min(axis=0)
+        for when in (stops, case.units.outage[: len(stops)])
+    )
+    stop_h = np.minimum(stop_h, case.units.shutdown_trajectory.elapsed_h + until_end_h[0])
+    return np.where(outage_h <= stop_h, np.inf, stop_h)
 
 
 def _decided(schedule: Solution, table: str, n_kept: int) -> Floats:

@@ -39,6 +39,8 @@ def window(case: Case, periods: slice, state: State, targets: Targets) -> Case:
             initial_reserve_mw=state.reserve_mw,
             max_startups=np.maximum(targets.starts - state.starts, 0),
             steps=cut(case.units.steps),
+            startup_trajectory=cut(case.units.startup_trajectory, elapsed_h=state.startup_h),
+            shutdown_trajectory=cut(case.units.shutdown_trajectory, elapsed_h=state.shutdown_h),
         ),
         storages=cut(case.storages, initial_e_mwh=state.e_mwh, min_final_e_mwh=targets.e_mwh),
         links=cut(case.links),

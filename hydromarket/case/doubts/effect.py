@@ -3,6 +3,7 @@
 import numpy as np
 
 from hydromarket.case.case import Case
+from hydromarket.case.trajectories import ceiling_mw
 from hydromarket.tables.faults import doubt
 from hydromarket.tables.inputs import Inputs
 
@@ -37,6 +38,28 @@ def idle_cells(inputs: Inputs, case: Case) -> None:
         storages.min_final_e_mwh,
         fixed & (storages.min_final_e_mwh > 0),
         "has no effect on a storage that is fixed at p_mw; make it controllable",
+    )
+
+
+def trajectories(inputs: Inputs, case: Case) -> None:
+    steps, offers, stations = inputs["trajectory"], inputs["power_reserve_offer"], case.stations
+    if steps.empty:
+        return
+    station = stations.positions(steps.et, steps.element)
+    most_mw = ceiling_mw(stations).max(axis=0)[station]
+    doubt(
+        "trajectory",
+        steps.p_mw,
+        (steps.p_mw > most_mw + 1e-6) & stations.available.any(axis=0)[station],
+        "is cut to the {:g} MW that the station can give at most; correct one of them",
+        most_mw,
+    )
+    offline_mw = inputs.series("power_reserve_offer", "offline_p_mw")
+    doubt(
+        "power_reserve_offer",
+        offers.offline_p_mw,
+        offline_mw.any(axis=0) & np.isin(case.reserves.offers.station, station),
+        "has no effect, since a station with a trajectory cannot start at once; clear it",
     )
 
 

@@ -15,6 +15,7 @@ def warn_of_doubts(net: pandapowerNet, inputs: Inputs, case: Case) -> None:
     energy.fractions(inputs)
     effect.unread_profiles(inputs, case)
     effect.idle_cells(inputs, case)
+    effect.trajectories(inputs, case)
     if len(case.reservoirs):
         starts.water(inputs)
         energy.level_curves(inputs)

@@ -18,6 +18,7 @@ from hydromarket.tables.checks.trade_rules import (
     check_commitment,
     check_reserves,
     check_startup_steps,
+    check_trajectories,
 )
 from hydromarket.tables.checks.water_rules import (
     check_cascade,
@@ -70,6 +71,7 @@ def read_inputs(net: pandapowerNet, faults: Faults) -> Inputs:
         check_blocks,
         check_commitment,
         check_startup_steps,
+        check_trajectories,
         check_reserves,
         check_horizon_limits,
         check_curves,

@@ -46,7 +46,10 @@ def check_commitment(inputs: Inputs, faults: Faults) -> None:
                 "commitment", rows.index[position], column, rows[column].iloc[position], problem
             )
     running = (rows.initial_on == 0) & (rows.initial_p_mw.abs() > 0)
-    faults.flag("commitment", rows.initial_p_mw, running, "must be 0 while initial_on is False")
+    problem = "must be 0 while initial_on is False"
+    if len(inputs["trajectory"]):
+        problem += "; initial_duration_h or initial_trajectory_h places a station in its trajectory"
+    faults.flag("commitment", rows.initial_p_mw, running, problem)
 
 
 def check_startup_steps(inputs: Inputs, faults: Faults) -> None:
@@ -65,6 +68,29 @@ def check_startup_steps(inputs: Inputs, faults: Faults) -> None:
         "is below the price of an earlier start; a start may not get cheaper with the time off"
     )
     faults.flag("startup_step", steps.startup_price, steps.startup_price < before, problem)
+
+
+def check_trajectories(inputs: Inputs, faults: Faults) -> None:
+    steps, units = inputs["trajectory"].dropna(), inputs["commitment"]
+    under_way = units.initial_trajectory_h > 0
+    if steps.empty and not under_way.any():
+        return
+    stations, committed = (pd.MultiIndex.from_frame(t[["et", "element"]]) for t in (steps, units))
+    hydro = (steps.et == "gen") & steps.element.isin(inputs["hydro_plant"].gen)
+    problem = "is a hydro plant, whose output always follows from its water; use ramps instead"
+    faults.flag("trajectory", steps.element, hydro, problem)
+    missing = ~hydro & ~stations.isin(committed)
+    faults.flag("trajectory", steps.element, missing, "has no commitment row; add one")
+    length_h = steps[steps.kind == "startup"].groupby(["et", "element"]).duration_h.sum()
+    length_h = length_h.reindex(committed, fill_value=0).to_numpy()
+    for wrong, problem in (
+        (units.initial_on != 0, "is for a station that is not on yet; set initial_on to False"),
+        (
+            units.initial_trajectory_h > length_h + 1e-9,
+            "is longer than the station's startup rows in trajectory last; correct one of them",
+        ),
+    ):
+        faults.flag("commitment", units.initial_trajectory_h, under_way & wrong, problem)
 
 
 def check_reserves(inputs: Inputs, faults: Faults) -> None:

@@ -48,6 +48,10 @@ class Table:
         return self.columns[self.names.index(name)]
 
     @property
+    def plural(self) -> str:
+        return f"{self.name[:-1]}ies" if self.name.endswith("y") else f"{self.name}s"
+
+    @property
     def names(self) -> list[str]:
         return [column.name for column in self.columns]
 

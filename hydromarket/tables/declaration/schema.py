@@ -38,6 +38,7 @@ MARKET_TABLES = {
         trade_schema.BLOCK_ORDER,
         trade_schema.COMMITMENT,
         trade_schema.STARTUP_STEP,
+        trade_schema.TRAJECTORY,
         water_schema.HYDRO_RESERVOIR,
         water_schema.HYDRO_PLANT,
         water_schema.HYDRO_CURVE,

@@ -52,6 +52,7 @@ COMMITMENT = Table(
         Column("initial_on", "state before the horizon; none: free, at no start", kind="flag"),
         ceiling("initial_duration_h", "time already spent in that state", "h", varies=False),
         Column("initial_p_mw", "output before the horizon, which ties the first ramps", "MW"),
+        amount("initial_trajectory_h", "time already spent in its start-up trajectory", "h", False),
     ),
     unique=("et", "element"),
 )
@@ -69,6 +70,24 @@ STARTUP_STEP = Table(
         ),
     ),
     unique=("et", "element", "off_h"),
+)
+
+TRAJECTORY = Table(
+    "trajectory",
+    "The fixed output before a station is on and after it was, in steps that count in row order.",
+    (
+        STATION,
+        ELEMENT,
+        Column(
+            "kind",
+            "before the first period on, or after the last",
+            kind="text",
+            required=True,
+            choices=("startup", "shutdown"),
+        ),
+        Column("duration_h", "the step's length", "h", required=True, above=0),
+        Column("p_mw", "output during the step", "MW", required=True, least=0),
+    ),
 )
 
 BLOCK_ORDER = Table(
