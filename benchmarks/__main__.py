@@ -15,7 +15,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 import hydromarket as hm
-from benchmarks import features, hard, opf, rivals, scale, speed
+from benchmarks import features, hard, operators, opf, rivals, scale, speed
 from benchmarks.timing import Row
 
 
@@ -37,6 +37,8 @@ def suites(brazil: Path | None, setup: hard.Setup) -> dict[str, Callable[[], Ite
         "security": features.security,
         "hull": features.hull_prices,
         "rolling": features.rolling_week,
+        "groups": operators.group_limits,
+        "trajectories": operators.trajectories,
     }
 
 
