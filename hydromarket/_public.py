@@ -15,6 +15,8 @@ from hydromarket.edit.create_curves import (
     create_forebay_curves,
     create_hydro_curve,
     create_hydro_curves,
+    create_hydro_plane,
+    create_hydro_planes,
     create_tailrace_curve,
     create_tailrace_curves,
 )
@@ -120,6 +122,8 @@ __all__ = [
     "create_group_limits",
     "create_hydro_curve",
     "create_hydro_curves",
+    "create_hydro_plane",
+    "create_hydro_planes",
     "create_hydro_plant",
     "create_hydro_plants",
     "create_hydro_pump",

@@ -19,7 +19,8 @@ def hydro_error(net: pandapowerNet, *, by_period: bool = False) -> pd.DataFrame:
     Returns a row for each plant, over the periods in which it runs: name, periods,
     mean_error_percent, std_error_percent, max_error_percent, energy_mwh and true_energy_mwh. With
     `by_period`, a row for each period and plant: p_mw, true_p_mw, head_m, true_head_m and
-    error_percent. Errors are absolute, as a share of the true output.
+    error_percent. Errors are absolute, as a share of the true output. They are NaN for a plant
+    with planes, unless it has both level curves and an `efficiency_percent`.
     """
     case, inputs = cleared_water(net)
     lakes, plants, physics = case.reservoirs, case.plants.element, read_physics(inputs, case.plants)
@@ -27,11 +28,12 @@ def hydro_error(net: pandapowerNet, *, by_period: bool = False) -> pd.DataFrame:
         complete(net, "hydro_reservoir", name, lakes.element)
         for name in ("volume_hm3", "release_m3_per_s")
     )
-    p_mw, discharge, head_m = (
-        complete(net, "hydro_plant", name, plants)
-        for name in ("p_mw", "discharge_m3_per_s", "head_m")
+    p_mw, discharge = (
+        complete(net, "hydro_plant", name, plants) for name in ("p_mw", "discharge_m3_per_s")
     )
     true_head_m = physics.head_m(lakes.mean_volume_hm3(volume_hm3), release)
+    head_m, by_curve = true_head_m.copy(), case.plants.by_curve
+    head_m[:, by_curve] = complete(net, "hydro_plant", "head_m", plants[by_curve])
     true_mw, error = (
         physics.p_mw(true_head_m, discharge),
         physics.error_percent(p_mw, true_head_m, discharge),

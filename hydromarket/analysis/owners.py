@@ -45,9 +45,11 @@ def _shares(case: Case, plant_owner: np.ndarray) -> tuple[np.ndarray, Floats]:
     """The owners, and each one's share by reservoir and owner."""
     plants = case.plants
     owners = np.unique(np.append(plant_owner, NO_OWNER))
-    capacity_mw = (plant_owner == owners[:, None]) * (
-        plants.cells.span(plants.cells.p_mw)[1] + 1e-9
+    by_planes_mw = np.minimum(plants.most_mw, case.stations.max_p_mw[:, case.plant_station])
+    most_mw = np.where(
+        plants.by_curve, plants.cells.span(plants.cells.p_mw)[1], by_planes_mw.max(axis=0)
     )
+    capacity_mw = (plant_owner == owners[:, None]) * (most_mw + 1e-9)
     held_mw = sum_columns(capacity_mw, plants.reservoir, len(case.reservoirs)).T
     held_mw[~held_mw.any(axis=1)] = owners == NO_OWNER
     return owners, held_mw / held_mw.sum(axis=1, keepdims=True)

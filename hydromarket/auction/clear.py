@@ -26,6 +26,7 @@ from hydromarket.options import CLEAR_OPTIONS
 from hydromarket.results.access import drop_results
 from hydromarket.results.clearing import Clearing
 from hydromarket.results.grid import warn_of_overloads
+from hydromarket.results.penalties import warn_of_broken_water_limits
 from hydromarket.results.settlement import settle
 from hydromarket.results.store import store
 from hydromarket.solve.clock import Clock
@@ -119,6 +120,7 @@ class Model:
         facts = other_costs | asdict(case.options) | settings.recorded
         store(self._net, outcome.tables | {"settlement": settlement}, outcome.clearing, facts)
         warn_of_overloads(self._net, self._inputs)
+        warn_of_broken_water_limits(self._net, self._inputs, case.reservoirs)
         warn_if_stopped(outcome.clearing, settings.mip_gap)
         warn_of_reversed_links(self._net, self._inputs)
         return outcome.clearing

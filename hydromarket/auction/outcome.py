@@ -57,7 +57,7 @@ def find_outcome(
     clearing = Clearing(status, *_money(schedule), 0.0 - float(record.bound), float(record.gap), 0)
 
     physics = None
-    if settings.refine and len(market.case.plants):
+    if settings.refine and market.case.plants.by_curve.any():
         physics = read_physics(inputs, market.case.plants)
         if better := refined(schedule, physics, clock, progress):
             welfare, cost = _money(schedule := better)

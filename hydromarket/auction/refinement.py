@@ -81,7 +81,7 @@ def _warn(found: bool, clock: Clock) -> None:
 
 def _worst_error_percent(around: Around) -> float:
     errors = around.physics.error_percent(around.p_mw, around.head_m, around.discharge_m3_per_s)
-    return float(np.nanmax(mean_by_plant(errors), initial=0))
+    return float(np.nanmax(mean_by_plant(errors)[around.physics.plants.by_curve], initial=0))
 
 
 def _held_back(step: Solution, around: Around) -> Floats:
@@ -98,8 +98,9 @@ def _held_back(step: Solution, around: Around) -> Floats:
     most_mw, most_discharge = (
         plants.cells.span(each)[1] for each in (plants.cells.p_mw, plants.cells.discharge_m3_per_s)
     )
-    earned = sum_columns(price * most_mw / most_discharge, plants.reservoir, len(case.reservoirs))
-    earned /= np.maximum(np.bincount(plants.reservoir, minlength=len(case.reservoirs)), 1)
+    per_m3_per_s = price * most_mw / np.where(plants.by_curve, most_discharge, 1)
+    earned = sum_columns(per_m3_per_s, plants.reservoir, len(case.reservoirs))
+    earned /= np.maximum(np.bincount(plants.reservoir, plants.by_curve, len(case.reservoirs)), 1)
     return np.sign(gain) * (np.abs(gain) > _PRESSING * earned + 1e-6) * (around.reach < 1)
 
 
@@ -107,7 +108,7 @@ def _around(schedule: Solution, physics: Physics, reach: Floats) -> Around:
     case = schedule.case
     return Around(
         physics,
-        on=schedule.values("on")[:, case.plant_unit] > 0.5,
+        on=(schedule.values("on")[:, case.plant_unit] > 0.5) & case.plants.by_curve,
         p_mw=schedule.values("p_mw")[:, case.plant_station],
         discharge_m3_per_s=schedule.evaluated(schedule.market.hydraulics.discharge_m3_per_s),
         mean_volume_hm3=case.reservoirs.mean_volume_hm3(volume_hm3(schedule)),

@@ -33,6 +33,7 @@ _WATER_TABLES = (
     "hydro_reservoir",
     "hydro_plant",
     "hydro_curve",
+    "hydro_plane",
     "forebay_curve",
     "tailrace_curve",
     "forbidden_zone",
@@ -82,7 +83,13 @@ class Case(Frozen):
 
     @property
     def plant_unit(self) -> Ints:
-        return np.searchsorted(self.units.station, self.plant_station)
+        """-1 for a plant that does not switch."""
+        unit = np.searchsorted(self.units.station, self.plant_station)
+        return np.where(self.plants.switches, unit, -1)
+
+    @property
+    def plant_available(self) -> Flags:
+        return self.stations.available[:, self.plant_station]
 
     @property
     def held_on(self) -> Flags:
@@ -133,7 +140,7 @@ def read_case(net: pandapowerNet, options: Options) -> tuple[Case, Inputs]:
         rivers = read_rivers(inputs, options.hydraulics, faults)
     faults.raise_any()  # what follows cannot be read from faulty tables
     grid = read_grid(without_absent_numbers(net, inputs), inputs, options, faults)
-    stations = read_stations(inputs, grid, costs, faults)
+    stations = read_stations(inputs, grid, costs, options.hydraulics, faults)
     check_outputs(inputs, plants, stations, faults)
     pumps = read_pumps(inputs, options.hydraulics)
     loads = read_loads(inputs, grid, costs, pumps, faults)

@@ -80,7 +80,7 @@ def _startable_mw(stations: Traders, units: Units, plants: Plants) -> Floats:
         stations.max_p_mw[:, units.station], 0, units.startup_ramp_mw
     )
     hydro = stations.positions(np.full(len(plants), "gen"), plants.gen)
-    most_mw[:, hydro] = np.minimum(most_mw[:, hydro], plants.cells.span(plants.cells.p_mw)[1])
+    most_mw[:, hydro] = np.minimum(most_mw[:, hydro], plants.most_mw)
     return most_mw * ~stations.fixed
 
 

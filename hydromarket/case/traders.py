@@ -75,9 +75,13 @@ class Traders(Frozen):
         return money * on
 
 
-def read_stations(inputs: Inputs, grid: Grid, costs: Costs, faults: Faults) -> Traders:
+def read_stations(
+    inputs: Inputs, grid: Grid, costs: Costs, hydraulics: bool, faults: Faults
+) -> Traders:
     reader = _Reader(inputs, grid, STATION_TABLES, "offer")
     reader.take_out_derated()
+    if hydraulics:
+        reader.take_out_shut_plants()
     return reader.read(costs, faults)
 
 
@@ -137,6 +141,13 @@ class _Reader:
         )
         may_take = np.where(np.isinf(self.min_p_mw), self.et == "ext_grid", self.min_p_mw < 0)
         self.available &= ~below & ~(to_zero & may_stop & ~may_take)
+
+    def take_out_shut_plants(self) -> None:
+        gens = self.inputs["hydro_plant"].gen
+        station = _positions(self.et, self.element, np.full(len(gens), "gen"), gens)
+        self.available[:, station] &= (
+            self.inputs.series("hydro_plant", "max_discharge_m3_per_s") > 0
+        )
 
     def add_pumps(self, pumps: Pumps) -> None:
         """A pump without bids takes power for the sake of the water alone: it bids zero."""

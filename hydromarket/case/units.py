@@ -9,7 +9,7 @@ from hydromarket.case.frozen import Frozen
 from hydromarket.case.options import Options
 from hydromarket.case.traders import Traders
 from hydromarket.case.trajectories import Trajectory, read_trajectories
-from hydromarket.case.water.plants import Plants
+from hydromarket.case.water.plants import Plants, switching_plants
 from hydromarket.tables.declaration.trade_schema import COMMITMENT
 from hydromarket.tables.faults import Faults
 from hydromarket.tables.inputs import Inputs
@@ -32,7 +32,7 @@ class Steps(Frozen):
 
 @dataclass(frozen=True)
 class Units(Frozen):
-    """Every station with a `commitment` row or a hydro plant. Names are the table's."""
+    """Every station with a `commitment` row or a plant that switches. Names are the table's."""
 
     station: Ints
     startup_price: Floats  # by period
@@ -83,7 +83,7 @@ class Units(Frozen):
 def read_units(
     inputs: Inputs, stations: Traders, plants: Plants, options: Options, faults: Faults
 ) -> Units:
-    rows, gens = inputs["commitment"], inputs["hydro_plant"].gen
+    rows, gens = inputs["commitment"], inputs["hydro_plant"].gen[switching_plants(inputs)]
     committed = stations.positions(rows.et, rows.element)
     hydro = stations.positions(np.full(len(gens), "gen"), gens)
     station = np.union1d(committed, hydro)
@@ -127,7 +127,11 @@ def _outages(stations: Traders, plants: Plants) -> Flags:
     outage = ~stations.available | (stations.min_p_mw > stations.max_p_mw)
     hydro = stations.positions(np.full(len(plants), "gen"), plants.gen)
     lowest_mw = plants.cells.span(plants.cells.p_mw)[0]
-    outage[:, hydro] |= (stations.max_p_mw[:, hydro] < lowest_mw - 1e-9) & ~stations.fixed[hydro]
+    capped = np.isfinite(plants.max_discharge_m3_per_s)
+    below = stations.max_p_mw[:, hydro] < lowest_mw - 1e-9
+    below |= plants.max_discharge_m3_per_s < plants.cells.span(plants.cells.discharge_m3_per_s)[0]
+    below |= plants.switches & (plants.most_mw < stations.min_p_mw[:, hydro] - 1e-9) & capped
+    outage[:, hydro] |= below & ~stations.fixed[hydro]
     return outage
 
 

@@ -35,6 +35,23 @@ def create_hydro_curve(
     return append_some(net, water_schema.HYDRO_CURVE, columns, index)
 
 
+@documented(water_schema.HYDRO_PLANE)
+def create_hydro_plane(
+    net: pandapowerNet,
+    hydro_plant: int,
+    p_mw: ArrayLike,
+    mw_per_m3_per_s: ArrayLike,
+    mw_per_hm3: ArrayLike = nan,
+    mw_per_spill_m3_per_s: ArrayLike = nan,
+    *,
+    index: ArrayLike | None = None,
+    **kwargs: Any,
+) -> Any:
+    """Limit a plant's output by one plane, or by a sequence of them. Returns their index."""
+    columns = arguments(water_schema.HYDRO_PLANE, locals())
+    return append_some(net, water_schema.HYDRO_PLANE, columns, index)
+
+
 @documented(water_schema.FOREBAY_CURVE)
 def create_forebay_curve(
     net: pandapowerNet,
@@ -72,7 +89,7 @@ def create_tailrace_curve(
 
     `polynomial` holds the coefficients of the paper's (16), constant first, in place of
     `elevation_m`. It is sampled at `release_m3_per_s`, by default across the reservoir's release
-    limits or, without an upper one, up to the largest discharge of the plant's curve.
+    limits or, without an upper one, up to the plant's largest discharge.
     """
     columns = arguments(water_schema.TAILRACE_CURVE, locals())
     if polynomial is not None:
@@ -81,7 +98,8 @@ def create_tailrace_curve(
             numbers(curve, "hydro_plant") == hydro_plant
         ]
         reservoir = _cell(net, "hydro_plant", hydro_plant, "reservoir")
-        most = discharges.max() if discharges.size else nan
+        cap = _cell(net, "hydro_plant", hydro_plant, "max_discharge_m3_per_s")
+        most = discharges.max() if discharges.size else cap if cap < np.inf else nan
         _sample(net, columns, polynomial, "release_m3_per_s", reservoir, most)
     return append_some(net, water_schema.TAILRACE_CURVE, columns, index)
 
@@ -103,6 +121,7 @@ def create_forbidden_zone(
 
 
 create_hydro_curves = plural(water_schema.HYDRO_CURVE, create_hydro_curve)
+create_hydro_planes = plural(water_schema.HYDRO_PLANE, create_hydro_plane)
 create_forbidden_zones = plural(water_schema.FORBIDDEN_ZONE, create_forbidden_zone)
 create_forebay_curves = plural(water_schema.FOREBAY_CURVE, create_forebay_curve)
 create_tailrace_curves = plural(water_schema.TAILRACE_CURVE, create_tailrace_curve)

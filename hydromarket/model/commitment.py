@@ -55,7 +55,7 @@ def can_idle(case: Case) -> Flags:
     )
     offers = case.reserves.offers
     idles &= ~np.isin(units.station, offers.station[offers.offline_p_mw.any(axis=0)])
-    idles[case.plant_unit] &= is_simple(case)
+    idles[case.plant_unit[case.plants.switches & ~is_simple(case)]] = False
     return idles
 
 

@@ -64,9 +64,9 @@ class Market:
 
     @property
     def spilled(self) -> cp.Expression:
-        if (spill_m3_per_s := self.hydraulics.spill_m3_per_s) is None:
+        if (wasted_m3_per_s := self.hydraulics.wasted_m3_per_s) is None:
             return cp.Constant(0)
-        return cp.sum(times(self.case.hours, spill_m3_per_s))
+        return cp.sum(times(self.case.hours, wasted_m3_per_s))
 
 
 def formulate(case: Case, tight: bool = True, around: Around | None = None) -> Market:
@@ -75,7 +75,7 @@ def formulate(case: Case, tight: bool = True, around: Around | None = None) -> M
     # Keeps the problem a problem when every power is fixed.
     form.costs.append(form.variable("nothing", np.zeros(1), 0)[0])
     switching = add_commitment(form, case) if len(case.units) else None
-    output = trajectories = None
+    output = running = trajectories = None
     if switching and case.units.has_trajectory.any():
         trajectories = add_trajectories(form, case, switching)
     if len(case.stations):
@@ -89,7 +89,7 @@ def formulate(case: Case, tight: bool = True, around: Around | None = None) -> M
     load_mw = add_bids(form, case) if len(case.loads) else None
     hydraulics = Hydraulics()
     if len(case.reservoirs):
-        hydraulics = add_hydraulics(form, case, output, switching, load_mw, around)
+        hydraulics = add_hydraulics(form, case, output, running, load_mw, around)
     if len(case.storages):
         add_storages(form, case)
     if len(case.links):

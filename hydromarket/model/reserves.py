@@ -56,7 +56,7 @@ def spinning_part(
 ) -> cp.Expression:
     """What is held beyond the part of units that are off and free to start."""
     offers, units = case.reserves.offers, case.units
-    offering = offers.offline_p_mw > 0
+    offered = offers.offline_p_mw > 0
     # The offers of other stations get some unit, but no row.
     unit = np.minimum(np.searchsorted(units.station, offers.station), len(units) - 1)
     resting = times(units.min_down_h > 0, recent_stops(case, switching))
@@ -71,7 +71,7 @@ def spinning_part(
         ("reserve_startable", total_mw - times(offers.startable_mw, ready)),
         ("reserve_spinning", offline_mw - held_mw),
     ):
-        form.at_most(name, excess_mw, where=offering)
+        form.at_most(name, excess_mw, where=offered)
     return held_mw - offline_mw
 
 
@@ -80,27 +80,24 @@ def capacity(form: Formulation, case: Case, output: Output, running: cp.Expressi
     form.at_most(
         "reserve_above",
         output.high_mw - times(stations.max_p_mw, running),
-        where=_offers(case, True),
+        where=offering(case, True),
     )
     form.at_most(
         "reserve_below",
         times(stations.min_p_mw, running) - output.low_mw,
-        where=_offers(case, False),
+        where=offering(case, False),
     )
 
 
 def capacity_at_head(
     form: Formulation, case: Case, output: Output, least_mw: cp.Expression, most_mw: cp.Expression
 ) -> None:
-    """For plants, whose limits are given by period and plant."""
+    """For plants with curves, whose limits are given by period and plant."""
     station = case.plant_station
     output = output.of(station)
-    form.at_most(
-        "reserve_above_at_head", output.high_mw - most_mw, where=_offers(case, True)[station]
-    )
-    form.at_most(
-        "reserve_below_at_head", least_mw - output.low_mw, where=_offers(case, False)[station]
-    )
+    up, down = (offering(case, way)[station] & case.plants.by_curve for way in (True, False))
+    form.at_most("reserve_above_at_head", output.high_mw - most_mw, where=up)
+    form.at_most("reserve_below_at_head", least_mw - output.low_mw, where=down)
 
 
 def response(form: Formulation, case: Case, held_mw: cp.Expression, running: cp.Expression) -> None:
@@ -140,7 +137,7 @@ def requirement(form: Formulation, case: Case) -> None:
     form.shared.add("reserve_requirement")
 
 
-def _offers(case: Case, up: bool) -> Flags:
-    """By station."""
+def offering(case: Case, up: bool) -> Flags:
+    """By station: whether it offers reserve that way."""
     offers = case.reserves.offers
     return np.isin(np.arange(len(case.stations)), offers.station[offers.is_up == up])

@@ -4,9 +4,10 @@ import numpy as np
 import pandas as pd
 
 from hydromarket.arrays import Floats
-from hydromarket.case.water.physics import Physics
+from hydromarket.case.water.physics import Physics, read_physics
 from hydromarket.case.water.reservoirs import HM3_PER_M3_PER_S_H
 from hydromarket.results.frames import long_table
+from hydromarket.results.penalties import breaches
 from hydromarket.results.solution import Solution
 from hydromarket.tables.inputs import Inputs
 
@@ -28,6 +29,22 @@ def volume_hm3(solution: Solution) -> Floats:
     return initial_hm3 + HM3_PER_M3_PER_S_H * solution.values("stored")
 
 
+def excess(solution: Solution) -> tuple[Floats, Floats]:
+    """By period and reservoir: how far the volume is beyond soft limits, and the release."""
+    found = breaches(
+        solution.case.reservoirs, volume_hm3(solution), solution.values("release_m3_per_s")
+    )
+    return found[:3].sum(axis=0), found[3:].sum(axis=0)
+
+
+def penalties(solution: Solution) -> Floats:
+    """By period and reservoir with soft limits: what is paid."""
+    case, lakes = solution.case, solution.case.reservoirs
+    excess_hm3, excess_m3_per_s = excess(solution)
+    paid_hm3 = excess_hm3 + HM3_PER_M3_PER_S_H * case.hours * excess_m3_per_s
+    return paid_hm3[:, lakes.soft] * lakes.penalty_price_per_hm3[lakes.soft]
+
+
 def _plants(solution: Solution, inputs: Inputs, physics: Physics | None) -> pd.DataFrame:
     """Without hydraulics there is only each plant's output."""
     case, rows = solution.case, inputs["hydro_plant"]
@@ -36,7 +53,9 @@ def _plants(solution: Solution, inputs: Inputs, physics: Physics | None) -> pd.D
     if len(case.plants):
         discharge = solution.evaluated(solution.market.hydraulics.discharge_m3_per_s)
         mean_hm3 = case.reservoirs.mean_volume_hm3(volume_hm3(solution))
-        head_m = (physics or case.plants).head_m(mean_hm3, solution.values("release_m3_per_s"))
+        head_m = (physics or read_physics(inputs, case.plants)).reported_head_m(
+            mean_hm3, solution.values("release_m3_per_s"), refined=physics is not None
+        )
     return long_table(
         "hydro_plant", rows.index, p_mw=p_mw, discharge_m3_per_s=discharge, head_m=head_m
     )
@@ -46,6 +65,7 @@ def _reservoirs(solution: Solution) -> pd.DataFrame:
     if not len(lakes := solution.case.reservoirs):
         return long_table("hydro_reservoir", lakes.element)
     spill = np.round(solution.evaluated(solution.market.hydraulics.spill_m3_per_s), 8)
+    excess_hm3, excess_m3_per_s = excess(solution)
     return long_table(
         "hydro_reservoir",
         lakes.element,
@@ -53,6 +73,8 @@ def _reservoirs(solution: Solution) -> pd.DataFrame:
         release_m3_per_s=solution.values("release_m3_per_s"),
         spill_m3_per_s=np.maximum(spill, 0),
         water_value_per_hm3=-solution.duals("water_balance") / HM3_PER_M3_PER_S_H,
+        volume_excess_hm3=excess_hm3,
+        release_excess_m3_per_s=excess_m3_per_s,
     )
 
 

@@ -9,6 +9,7 @@ from hydromarket.arrays import Floats, Ints, sum_columns
 from hydromarket.case.traders import Traders
 from hydromarket.results.grid import link_ends_mw
 from hydromarket.results.groups import penalty_per_h
+from hydromarket.results.hydro import penalties
 from hydromarket.results.prices import Prices
 from hydromarket.results.solution import Solution
 from hydromarket.results.trade import accepted, ordered_mw, output_mw, switched
@@ -53,6 +54,9 @@ def keep_books(solution: Solution, prices: Prices) -> Ledger:
     _converters(ledger, solution, price)
     _reserves(ledger, solution, prices)
     ledger.book("group_limit", solution.case.groups.element, cost=penalty_per_h(solution))
+    if (lakes := solution.case.reservoirs).soft.any():
+        cost = penalties(solution) / solution.case.hours
+        ledger.book("hydro_reservoir", lakes.element[lakes.soft], cost=cost)
     _grid(ledger, solution, price, np.nan_to_num(prices.congestion))
     return ledger
 

@@ -63,13 +63,15 @@ RESULT_COLUMNS = {
     "hydro_plant": {
         "p_mw": "output",
         "discharge_m3_per_s": "flow through the turbines",
-        "head_m": "net head, also while off",
+        "head_m": "net head, also while off; NaN for a plant with planes and without levels",
     },
     "hydro_reservoir": {
         "volume_hm3": "volume at the end of the period",
         "release_m3_per_s": "discharge plus spill",
         "spill_m3_per_s": "release that passes the turbines by",
         "water_value_per_hm3": "welfare from one more hm3 of inflow in this period",
+        "volume_excess_hm3": "how far the volume is beyond a limit, at the penalty price",
+        "release_excess_m3_per_s": "how far the release is beyond a limit, at the penalty price",
     },
     "cascade_link": {
         "flow_m3_per_s": "what enters",

@@ -29,26 +29,52 @@ def check_plants(audit: Audit, station_mw: Floats, station_on: Flags, reserve_mw
     volume_hm3, release = (
         audit.read(_LAKE, name, lakes.element) for name in ("volume_hm3", "release_m3_per_s")
     )
-    discharge, head_m = (
-        audit.read(_PLANT, name, rows.index) for name in ("discharge_m3_per_s", "head_m")
-    )
+    plants, physics = case.plants, read_physics(audit.inputs, case.plants)
+    discharge = audit.read(_PLANT, "discharge_m3_per_s", rows.index)
+    head_m = audit.read(_PLANT, "head_m", rows.index, plants.by_curve)
     audit.equal("discharge_while_off", *who, discharge * ~on, 0, "m3/s")
-    physics = read_physics(audit.inputs, case.plants) if audit.refined else None
-    expected_m = (physics or case.plants).head_m(lakes.mean_volume_hm3(volume_hm3), release)
-    audit.equal("head", *who, head_m, expected_m, "m")
-    if physics:
-        errors = physics.error_percent(p_mw, head_m, discharge)
-        audit.at_most("hydro_error", *who, mean_by_plant(errors), REFINED_ERROR_PERCENT, "%")
-        beyond = physics.beyond_ends_percent(p_mw, head_m, discharge)
+    audit.at_least("negative_discharge", *who, discharge, 0, "m3/s")
+    audit.at_most("max_discharge_m3_per_s", *who, discharge, plants.max_discharge_m3_per_s, "m3/s")
+    mean_hm3 = lakes.mean_volume_hm3(volume_hm3)
+    audit.equal(
+        "head", *who, head_m, physics.reported_head_m(mean_hm3, release, audit.refined), "m"
+    )
+    if audit.refined:
+        errors = mean_by_plant(physics.error_percent(p_mw, head_m, discharge)) * plants.by_curve
+        audit.at_most("hydro_error", *who, errors, REFINED_ERROR_PERCENT, "%")
+        beyond = physics.beyond_ends_percent(p_mw, head_m, discharge) * plants.by_curve
         audit.at_most("hydro_curve", *who, beyond * on, REFINED_END_PERCENT, "%")
     else:
         points = np.stack([head_m, discharge, p_mw], axis=-1)
         audit.at_most("hydro_curve", *who, _distance_from_curve_mw(audit, points, on), 0, "MW")
     _check_zones(audit, p_mw, on)
-    range_mw = (
-        physics.range_mw(head_m) if physics else case.plants.ends(np.arange(len(rows)), head_m)[2:]
-    )
-    _check_reserves(audit, p_mw, range_mw, reserve_mw[:, :, station])
+    least_mw, most_mw = (physics if audit.refined else plants).range_mw(head_m)
+    margin_mw = audit.refined * REFINED_END_PERCENT / 100 * most_mw
+    if len(plants.planes):
+        allowed_mw, full_mw = (
+            _under_planes_mw(audit, each, mean_hm3)
+            for each in (discharge, plants.max_discharge_m3_per_s)
+        )
+        audit.at_most("hydro_plane", *who, np.where(on, p_mw, np.nan), allowed_mw, "MW")
+        most_mw = np.where(plants.by_curve, most_mw, full_mw)
+    room_mw = np.maximum([most_mw - p_mw, p_mw - least_mw], 0) + margin_mw
+    for held_mw, limit_mw in zip(reserve_mw[:, :, station], room_mw, strict=True):
+        audit.at_most("reserve_at_head", *who, held_mw, limit_mw, "MW")
+
+
+def _under_planes_mw(audit: Audit, discharge: Floats, mean_hm3: Floats) -> Floats:
+    """By period and plant: the lowest of its planes."""
+    spill = audit.read(_LAKE, "spill_m3_per_s", audit.case.reservoirs.element)
+    rows, lowest_mw = audit.inputs["hydro_plane"].fillna(0), np.full(discharge.shape, np.inf)
+    plants = audit.inputs.positions(_PLANT, rows.hydro_plant)
+    for plant, plane in zip(plants, rows.itertuples(), strict=True):
+        lake = audit.case.plants.reservoir[plant]
+        height_mw = plane.p_mw + plane.mw_per_hm3 * mean_hm3[:, lake]
+        height_mw += plane.mw_per_spill_m3_per_s * spill[:, lake]
+        if plane.mw_per_m3_per_s:  # the discharge may be infinite
+            height_mw += plane.mw_per_m3_per_s * discharge[:, plant]
+        lowest_mw[:, plant] = np.minimum(lowest_mw[:, plant], height_mw)
+    return lowest_mw
 
 
 def _check_zones(audit: Audit, p_mw: Floats, on: Flags) -> None:
@@ -62,26 +88,11 @@ def _check_zones(audit: Audit, p_mw: Floats, on: Flags) -> None:
     )
 
 
-def _check_reserves(audit: Audit, p_mw: Floats, range_mw: Floats, reserve_mw: Floats) -> None:
-    plants = audit.case.plants
-    least_mw, most_mw = range_mw
-    margin_mw = audit.refined * REFINED_END_PERCENT / 100 * most_mw
-    for held_mw, room_mw in zip(reserve_mw, (most_mw - p_mw, p_mw - least_mw), strict=True):
-        audit.at_most(
-            "reserve_at_head",
-            _PLANT,
-            plants.element,
-            held_mw,
-            np.maximum(room_mw, 0) + margin_mw,
-            "MW",
-        )
-
-
 def _distance_from_curve_mw(audit: Audit, points: Floats, on: Flags) -> Floats:
     """From (head, discharge, output) to the nearest cell, with head and discharge scaled to MW."""
     plants, cells = audit.case.plants, audit.case.plants.cells
     distance_mw = np.zeros(on.shape)
-    for plant in range(len(plants)):
+    for plant in plants.curves:
         corners = np.stack([cells.head_m, cells.discharge_m3_per_s, cells.p_mw], axis=1)[
             cells.plant == plant
         ]

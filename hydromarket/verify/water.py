@@ -44,9 +44,11 @@ def check_water(audit: Audit, station_on: Flags) -> None:
 
 def _check_limits(audit: Audit, volume_hm3: Floats, release: Floats, spill: Floats) -> None:
     lakes = audit.case.reservoirs
+    _check_penalties(audit, volume_hm3, release)
+    hard_hm3, hard_release = (np.where(lakes.soft, np.nan, each) for each in (volume_hm3, release))
     for name, values, unit in (
-        ("volume_hm3", volume_hm3, "hm3"),
-        ("release_m3_per_s", release, "m3/s"),
+        ("volume_hm3", hard_hm3, "hm3"),
+        ("release_m3_per_s", hard_release, "m3/s"),
         ("spill_m3_per_s", spill, "m3/s"),
     ):
         audit.at_least(
@@ -57,10 +59,30 @@ def _check_limits(audit: Audit, volume_hm3: Floats, release: Floats, spill: Floa
         )
     final_hm3 = np.full(volume_hm3.shape, -np.inf)
     final_hm3[-1] = lakes.min_final_volume_hm3
-    audit.at_least("min_final_volume_hm3", _LAKE, lakes.element, volume_hm3, final_hm3, "hm3")
+    audit.at_least("min_final_volume_hm3", _LAKE, lakes.element, hard_hm3, final_hm3, "hm3")
     change = np.abs(release - lagged(release, lakes.initial_release_m3_per_s))
     allowed = audit.case.hours * lakes.release_ramp_m3_per_s_per_h
     audit.at_most("release_ramp_m3_per_s_per_h", _LAKE, lakes.element, change, allowed, "m3/s")
+
+
+def _check_penalties(audit: Audit, volume_hm3: Floats, release: Floats) -> None:
+    """Soft limits may be broken by as much as is reported, and paid for."""
+    lakes, soft = audit.case.reservoirs, audit.case.reservoirs.soft
+    who, least_hm3 = (_LAKE, lakes.element[soft]), lakes.min_volume_hm3.copy()
+    least_hm3[-1] = np.maximum(least_hm3[-1], lakes.min_final_volume_hm3)
+    limits_hm3 = (least_hm3, lakes.max_volume_hm3)
+    limits_m3_per_s = (lakes.min_release_m3_per_s, lakes.max_release_m3_per_s)
+    hm3_per_m3_per_s, paid = _HM3_PER_M3_PER_S_H * audit.case.hours, np.zeros(soft.sum())
+    for name, column, unit, values, (least, most), hm3 in (
+        ("volume", "volume_excess_hm3", "hm3", volume_hm3, limits_hm3, 1.0),
+        ("release", "release_excess_m3_per_s", "m3/s", release, limits_m3_per_s, hm3_per_m3_per_s),
+    ):
+        reported = audit.read(_LAKE, column, who[1])
+        excess = np.maximum(least - values, 0) + np.maximum(values - most, 0)
+        audit.equal(column, *who, reported, excess[:, soft], unit)
+        audit.at_least(f"negative_{name}", *who, values[:, soft], 0, unit)
+        paid += lakes.penalty_price_per_hm3[soft] * (hm3 * reported).sum(axis=0)
+    audit.cost += paid.sum()
 
 
 def _check_links(

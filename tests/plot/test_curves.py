@@ -2,7 +2,7 @@ import pytest
 
 import hydromarket as hm
 from tests import pictured
-from tests.markets import near
+from tests.markets import demand, grid, near, station
 from tests.plot.drawn import labelled, legend
 
 
@@ -66,3 +66,18 @@ def test_without_water_results_there_are_only_curves(is_cleared):
         hm.create_hydro_curve(net, 0, 220, [0, 100], [0, 220])
     expected = ["Head 200 m"] if is_cleared else ["Head 220 m", "Head 200 m"]
     assert legend(hm.plot.performance(net, 0)) == expected
+
+
+def test_planes_are_outlined_at_the_least_and_the_most_volume():
+    net = grid()
+    demand(net, 70)
+    lake = hm.create_hydro_reservoir(net, 2, 10, 5)
+    index = hm.create_hydro_plant(net, station(net, 100, 0), lake)
+    hm.create_hydro_plane(net, index, [0, 20], [1, 0.5], [0, 1])
+    line = labelled(hm.plot.performance(net, index), "Volume 10 ")
+    assert line.get_xydata()[-1] == pytest.approx([72, 66])  # a fifth beyond the corner at 60
+    net.hydro_plant["max_discharge_m3_per_s"] = 100.0
+    hm.clear(net)
+    ax = hm.plot.performance(net, index)
+    assert labelled(ax, "Volume 2 ").get_xydata()[-1] == pytest.approx([100, 72])
+    assert labelled(ax, "Running").get_offsets()[0, 1] == pytest.approx(70)

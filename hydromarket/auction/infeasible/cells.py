@@ -16,6 +16,7 @@ _COLUMNS = {
     "rating": _RATING,
     "outage": (*_RATING, "max_loading_percent_nminus1"),
     "zone": ("min_p_mw", "max_p_mw"),
+    "plane": ("p_mw", "mw_per_m3_per_s", "mw_per_hm3", "mw_per_spill_m3_per_s"),
     "min_up_h": ("min_up_h", "initial_duration_h"),
     "min_down_h": ("min_down_h", "initial_duration_h"),
 }

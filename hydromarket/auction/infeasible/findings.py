@@ -19,6 +19,7 @@ _WORDS = {
     "in_service": "is out of service",
     "hydro_curve": "is held by the end of its hydro_curve at {} MW",
     "head_m": "has a head at or beyond the last head_m of its hydro_curve",
+    "plane": "limits the output of its plant",
     "exclusive": "may not run together with a plant",
     "soc_percent": "has used up the charge of its soc_percent",
 }
@@ -70,7 +71,9 @@ def missed(solution: Solution, inputs: Inputs, slacks: list[Slack]) -> Iterator[
             tables, elements = owners(solution.case, inputs, limit.owner)
             by_place = by_period(solution, name, size)
             for period, i in np.argwhere(by_place > _NOTICEABLE):
-                amount = by_place[period, i] * limit.scale
+                amount, words = by_place[period, i] * limit.scale, limit.missed
+                if name == "water_balance" and solution.case.reservoirs.soft[i]:
+                    words = words.replace("of min_volume_hm3", "even when empty")
                 yield Finding(
                     tables[i],
                     elements[i],
@@ -78,7 +81,7 @@ def missed(solution: Solution, inputs: Inputs, slacks: list[Slack]) -> Iterator[
                     period,
                     amount,
                     limit.unit,
-                    limit.missed.format(figure(amount)),
+                    words.format(figure(amount)),
                 )
 
 
@@ -117,6 +120,7 @@ def owners(case: Case, inputs: Inputs, owner: str) -> Owners:
     elements = {
         "hydro_plant": case.plants.element,
         "group_limit": case.groups.element,
+        "hydro_plane": case.plants.planes.element,
         "hydro_pump": case.pumps.element,
         "dcline": case.links.element,
         "hydro_reservoir": case.reservoirs.element,

@@ -35,6 +35,8 @@ def _switching_ramp(column: str) -> Limit:
     return replace(_exceeded("unit", column, "MW"), by_duals=False)
 
 
+_PLANE = Limit("hydro_plane", "plane", 1e5, "MW", "lies {} MW below the output of its plant")
+
 # Inequalities, and equalities whose left side comes out too large.
 TOO_MUCH = {
     "power_balance": Limit(
@@ -54,6 +56,10 @@ TOO_MUCH = {
     "max_spill": _exceeded("hydro_reservoir", "max_spill_m3_per_s", "m3/s"),
     "release_ramp_up": _exceeded("hydro_reservoir", "release_ramp_m3_per_s_per_h", "m3/s", 1e4),
     "release_ramp_down": _exceeded("hydro_reservoir", "release_ramp_m3_per_s_per_h", "m3/s", 1e4),
+    "max_discharge": _exceeded("hydro_plant", "max_discharge_m3_per_s", "m3/s"),
+    "outer_plane": _PLANE,
+    "inner_plane": _PLANE,
+    "reserve_plane": _PLANE,
     "min_flow": _exceeded("cascade_link", "min_flow_m3_per_s", "m3/s", 1),
     "max_flow": _exceeded("cascade_link", "max_flow_m3_per_s", "m3/s"),
     "reserve_requirement": Limit(

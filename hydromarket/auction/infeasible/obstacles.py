@@ -74,7 +74,7 @@ def _missing_branches(solution: Solution, inputs: Inputs) -> Iterator[Finding]:
 def _reservoirs(solution: Solution, inputs: Inputs) -> Iterator[Finding]:
     lakes, whose = solution.case.reservoirs, owners(solution.case, inputs, "hydro_reservoir")
     for variable, quantity in (("stored", "volume_hm3"), ("release_m3_per_s", "release_m3_per_s")):
-        bound = solution.bound_duals(variable)
+        bound = solution.bound_duals(variable) * ~lakes.soft
         yield from held(whose, bound > PRESSING, f"min_{quantity}")
         yield from held(whose, bound < -PRESSING, f"max_{quantity}")
     # A final volume that is no higher than the least volume may have taken its dual.

@@ -179,7 +179,11 @@ def _absent_stations(solution: Solution, inputs: Inputs, short: Flags) -> Iterat
     missing = short[:, stations.node] & ~stations.available & connected
     out = np.hstack([inputs.series(et, "in_service") for et in tables]) == 0
     yield from held(whose, missing & out, "in_service")
-    yield from held(whose, missing & ~out, "max_p_mw")
+    shut, plants = np.zeros(out.shape, bool), owners(solution.case, inputs, "hydro_plant")
+    hydro = solution.case.plant_station
+    shut[:, hydro] = solution.case.plants.max_discharge_m3_per_s == 0
+    yield from held(plants, (missing & shut)[:, hydro], "max_discharge_m3_per_s")
+    yield from held(whose, missing & ~out & ~shut, "max_p_mw")
 
 
 def _plants(solution: Solution, inputs: Inputs, pressure: _Pressure) -> Iterator[Finding]:
@@ -193,12 +197,16 @@ def _plants(solution: Solution, inputs: Inputs, pressure: _Pressure) -> Iterator
     lowest_m, highest_m = plants.cells.span(plants.cells.head_m)
     beyond = plants.by_head & ((head_m < lowest_m + 1e-6) | (head_m > highest_m - 1e-6))
     whose = owners(case, inputs, "hydro_plant")
-    top = up & (high_mw >= most_mw - _NEAR_MW)
+    top = up & (high_mw >= most_mw - _NEAR_MW) & plants.by_curve
     bottom = (idle | down & (low_mw <= least_mw + _NEAR_MW)) & (least_m3_per_s + least_mw > 0)
     yield from held(whose, top | bottom, "hydro_curve", np.where(top, most_mw, least_mw))
     yield from held(whose, idle & beyond, "head_m")
 
-    narrow = lakes.max_release_m3_per_s[:, plants.reservoir] < least_m3_per_s
+    choked = plants.max_discharge_m3_per_s < least_m3_per_s
+    choked |= plants.most_mw < case.stations.min_p_mw[:, case.plant_station]
+    yield from held(whose, idle & choked, "max_discharge_m3_per_s")
+
+    narrow = lakes.possible_release_m3_per_s[1][:, plants.reservoir] < least_m3_per_s
     whose = (np.full(len(plants), "hydro_reservoir"), lakes.element[plants.reservoir])
     yield from held(whose, idle & narrow, "max_release_m3_per_s")
 

@@ -30,6 +30,7 @@ from hydromarket.results.access import drop_results
 from hydromarket.results.clearing import Clearing
 from hydromarket.results.grid import warn_of_overloads
 from hydromarket.results.ledger import AMOUNTS
+from hydromarket.results.penalties import warn_of_broken_water_limits
 from hydromarket.results.schema import LIST_COLUMNS
 from hydromarket.results.settlement import settle
 from hydromarket.results.store import store
@@ -96,6 +97,7 @@ def clear_rolling(
         raise
     clearing = _store(net, case, days, settings, "complete", clock)
     warn_of_overloads(net, inputs)
+    warn_of_broken_water_limits(net, inputs, case.reservoirs)
     return clearing
 
 

@@ -69,12 +69,34 @@ def forbidden_zones(inputs: Inputs, case: Case) -> None:
         return
     plant = inputs.positions("hydro_plant", zones.hydro_plant)
     least_mw, most_mw = (end[plant] for end in cells.span(cells.p_mw))
+    most_mw = np.where(case.plants.by_curve[plant], most_mw, case.plants.most_mw.max(axis=0)[plant])
     for wrong, problem in (
         (zones.min_p_mw > most_mw, "forbids nothing"),
         ((zones.min_p_mw < least_mw) & (zones.max_p_mw > most_mw), "forbids every output"),
     ):
         problem += ", since the plant's curve spans {:g} to {:g} MW; correct the zone"
         doubt("forbidden_zone", zones.min_p_mw, wrong, problem, least_mw, most_mw)
+
+
+def water_limits(inputs: Inputs, case: Case) -> None:
+    plants, lakes = case.plants, case.reservoirs
+    least = plants.cells.span(plants.cells.discharge_m3_per_s)[0]
+    most = plants.max_discharge_m3_per_s.max(axis=0)
+    doubt(
+        "hydro_plant",
+        inputs["hydro_plant"].max_discharge_m3_per_s,
+        (most > 0) & (most < least),
+        "is below the {:g} m3/s at which its curve begins, so the plant never runs; raise it",
+        least,
+    )
+    doubt(
+        "hydro_reservoir",
+        inputs["hydro_reservoir"].penalty_price_per_hm3,
+        lakes.penalty_price_per_hm3 <= np.maximum(lakes.final_water_value_per_hm3, 0),
+        "is no more than the water's final value of {:g}, so the limits give way even where they "
+        "could be kept; raise it, or clear it for hard limits",
+        lakes.final_water_value_per_hm3,
+    )
 
 
 def links(inputs: Inputs, case: Case) -> None:

@@ -12,6 +12,7 @@ from hydromarket.tables.inputs import Inputs
 _MOST_EFFICIENCY = 1.02  # lets round figures pass, which take gravity as 10 m/s2
 _NOMINAL_HEAD_M = 1.0  # a plant's only head, if no higher than this, stands for an unknown one
 _WOBBLE_M = 2.0  # levels from a fitted polynomial dip by up to a metre in real data
+_FIT_SHARE = 0.01  # of a plant's output: fitted planes may be off by this much
 _SHARES = {
     "hydro_plant": ["efficiency_percent"],
     "storage": ["charge_efficiency_percent", "discharge_efficiency_percent"],
@@ -63,6 +64,37 @@ def plant_curves(inputs: Inputs, case: Case) -> None:
     doubt("hydro_curve", points.p_mw, too_low, problem + remedy, discharge, head_m, water_mw)
 
 
+def plant_planes(inputs: Inputs, case: Case) -> None:
+    """At the initial volume. A term's sign is doubted where it can change the output noticeably."""
+    rows, plants, planes = inputs["hydro_plane"], case.plants, case.plants.planes
+    if not len(planes):
+        return
+    lakes, plant, first = case.reservoirs, planes.plant, ~rows.hydro_plant.duplicated()
+    volume_hm3, nothing = lakes.initial_volume_hm3[plants.reservoir], np.zeros(len(plants))
+    most_mw = np.minimum(plants.most_mw, case.stations.max_p_mw[:, case.plant_station]).max(axis=0)
+    live, noticeable_mw = case.plant_available[:, plant].any(axis=0), _FIT_SHARE * most_mw[plant]
+    dry_mw = planes.allowed_mw(nothing, volume_hm3, nothing)[plant]
+    problem = "gives {:.4g} MW from no discharge at all; add a plane through the origin"
+    doubt(
+        "hydro_plane",
+        rows.hydro_plant,
+        first & live & (dry_mw > noticeable_mw + 1e-6),
+        problem,
+        dry_mw,
+    )
+    barren = first & live & (plants.most_mw.max(axis=0)[plant] == 0)
+    problem = "can give no output under its planes; correct their p_mw or their slopes"
+    doubt("hydro_plane", rows.hydro_plant, barren, problem)
+
+    range_hm3 = (lakes.max_volume_hm3 - lakes.min_volume_hm3).max(axis=0)[plants.reservoir[plant]]
+    falls = live & (-planes.mw_per_hm3 * range_hm3 > noticeable_mw)
+    problem = "is negative, but a fuller reservoir gives more head; correct its sign"
+    doubt("hydro_plane", rows.mw_per_hm3, falls, problem)
+    rises = planes.mw_per_spill_m3_per_s > _FIT_SHARE * planes.mw_per_m3_per_s
+    problem = "is positive, so that spill would add output; the term is added, so correct its sign"
+    doubt("hydro_plane", rows.mw_per_spill_m3_per_s, rises, problem)
+
+
 def _highest_head_m(inputs: Inputs, case: Case) -> Floats:
     """By plant: with a full reservoir and no release. NaN without both level curves."""
     physics, lakes = read_physics(inputs, case.plants), case.reservoirs
@@ -96,7 +128,9 @@ def _mw_per_m3_per_s_back(case: Case) -> Floats:
     What a plant on the upper reservoir discharges into no link is taken to go back too.
     """
     plants, rivers, pumps = case.plants, case.rivers, case.pumps
-    yields = np.array([_best_yield(points) for points in plants.curves])[:, None]
+    yields = _plane_yields(case)[:, None]
+    for i, points in plants.curves.items():
+        yields[i] = _best_yield(points)
     feeds = (rivers.of_release[plants.reservoir] + rivers.of_discharge).toarray() > 0
     by_link = np.max(yields * feeds, axis=0, initial=0)
     back = np.where(np.arange(len(case.reservoirs))[:, None] == pumps.source, 0, -np.inf)
@@ -105,6 +139,13 @@ def _mw_per_m3_per_s_back(case: Case) -> Floats:
     unlinked = ~feeds.any(axis=1)[:, None] & (plants.reservoir[:, None] == pumps.target)
     direct = np.max(yields * unlinked, axis=0, initial=0)
     return np.maximum(back[pumps.target, np.arange(len(pumps))], direct)
+
+
+def _plane_yields(case: Case) -> Floats:
+    """By plant, in MW per m3/s: at full discharge, or a vast one, from the least volume."""
+    plants, least_hm3 = case.plants, case.reservoirs.min_volume_hm3.min(axis=0)
+    full = np.clip(plants.max_discharge_m3_per_s.max(axis=0), 1e-9, 1e9)
+    return plants.planes.allowed_mw(full, least_hm3[plants.reservoir], 0 * full) / full
 
 
 def _best_yield(points: Floats) -> float:

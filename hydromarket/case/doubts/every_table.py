@@ -20,6 +20,8 @@ def warn_of_doubts(net: pandapowerNet, inputs: Inputs, case: Case) -> None:
         starts.water(inputs)
         energy.level_curves(inputs)
         energy.plant_curves(inputs, case)
+        energy.plant_planes(inputs, case)
         energy.pumps(inputs, case)
+        effect.water_limits(inputs, case)
         effect.forbidden_zones(inputs, case)
         effect.links(inputs, case)

@@ -108,6 +108,8 @@ def _remedy(table: Table, cells: pd.Series) -> str:
         return hint
     if (end := _POWER_LIMIT.fullmatch(name)) and "max_p_mw" in table.names:
         return f"did you mean '{end[1]}_p_mw'?"
+    if end and table.name == "hydro_plant":
+        return f"did you mean '{end[1]}_p_mw', in gen?"
     telling = _words(name) & (_WORDS_IN_MARKET_TABLES if ours else _MARKET_WORDS)
     if not ((numeric and telling) or (ours and _UNIT.search(name))):
         return ""

@@ -18,7 +18,10 @@ def water(inputs: Inputs) -> None:
         ("cascade_link", "flow_m3_per_s"),
     ):
         least, most = _widest(inputs, table, quantity)
-        _within(table, inputs[table][f"initial_{quantity}"], least, most, quantity)
+        cells = inputs[table][f"initial_{quantity}"]
+        if table == "hydro_reservoir":  # a start beyond them is what soft limits are for
+            cells = cells.mask(np.isfinite(inputs[table].penalty_price_per_hm3))
+        _within(table, cells, least, most, quantity)
     earlier = inputs["transit_flow"]
     link = inputs.positions("cascade_link", earlier.cascade_link)
     most = _widest(inputs, "cascade_link", "flow_m3_per_s")[1][link]

@@ -38,7 +38,7 @@ def warn_of_stations(inputs: Inputs, stations: Traders, costs: Costs, plants: Pl
     rated_mw = np.maximum(most_mw.max(axis=0), np.where(np.isinf(own_mw), -np.inf, own_mw))
     hydro = stations.positions(np.full(len(plants), "gen"), plants.gen)
     # A plant may fall short of its rating at the day's heads, which is no slip.
-    top_mw = plants.cells.span(plants.cells.p_mw)[1]
+    top_mw = np.where(plants.by_curve, plants.cells.span(plants.cells.p_mw)[1], np.inf)
     rated_mw[hydro] = np.where(np.isinf(rated_mw[hydro]), top_mw, rated_mw[hydro])
     side.warn_of_blocks(rated_mw, "the station's max_p_mw or hydro curve")
     derated = np.hstack([derated_below_minimum(inputs, et) for et in STATION_TABLES])

@@ -6,7 +6,7 @@ import numpy as np
 
 from hydromarket.arrays import Floats
 from hydromarket.case.frozen import Frozen
-from hydromarket.case.water.plants import Plants, curve_points, extended_line
+from hydromarket.case.water.plants import Plants, by_head, curve_points, extended_line
 from hydromarket.tables.inputs import Inputs
 
 MW_PER_M_PER_M3_PER_S = 9.81e-3  # the paper's D2
@@ -35,22 +35,28 @@ class Physics(Frozen):
                 head_m[:, i] = self.kept[i] * (above_m - below_m)
         return head_m
 
+    def reported_head_m(self, mean_volume_hm3: Floats, release: Floats, refined: bool) -> Floats:
+        """That of the chords where the schedule rests on them, and otherwise the true one."""
+        heads_m = (each.head_m(mean_volume_hm3, release) for each in (self.plants, self))
+        return np.where(self.plants.by_curve & (not refined), *heads_m)
+
     def p_mw(self, head_m: Floats, discharge_m3_per_s: Floats) -> Floats:
-        """(18)."""
+        """(18). NaN for a plant with planes that lacks its levels or its efficiency."""
         p_mw = MW_PER_M_PER_M3_PER_S * self.efficiency * discharge_m3_per_s * head_m
         least, most = self.plants.ends(np.arange(len(self.plants)), head_m)[:2]
-        along = (discharge_m3_per_s - least) / (most - least)
-        for i in np.flatnonzero(np.isnan(self.efficiency)):
-            p_mw[:, i] = discharge_m3_per_s[:, i] * _yield(
-                self.plants.curves[i], head_m[:, i], along[:, i]
-            )
+        for i in np.flatnonzero(np.isnan(self.efficiency) & self.plants.by_curve).tolist():
+            discharge = discharge_m3_per_s[:, i]
+            along = (discharge - least[:, i]) / (most - least)[:, i]
+            p_mw[:, i] = discharge * _yield(self.plants.curves[i], head_m[:, i], along)
         return p_mw
 
     def range_mw(self, head_m: Floats) -> Floats:
         """The least and the most output that both the curve and the plant's efficiency allow."""
-        ends = self.plants.ends(np.arange(len(self.plants)), head_m)
-        least_mw, most_mw = MW_PER_M_PER_M3_PER_S * self.efficiency * ends[:2] * head_m
-        return np.array([np.fmax(ends[2], least_mw), np.fmin(ends[3], most_mw)])
+        plants, on_curve_mw = self.plants, self.plants.range_mw(head_m)
+        ends = plants.ends(np.arange(len(plants)), head_m)[:2]
+        ends = np.minimum(ends, plants.max_discharge_m3_per_s)
+        least_mw, most_mw = MW_PER_M_PER_M3_PER_S * self.efficiency * ends * head_m
+        return np.array([np.fmax(on_curve_mw[0], least_mw), np.fmin(on_curve_mw[1], most_mw)])
 
     def error_percent(self, p_mw: Floats, head_m: Floats, discharge_m3_per_s: Floats) -> Floats:
         """How far each output is from the true one; NaN where no water passes the turbines."""
@@ -89,7 +95,7 @@ def read_physics(inputs: Inputs, plants: Plants) -> Physics:
 
 def _yield(points: Floats, head_m: Floats, along: Floats) -> Floats:
     """MW per m3/s, at the efficiency that the curve has that far along its range of discharge."""
-    curves = np.split(points, np.flatnonzero(np.diff(points[:, 0])) + 1)
+    curves = by_head(points)
     heads_m = np.array([curve[0, 0] for curve in curves])
     total = np.zeros(len(head_m))
     for curve, own_m, at_own in zip(curves, heads_m, np.eye(len(curves)), strict=True):

@@ -9,6 +9,7 @@ import pandas as pd
 from hydromarket.arrays import Flags, Floats, Ints
 from hydromarket.case.frozen import Frozen
 from hydromarket.case.traders import Traders
+from hydromarket.case.water.planes import Planes, read_planes
 from hydromarket.case.water.reservoirs import Reservoirs
 from hydromarket.errors import warn
 from hydromarket.tables.faults import Faults
@@ -29,13 +30,21 @@ class Cells(Frozen):
     discharge_m3_per_s: Floats
     p_mw: Floats
     band_mw: Floats  # by cell: the least and the most output, between forbidden zones
+    n_plants: int
 
     def span(self, values: Floats) -> tuple[Floats, Floats]:
         """By plant: the least and the most of a quantity given by cell and corner."""
-        first = np.unique(self.plant, return_index=True)[1]
-        return np.minimum.reduceat(values.min(axis=1), first), np.maximum.reduceat(
-            values.max(axis=1), first
+        return (
+            self.by_plant(np.minimum, values.min(axis=1)),
+            self.by_plant(np.maximum, values.max(axis=1)),
         )
+
+    def by_plant(self, pick: np.ufunc, by_cell: Floats) -> Floats:
+        """Reduces the last axis. A plant with planes has no cells, and gets zero."""
+        plant, first = np.unique(self.plant, return_index=True)
+        picked = np.zeros((*by_cell.shape[:-1], self.n_plants))
+        picked[..., plant] = pick.reduceat(by_cell, first, axis=-1)
+        return picked
 
 
 @dataclass(frozen=True)
@@ -45,15 +54,29 @@ class Plants(Frozen):
     element: Ints
     gen: Ints  # index in net.gen
     reservoir: Ints
-    head_intercept_m: Floats
+    head_intercept_m: Floats  # NaN with planes, which need no head
     head_m_per_hm3: Floats
     head_m_per_m3_per_s: Floats
     by_head: Flags  # whether the curve has several heads
     cells: Cells
-    curves: tuple[Floats, ...]  # by plant: its points as (head, discharge, output), sorted
+    curves: dict[int, Floats]  # by position: its points as (head, discharge, output), sorted
+    planes: Planes
+    switches: Flags  # whether it is on or off, rather than always on
+    max_discharge_m3_per_s: Floats  # by period, as the next
+    most_mw: Floats  # at the best head or volume; infinite if planes set no limit
 
     def __len__(self) -> int:
         return len(self.element)
+
+    @property
+    def by_curve(self) -> Flags:
+        return ~np.isin(np.arange(len(self)), self.planes.plant)
+
+    @property
+    def most_discharge_m3_per_s(self) -> Floats:
+        """By period and plant: its limit, or the end of its curve."""
+        end = np.where(self.by_curve, self.cells.span(self.cells.discharge_m3_per_s)[1], np.inf)
+        return np.minimum(self.max_discharge_m3_per_s, end)
 
     def head_m(self, mean_volume_hm3: Floats, release_m3_per_s: Floats) -> Floats:
         """By period and plant, from values by period and reservoir."""
@@ -66,7 +89,7 @@ class Plants(Frozen):
     def ends(self, plant: Ints, head_m: Floats) -> Floats:
         """The least and most discharge, then output, of each of these plants at its head."""
         ends = np.zeros((4, *head_m.shape))
-        for i, points in enumerate(self.curves):
+        for i, points in self.curves.items():
             heads_m, first = np.unique(points[:, 0], return_index=True)
             own = np.broadcast_to(plant == i, head_m.shape)
             for end, (column, pick) in enumerate(product((1, 2), (np.minimum, np.maximum))):
@@ -75,16 +98,47 @@ class Plants(Frozen):
                 )
         return ends
 
+    def range_mw(self, head_m: Floats, slot: Ints | None = None) -> Floats:
+        """The least and most output of the curves, within the limit on discharge.
+
+        The heads are by period and plant, or at these flat indices into such an array.
+        """
+        slot = np.arange(head_m.size).reshape(head_m.shape) if slot is None else slot
+        period, plant = np.divmod(slot, len(self))
+        range_mw = self.ends(plant, head_m)[2:]
+        for i, points in self.curves.items():
+            if np.isfinite(cap := self.max_discharge_m3_per_s[:, i]).any():
+                own, heads_m = plant == i, np.unique(points[:, 0])
+                shares = [np.interp(head_m[own], heads_m, each) for each in np.eye(len(heads_m))]
+                range_mw[1][own] = (shares * _tops_mw(points, cap)[:, period[own]]).sum(axis=0)
+        return range_mw
+
+
+def switching_plants(inputs: Inputs) -> Flags:
+    """By row: those with a curve, a commitment row, or a pump that they must give way to."""
+    rows, units, pumps = inputs["hydro_plant"], inputs["commitment"], inputs["hydro_pump"]
+    return (
+        ~rows.index.isin(inputs["hydro_plane"].hydro_plant)
+        | rows.gen.isin(units.element[units.et == "gen"]).to_numpy()
+        | rows.reservoir.isin(pumps.to_reservoir[pumps.exclusive != 0]).to_numpy()
+    )
+
 
 def read_plants(inputs: Inputs, reservoirs: Reservoirs, faults: Faults) -> Plants:
     rows = inputs["hydro_plant"].iloc[: None if len(reservoirs) else 0]
     reservoir = inputs.positions("hydro_reservoir", rows.reservoir)
-    curves = curve_points(inputs, "hydro_curve", "hydro_plant")
-    corners = [_corners(curves[plant]) for plant in rows.index]
+    points = curve_points(inputs, "hydro_curve", "hydro_plant")
+    curves = {i: points[plant] for i, plant in enumerate(rows.index) if plant in points}
+    planes, by_curve = read_planes(inputs, len(rows) > 0), rows.index.isin([*points])
+    corners = [
+        _corners(curves[i]) if by_curve[i] else np.empty((0, 4, 3)) for i in range(len(rows))
+    ]
     cells = _cells(inputs, rows.index, corners)
-    most_discharge = np.bincount(
-        reservoir, [part[..., 1].max() for part in corners], len(reservoirs)
+    cap = inputs.series("hydro_plant", "max_discharge_m3_per_s")[:, : len(rows)]
+    turbines = np.where(
+        by_curve, cells.span(cells.discharge_m3_per_s)[1], np.nan_to_num(cap.max(axis=0), posinf=0)
     )
+    most_discharge = np.bincount(reservoir, turbines, len(reservoirs))
     volumes_hm3 = np.array(
         [reservoirs.min_volume_hm3.min(axis=0), reservoirs.max_volume_hm3.max(axis=0)]
     )
@@ -92,26 +146,58 @@ def read_plants(inputs: Inputs, reservoirs: Reservoirs, faults: Faults) -> Plant
     forebay = _chords(inputs, "forebay_curve", "reservoir", reservoirs.element, volumes_hm3)[
         :, reservoir
     ]
-    tailrace = _chords(
-        inputs, "tailrace_curve", "hydro_plant", rows.index.to_numpy(), releases[:, reservoir]
+    tailrace, curved = np.full((2, len(rows)), np.nan), rows.index[by_curve].to_numpy()
+    tailrace[:, by_curve] = _chords(
+        inputs, "tailrace_curve", "hydro_plant", curved, releases[:, reservoir[by_curve]]
     )
     kept = 1 - inputs.values("hydro_plant", "head_loss_percent")[: len(rows)] / 100
     known = np.isfinite(forebay[0] + tailrace[0])
+    lowest_m, highest_m = cells.span(cells.head_m)
     plants = Plants(
         element=rows.index.to_numpy(),
         gen=rows.gen.fillna(-1).to_numpy(np.int64),
         reservoir=reservoir,
         head_intercept_m=np.where(
-            known, kept * (forebay[0] - tailrace[0]), [part[0, 0, 0] for part in corners]
+            known, kept * (forebay[0] - tailrace[0]), np.where(by_curve, lowest_m, np.nan)
         ),
         head_m_per_hm3=np.where(known, kept * forebay[1], 0),
         head_m_per_m3_per_s=np.where(known, kept * tailrace[1], 0),
-        by_head=np.array([np.ptp(part[..., 0]) > 0 for part in corners], bool),
+        by_head=highest_m > lowest_m,
         cells=cells,
-        curves=tuple(curves[plant] for plant in rows.index),
+        curves=curves,
+        planes=planes,
+        switches=switching_plants(inputs)[: len(rows)],
+        max_discharge_m3_per_s=cap,
+        most_mw=_most_mw(curves, planes, cap, reservoirs, reservoir),
     )
     _check_heads(inputs, plants, volumes_hm3, releases, faults)
     return plants
+
+
+def _most_mw(
+    curves: dict[int, Floats], planes: Planes, cap: Floats, lakes: Reservoirs, lake: Ints
+) -> Floats:
+    volume_hm3 = np.array([lakes.mean_volume_hm3(end) for end in lakes.possible_volume_hm3])
+    spill = np.array([lakes.min_spill_m3_per_s, lakes.max_spill_m3_per_s])
+    best_mw = planes.terms_mw(cap, volume_hm3[:, :, lake], spill[:, :, lake]).max(axis=1)
+    most_mw = np.maximum(planes.lowest(planes.p_mw + best_mw.sum(axis=0), len(lake)), 0)
+    for i, points in curves.items():
+        most_mw[:, i] = _tops_mw(points, cap[:, i]).max(axis=0)
+    return most_mw
+
+
+def _tops_mw(points: Floats, cap_m3_per_s: Floats) -> Floats:
+    """By head of a curve and limit on discharge: the most output."""
+    tops_mw = []
+    for _, discharge, p_mw in (curve.T for curve in by_head(points)):
+        passed_mw = np.where(discharge <= cap_m3_per_s[:, None], p_mw, 0).max(axis=1)
+        tops_mw.append(np.maximum(np.interp(cap_m3_per_s, discharge, p_mw), passed_mw))
+    return np.array(tops_mw)
+
+
+def by_head(points: Floats) -> list[Floats]:
+    """A plant's sorted points, split into a curve for each head."""
+    return np.split(points, np.flatnonzero(np.diff(points[:, 0])) + 1)
 
 
 def _cells(inputs: Inputs, plants: pd.Index, corners: list[Floats]) -> Cells:
@@ -125,7 +211,7 @@ def _cells(inputs: Inputs, plants: pd.Index, corners: list[Floats]) -> Cells:
     band_mw = np.vstack(
         [np.empty((0, 2)), *(np.tile(own, (len(cells), 1)) for cells, own in pairs)]
     )
-    return Cells(plant, head_m, discharge, p_mw, band_mw)
+    return Cells(plant, head_m, discharge, p_mw, band_mw, len(plants))
 
 
 def _bands_mw(zones_mw: Floats) -> Floats:
@@ -146,7 +232,7 @@ def curve_points(inputs: Inputs, table: str, owner: str) -> dict[int, Floats]:
 
 def _corners(points: Floats) -> Floats:
     """(head, discharge, output) by cell and corner."""
-    curves = np.split(points, np.flatnonzero(np.diff(points[:, 0])) + 1)
+    curves = by_head(points)
     cells = []
     for lower, upper in zip(curves, curves[1:] or curves, strict=False):
         if len(lower) != len(upper):
@@ -228,9 +314,9 @@ def _check_heads(
 
 
 def check_outputs(inputs: Inputs, plants: Plants, stations: Traders, faults: Faults) -> None:
-    """A plant runs only at outputs that both its curve and its gen allow."""
+    """A plant runs only at outputs that both its gen and its curve or planes allow."""
     station = stations.positions(np.full(len(plants), "gen"), plants.gen)
-    lowest_mw, highest_mw = plants.cells.span(plants.cells.p_mw)
+    lowest_mw, highest_mw = plants.cells.span(plants.cells.p_mw)[0], plants.most_mw.max(axis=0)
     least_mw, most_mw = stations.min_p_mw[:, station], stations.max_p_mw[:, station]
     wanted = most_mw > 0
     for column, limit_mw, outside in (
@@ -238,11 +324,13 @@ def check_outputs(inputs: Inputs, plants: Plants, stations: Traders, faults: Fau
         ("max_p_mw", most_mw, most_mw < lowest_mw - 1e-9),
     ):
         for i in np.flatnonzero(wanted.any(axis=0) & (outside | ~wanted).all(axis=0)):
+            shape, spans = ("curve", "spans") if i in plants.curves else ("planes", "span")
+            capped = np.isfinite(plants.max_discharge_m3_per_s[:, i]).all()
             problem = (
-                f"the curve of {inputs.label('hydro_plant', plants.element[i])} spans "
-                f"{lowest_mw[i]:g} "
-                f"to {highest_mw[i]:g} MW, so it could never run; correct the limit, the offer "
-                "or the curve"
+                f"the {shape} of {inputs.label('hydro_plant', plants.element[i])} {spans} "
+                f"{lowest_mw[i]:g} to {highest_mw[i]:g} MW"
+                f"{' within max_discharge_m3_per_s' * bool(capped)}, so it could never run; "
+                f"correct the limit, the offer or the {shape}"
             )
             faults.add("gen", plants.gen[i], column, limit_mw[:, i].max(), problem)
     idle = (

@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass
 
-from hydromarket.arrays import Floats, Ints, lagged
+import numpy as np
+
+from hydromarket.arrays import Flags, Floats, Ints, lagged
 from hydromarket.case.frozen import Frozen
 from hydromarket.tables.declaration.water_schema import HYDRO_RESERVOIR
 from hydromarket.tables.inputs import Inputs
@@ -29,6 +31,8 @@ class Reservoirs(Frozen):
     withdrawal_m3_per_s: Floats  # by period
     evaporation_m3_per_s: Floats  # by period
     final_water_value_per_hm3: Floats
+    penalty_price_per_hm3: Floats  # infinite where the limits are hard
+    ends_horizon: bool  # otherwise the final volume only steers a rolling window
 
     def __len__(self) -> int:
         return len(self.element)
@@ -36,6 +40,31 @@ class Reservoirs(Frozen):
     @property
     def net_inflow_m3_per_s(self) -> Floats:
         return self.inflow_m3_per_s - self.withdrawal_m3_per_s - self.evaporation_m3_per_s
+
+    @property
+    def soft(self) -> Flags:
+        """Whether its limits on volume and release may be broken."""
+        return np.isfinite(self.penalty_price_per_hm3)
+
+    @property
+    def least_volume_hm3(self) -> Floats:
+        """By period: the lower limit, with the final volume in the last."""
+        least_hm3 = self.min_volume_hm3.copy()
+        least_hm3[-1] = np.maximum(least_hm3[-1], self.min_final_volume_hm3 * self.ends_horizon)
+        return least_hm3
+
+    @property
+    def possible_volume_hm3(self) -> Floats:
+        """The lower ends, then the upper, by period: those that no schedule can pass."""
+        return self._unless_soft(self.min_volume_hm3, self.max_volume_hm3)
+
+    @property
+    def possible_release_m3_per_s(self) -> Floats:
+        """Likewise."""
+        return self._unless_soft(self.min_release_m3_per_s, self.max_release_m3_per_s)
+
+    def _unless_soft(self, least: Floats, most: Floats) -> Floats:
+        return np.array([np.where(self.soft, 0, least), np.where(self.soft, np.inf, most)])
 
     def mean_volume_hm3(self, volume_hm3: Floats) -> Floats:
         """Over each period, from the volumes at the periods' ends."""
@@ -51,4 +80,5 @@ def read_reservoirs(inputs: Inputs, modelled: bool) -> Reservoirs:
         )[..., kept]
         for column in HYDRO_RESERVOIR.columns[1:]
     }
-    return Reservoirs(element=inputs["hydro_reservoir"].index.to_numpy()[kept], **data)
+    element = inputs["hydro_reservoir"].index.to_numpy()[kept]
+    return Reservoirs(element=element, ends_horizon=True, **data)

@@ -45,7 +45,8 @@ def reachable_heads_m(
 def _turbines_m3_per_s(inputs: Inputs, ratings: Mapping[int, Rating], plant: int) -> float:
     """Of all plants on this one's reservoir. One without a curve yet is taken to be as large."""
     plants, curve = inputs["hydro_plant"], inputs["hydro_curve"]
-    most = curve.groupby("hydro_plant").discharge_m3_per_s.max().to_dict()
+    most = plants.max_discharge_m3_per_s[np.isfinite(plants.max_discharge_m3_per_s)].to_dict()
+    most |= curve.groupby("hydro_plant").discharge_m3_per_s.max().to_dict()
     most |= {each: rating.discharge_m3_per_s for each, rating in ratings.items()}
     sharing = plants.index[plants.reservoir == plants.reservoir[plant]]
     return sum(most.get(each, most[plant]) for each in sharing)

@@ -4,7 +4,7 @@ The narrower these ranges, the less a relaxation can gain by running a plant at 
 storing its water at another. They cut off no feasible schedule.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -34,25 +34,37 @@ def reachable(case: Case) -> Envelope:
     volume, release = _propagated(case, volume_limits, release_limits)
     links = _link_flows(case, release)
     passed = _passed(case, volume, _inflow(case, links))
-    volume = _with_margin(volume, volume_limits, _MARGIN * np.ptp(volume_limits, axis=0))
+    size_hm3 = np.where(lakes.soft, np.abs(volume[1]) + 1, np.ptp(volume_limits, axis=0))
+    volume = _with_margin(volume, volume_limits, _MARGIN * size_hm3)
     release = _with_margin(release, release_limits, _MARGIN * (np.abs(release) + 10))
     spill = np.array([lakes.min_spill_m3_per_s, np.minimum(lakes.max_spill_m3_per_s, release[1])])
     return Envelope(_mean(case, volume), release, spill, links, passed)
 
 
 def least_volumes_hm3(case: Case) -> Floats:
-    """By period and reservoir: below this no schedule can meet the limits to come."""
-    return _propagated(case, *_limits(case))[0][0]
+    """By period and reservoir: below this no schedule can meet the limits to come, soft or hard."""
+    lakes, least_hm3 = case.reservoirs, _propagated(case, *_limits(case))[0][0]
+    if not lakes.soft.any():
+        return least_hm3
+    hard = replace(lakes, penalty_price_per_hm3=np.full(len(lakes), np.inf))
+    unbroken_hm3 = least_volumes_hm3(replace(case, reservoirs=hard))
+    return np.where(lakes.soft, np.minimum(unbroken_hm3, lakes.max_volume_hm3), least_hm3)
+
+
+def possible_volumes_hm3(case: Case) -> Floats:
+    """Hard limits or, for soft ones, from empty to a little more than all the water there is."""
+    lakes = case.reservoirs
+    inflow = np.maximum(lakes.net_inflow_m3_per_s, 0) + _pumped(case)[1]
+    all_hm3 = case.initial_water_hm3.sum() + HM3_PER_M3_PER_S_H * (case.hours * inflow).sum()
+    return np.nan_to_num(lakes.possible_volume_hm3, posinf=(1 + _MARGIN) * all_hm3 + 1)
 
 
 def _limits(case: Case) -> tuple[Floats, Floats]:
-    lakes = case.reservoirs
-    volume_limits = np.array([lakes.min_volume_hm3, lakes.max_volume_hm3])
-    volume_limits[0, -1] = np.clip(lakes.min_final_volume_hm3, *volume_limits[:, -1])
-    most_release = np.minimum(
-        lakes.max_release_m3_per_s, lakes.max_spill_m3_per_s + _most_discharge(case)
-    )
-    least_release = np.maximum(lakes.min_release_m3_per_s, lakes.min_spill_m3_per_s)
+    lakes, volume_limits = case.reservoirs, possible_volumes_hm3(case)
+    volume_limits[0, -1] = np.clip(lakes.min_final_volume_hm3 * ~lakes.soft, *volume_limits[:, -1])
+    least_release, most_release = lakes.possible_release_m3_per_s
+    most_release = np.minimum(most_release, lakes.max_spill_m3_per_s + _most_discharge(case))
+    least_release = np.maximum(least_release, lakes.min_spill_m3_per_s)
     release_limits = np.array([least_release, np.maximum(most_release, least_release)])
     return volume_limits, release_limits
 
@@ -74,14 +86,15 @@ def unrestricted(case: Case) -> Envelope:
     inflow = (
         np.abs(lakes.net_inflow_m3_per_s) + earlier + lakes.min_release_m3_per_s + _pumped(case)[1]
     )
-    held = np.maximum(
-        lakes.max_volume_hm3.max(axis=0), lakes.initial_volume_hm3
-    ) - lakes.min_volume_hm3.min(axis=0)
-    everything = (inflow + lakes.min_spill_m3_per_s + _most_discharge(case)).max(axis=0).sum()
-    everything += held.sum() / (HM3_PER_M3_PER_S_H * case.duration_h.min())
-    most_release = np.minimum(lakes.max_release_m3_per_s, everything)
+    least_hm3, most_hm3 = volume_limits = possible_volumes_hm3(case)
+    held = np.maximum(most_hm3.max(axis=0), lakes.initial_volume_hm3) - least_hm3.min(axis=0)
+    turbines = np.nan_to_num(_most_discharge(case), posinf=0)
+    everything = (inflow + lakes.min_spill_m3_per_s + turbines).max(axis=0).sum()
+    held_hm3 = held[~lakes.soft].sum() + held[lakes.soft].max(initial=0)  # which is all there is
+    everything += held_hm3 / (HM3_PER_M3_PER_S_H * case.duration_h.min())
+    most_release = np.minimum(lakes.possible_release_m3_per_s[1], everything)
     release = np.array([np.zeros_like(most_release), most_release + 1])
-    volume = _mean(case, np.array([lakes.min_volume_hm3, lakes.max_volume_hm3]))
+    volume = _mean(case, volume_limits)
     return Envelope(volume, release, release, _link_flows(case, release), release)
 
 
@@ -95,9 +108,8 @@ def _mean(case: Case, volume_hm3: Floats) -> Floats:
 
 
 def _most_discharge(case: Case) -> Floats:
-    cells = case.plants.cells
-    by_plant = cells.span(cells.discharge_m3_per_s)[1]
-    return sum_columns(by_plant[None], case.plants.reservoir, len(case.reservoirs))
+    plants = case.plants
+    return sum_columns(plants.most_discharge_m3_per_s, plants.reservoir, len(case.reservoirs))
 
 
 def _within_ramps(case: Case, release: Floats) -> Floats:

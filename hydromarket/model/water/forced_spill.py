@@ -82,8 +82,8 @@ def _forced_releases(case: Case, envelope: Envelope, production: Production) -> 
             break
     forced = known.merge(pd.DataFrame({"slot": np.arange(len(place)), "place": place}))
     forced["extra"] = forced.release - _MARGIN * (forced.release + 10) - least[forced.place]
-    simple = is_simple(case)[forced.slot % len(case.plants)]
-    return forced.loc[(forced.extra > 0) & (forced.cause != forced.slot) & ~simple]
+    knows_release = (case.plants.by_curve & ~is_simple(case))[forced.slot % len(case.plants)]
+    return forced.loc[(forced.extra > 0) & (forced.cause != forced.slot) & knows_release]
 
 
 def _places(case: Case, reservoir: Ints) -> Ints:

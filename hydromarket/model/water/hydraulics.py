@@ -6,14 +6,14 @@ import cvxpy as cp
 import numpy as np
 
 from hydromarket.case.case import Case
-from hydromarket.model.commitment import Switching
-from hydromarket.model.formulation import Formulation, take
+from hydromarket.model.formulation import Formulation, take, times
 from hydromarket.model.reserves import Output, capacity_at_head
-from hydromarket.model.water.envelope import reachable, unrestricted
+from hydromarket.model.water import planes
+from hydromarket.model.water.envelope import Envelope, reachable, unrestricted
 from hydromarket.model.water.forced_spill import forced_spill
 from hydromarket.model.water.future import future_cost
 from hydromarket.model.water.production import Production, add_production
-from hydromarket.model.water.reservoirs import add_water, spill_limits, water_balance
+from hydromarket.model.water.reservoirs import Water, add_water, spill_limits, water_balance
 from hydromarket.model.water.rivers import link_flows, pumping, travel
 from hydromarket.model.water.tangent import Around, Tangent, add_tangent
 
@@ -22,38 +22,38 @@ from hydromarket.model.water.tangent import Around, Tangent, add_tangent
 class Hydraulics:
     """A part is None if the market has no element for it."""
 
-    production: Production | Tangent | None = None
+    production: Production | Tangent | None = None  # of the plants with curves
+    discharge_m3_per_s: cp.Expression | None = None
     spill_m3_per_s: cp.Expression | None = None
+    wasted_m3_per_s: cp.Expression | None = None  # of equal schedules, that with the least is best
     flow_m3_per_s: cp.Expression | None = None  # into each link
     future_cost: cp.Expression | None = None
-
-    @property
-    def discharge_m3_per_s(self) -> cp.Expression | None:
-        return self.production.discharge_m3_per_s if self.production else None
 
 
 def add_hydraulics(
     form: Formulation,
     case: Case,
     output: Output | None,
-    switching: Switching | None,
+    running: cp.Expression | None,
     load_mw: cp.Expression | None,
     around: Around | None,
 ) -> Hydraulics:
-    water = add_water(form, case)
-    production: Production | Tangent | None = None
-    if output and switching and len(case.plants):
-        if around:
-            production = add_tangent(form, case, around, water, output.p_mw)
-        else:
+    """`running` is by period and station."""
+    plants, water = case.plants, add_water(form, case)
+    production = discharge = envelope = None
+    if output and running is not None and len(plants):
+        on = take(running, case.plant_station)
+        if plants.switches.any():
             envelope = reachable(case) if form.tight else unrestricted(case)
-            production = add_production(form, case, envelope, water, output.p_mw, switching)
-            if form.tight:
-                forced_spill(form, case, envelope, production, take(switching.on, case.plant_unit))
-        if np.isin(case.reserves.offers.station, case.plant_station).any():
-            capacity_at_head(form, case, output, *production.range_mw(case))
-    discharge = production.discharge_m3_per_s if production else None
-    spill = spill_limits(form, case, water, discharge, implied=form.tight and not around)
+        if envelope and plants.by_curve.any():
+            production = _curves(form, case, envelope, water, output, on, around)
+        discharge = limited_discharge(form, case, envelope, production, on)
+    spill = wasted = spill_limits(form, case, water, discharge, implied=form.tight and not around)
+    if output and discharge is not None and len(plants.planes):
+        base_mw = planes.plane_bases(case, envelope, water, spill, on)
+        planes.plane_limits(form, case, base_mw, discharge, output)
+        planes.plane_zones(form, case, output.p_mw)
+        wasted = spill + planes.idle_discharge(case, discharge, output.p_mw)
 
     flow, gained = None, cp.Constant(np.zeros(water.stored.shape))
     if len(case.rivers):
@@ -62,6 +62,44 @@ def add_hydraulics(
     if len(case.pumps):
         gained = gained + pumping(form, case, load_mw)
     water_balance(form, case, water, gained)
-    return Hydraulics(
-        production, spill, flow, future_cost(form, case, water, flow) if case.future else None
-    )
+    later = future_cost(form, case, water, flow) if case.future else None
+    return Hydraulics(production, discharge, spill, wasted, flow, later)
+
+
+def _curves(
+    form: Formulation,
+    case: Case,
+    envelope: Envelope,
+    water: Water,
+    output: Output,
+    on: cp.Expression,
+    around: Around | None,
+) -> Production | Tangent:
+    production: Production | Tangent
+    if around:
+        production = add_tangent(form, case, around, water, output.p_mw)
+    else:
+        production = add_production(form, case, envelope, water, output.p_mw, on)
+        if form.tight:
+            forced_spill(form, case, envelope, production, on)
+    if np.isin(case.reserves.offers.station, case.plant_station).any():
+        capacity_at_head(form, case, output, *production.range_mw(case))
+    return production
+
+
+def limited_discharge(
+    form: Formulation,
+    case: Case,
+    envelope: Envelope | None,
+    production: Production | Tangent | None,
+    on: cp.Expression,
+) -> cp.Expression:
+    """By period and plant, within its limit. With planes, that is a bound in a tight model."""
+    plants = case.plants
+    parts = [production.discharge_m3_per_s] if production else []
+    if len(plants.planes):
+        parts.append(planes.plane_discharge(form, case, envelope, on))
+    discharge, most = sum(parts[1:], parts[0]), plants.max_discharge_m3_per_s
+    capped = np.isfinite(most) & (plants.by_curve | (not form.tight))
+    form.at_most("max_discharge", discharge - times(most, on), where=capped)
+    return discharge

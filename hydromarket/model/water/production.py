@@ -13,7 +13,6 @@ from numpy.typing import ArrayLike
 from hydromarket.arrays import summing
 from hydromarket.case.case import Case
 from hydromarket.case.water.reservoirs import HM3_PER_M3_PER_S_H
-from hydromarket.model.commitment import Switching
 from hydromarket.model.formulation import Formulation, mapped, take, times
 from hydromarket.model.water.envelope import Envelope
 from hydromarket.model.water.reservoirs import Water
@@ -38,8 +37,8 @@ class Production:
     def range_mw(self, case: Case) -> tuple[cp.Expression, cp.Expression]:
         """The least and the most output at the present head, which are linear within a cell."""
         vertices = self.vertices
-        ends = case.plants.ends(vertices.slot % len(case.plants), vertices.head_m(case))
-        return self.mean(ends[2] * vertices.on), self.mean(ends[3] * vertices.on)
+        least_mw, most_mw = case.plants.range_mw(vertices.head_m(case), vertices.slot)
+        return self.mean(least_mw * vertices.on), self.mean(most_mw * vertices.on)
 
 
 def add_production(
@@ -48,12 +47,13 @@ def add_production(
     envelope: Envelope,
     water: Water,
     station_mw: cp.Expression,
-    switching: Switching,
+    on: cp.Expression,
 ) -> Production:
+    """`on` is by period and plant."""
     vertices = plant_states(case, envelope)
     weight = form.variable("weight", np.zeros(len(vertices.slot)), 1)
     production = Production(vertices, weight, (case.n_periods, len(case.plants)))
-    interpolation(form, case, production, station_mw, switching)
+    interpolation(form, case, production, station_mw, on)
     net_head(form, case, production, water)
     one_cell(form, production)
     return production
@@ -64,13 +64,14 @@ def interpolation(
     case: Case,
     production: Production,
     station_mw: cp.Expression,
-    switching: Switching,
+    on: cp.Expression,
 ) -> None:
     """(37), (41)."""
-    vertices, on = production.vertices, take(switching.on, case.plant_unit)
-    form.equal("plant_on", production.mean(vertices.on), on)
-    form.equal("plant_off", production.mean(~vertices.on), 1 - on)
-    form.equal("plant_output", production.mean(vertices.p_mw), take(station_mw, case.plant_station))
+    vertices, by_curve = production.vertices, case.plants.by_curve
+    form.equal("plant_on", production.mean(vertices.on), on, by_curve)
+    form.equal("plant_off", production.mean(~vertices.on), 1 - on, by_curve)
+    p_mw = take(station_mw, case.plant_station)
+    form.equal("plant_output", production.mean(vertices.p_mw), p_mw, by_curve)
 
 
 def net_head(form: Formulation, case: Case, production: Production, water: Water) -> None:
@@ -84,7 +85,7 @@ def net_head(form: Formulation, case: Case, production: Production, water: Water
         "plant_release",
         production.mean(vertices.release_m3_per_s),
         release_m3_per_s,
-        ~is_simple(case),
+        plants.by_curve & ~is_simple(case),
     )
 
 

@@ -5,10 +5,14 @@ from dataclasses import dataclass
 import cvxpy as cp
 import numpy as np
 
+from hydromarket.arrays import Floats
 from hydromarket.case.case import Case
 from hydromarket.case.water.reservoirs import HM3_PER_M3_PER_S_H
-from hydromarket.model.formulation import Formulation, add_columns, previous, times
+from hydromarket.model.formulation import Formulation, add_columns, flat, previous, take, times
+from hydromarket.model.water.envelope import possible_volumes_hm3
 from hydromarket.model.water.states import is_simple
+
+_STEERING = 0.9  # of the penalty price: a rolling window's target gives way before a real limit
 
 
 @dataclass(frozen=True)
@@ -28,6 +32,8 @@ def add_water(form: Formulation, case: Case) -> Water:
     stored = volume_limits(form, case)
     release_m3_per_s = release_limits(form, case)
     release_ramps(form, case, release_m3_per_s)
+    if case.reservoirs.soft.any():
+        soft_limits(form, case, stored, release_m3_per_s)
     return Water(stored, (stored + previous(stored)) / 2, release_m3_per_s)
 
 
@@ -38,18 +44,53 @@ def as_stored(case: Case, volume_hm3: np.ndarray) -> np.ndarray:
 def volume_limits(form: Formulation, case: Case) -> cp.Variable:
     """(9)-(10)."""
     lakes = case.reservoirs
-    stored = form.variable(
-        "stored", as_stored(case, lakes.min_volume_hm3), as_stored(case, lakes.max_volume_hm3)
-    )
-    last = (np.arange(case.n_periods) == case.n_periods - 1)[:, None]
+    stored = form.variable("stored", *as_stored(case, possible_volumes_hm3(case)))
+    last = (np.arange(case.n_periods) == case.n_periods - 1)[:, None] & ~lakes.soft
     form.at_most("final_volume", -stored, -as_stored(case, lakes.min_final_volume_hm3), where=last)
     return stored
 
 
 def release_limits(form: Formulation, case: Case) -> cp.Variable:
     """(6)."""
+    return form.variable("release_m3_per_s", *case.reservoirs.possible_release_m3_per_s)
+
+
+def soft_limits(
+    form: Formulation, case: Case, stored: cp.Variable, release_m3_per_s: cp.Variable
+) -> None:
+    """(6), (9)-(10) where they may be broken, at the reservoir's price for each hm3."""
     lakes = case.reservoirs
-    return form.variable("release_m3_per_s", lakes.min_release_m3_per_s, lakes.max_release_m3_per_s)
+    price = HM3_PER_M3_PER_S_H * lakes.penalty_price_per_hm3 * np.ones(stored.shape)
+    volume = as_stored(case, np.array([lakes.least_volume_hm3, lakes.max_volume_hm3]))
+    # A final volume above the most volume is paid for by that much, whatever the schedule.
+    crossed = np.maximum(volume[0] - volume[1], 0)
+    form.costs.append(cp.Constant(np.sum(price[:, lakes.soft] * crossed[:, lakes.soft])))
+    possible = as_stored(case, possible_volumes_hm3(case))
+    _priced_beyond(form, stored, np.sort(volume, axis=0), possible, price)
+    release = np.array([lakes.min_release_m3_per_s, lakes.max_release_m3_per_s])
+    possible = lakes.possible_release_m3_per_s
+    _priced_beyond(form, release_m3_per_s, release, possible, case.hours * price)
+    if not lakes.ends_horizon:
+        target_hm3 = np.maximum(lakes.min_final_volume_hm3, 0) * lakes.soft
+        short = form.variable("short_of_target", 0, target_hm3 / HM3_PER_M3_PER_S_H)
+        form.at_most("target", -stored[-1] - short, -as_stored(case, target_hm3), target_hm3 > 0)
+        form.costs.append(cp.sum(times(_STEERING * price[-1], short)))
+
+
+def _priced_beyond(
+    form: Formulation, values: cp.Variable, limits: Floats, possible: Floats, price: Floats
+) -> None:
+    """value = a part within the limits + what is above - what is below: one row for both."""
+    (least, most), (floor, ceiling) = limits.reshape(2, -1), possible.reshape(2, -1)
+    place = np.flatnonzero(np.isfinite(price.ravel()) & ((least > floor) | (most < ceiling)))
+    if len(place):
+        name, least, most = values.name(), least[place], most[place]
+        within = form.variable(f"{name}_within", least, most)
+        room = np.subtract(ceiling[place], most, out=np.zeros(len(place)), where=most < np.inf)
+        above = form.variable(f"{name}_above", 0, np.maximum(room, 0))
+        below = form.variable(f"{name}_below", 0, least - floor[place])
+        form.equal(f"{name}_parts", take(flat(values), place), within + above - below)
+        form.costs.append(price.ravel()[place] @ (above + below))
 
 
 def water_balance(
@@ -84,7 +125,7 @@ def spill_limits(
             discharge_m3_per_s, case.plants.reservoir, len(lakes)
         )
     needed = (np.bincount(case.plants.reservoir, minlength=len(lakes)) != 1) | (not implied)
-    needed[case.plants.reservoir[is_simple(case)]] = True
+    needed[case.plants.reservoir[is_simple(case) | ~case.plants.by_curve]] = True
     form.at_most("min_spill", -spill_m3_per_s, -lakes.min_spill_m3_per_s, where=needed)
     form.at_most("max_spill", spill_m3_per_s, lakes.max_spill_m3_per_s, where=needed)
     return spill_m3_per_s

@@ -1,6 +1,6 @@
 """The states of each plant in each period, as polytopes: off, or on in one cell of its curve."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -94,11 +94,14 @@ def plant_states(case: Case, envelope: Envelope) -> Vertices:
     running = _between(running, _OUTPUT, allowed_mw)
     for coordinate, ends in ((_LEVEL, level), (_RELEASE, release)):
         running = _between(running, coordinate, ends[:, slot])
+    # A plant with planes has no states: no release fits these ends.
+    release = np.where(np.tile(plants.by_curve, case.n_periods), release, -1)
     idle = _between(prisms(*(_idle_corners(level, end) for end in bypass)), _RELEASE, release)
 
     # Infeasible; one stray vertex lets the solver say so.
     if not len(idle.owner) + len(running.owner):
         idle = prisms(*np.full((2, 1, 1, 4), -1.0))
+        idle = replace(idle, owner=idle.owner + plants.by_curve.argmax())
     slots = np.concatenate([idle.owner, slot[running.owner]])
     cells = np.concatenate([np.full(len(idle.owner), OFF), cell[running.owner]])
     order = np.lexsort([cells, slots])

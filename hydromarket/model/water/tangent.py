@@ -21,7 +21,7 @@ class Around:
     """A schedule, and the share of full turbines by which each flow may leave it."""
 
     physics: Physics
-    on: Flags  # by period and plant, as the next two
+    on: Flags  # by period and plant, as the next two; never for a plant with planes
     p_mw: Floats
     discharge_m3_per_s: Floats
     mean_volume_hm3: Floats  # by period and reservoir, as the next two
@@ -80,7 +80,8 @@ def output(
     per_m3_per_s = (true_mw(head_m, was + _STEP) - true_mw(head_m, was - _STEP)) / (2 * _STEP)
     per_m = (true_mw(head_m + _STEP, was) - true_mw(head_m - _STEP, was)) / (2 * _STEP)
     change_mw = times(per_m3_per_s * around.on, discharge - was) + times(per_m * around.on, rise_m)
-    form.equal("plant_output", p_mw - change_mw, true_mw(head_m, was) * around.on)
+    here_mw = np.where(around.on, true_mw(head_m, was), 0)
+    form.equal("plant_output", p_mw - change_mw, here_mw, around.physics.plants.by_curve)
 
 
 def trust_region(form: Formulation, case: Case, around: Around, water: Water) -> cp.Variable:
@@ -128,8 +129,7 @@ def _band_mw(case: Case, around: Around) -> tuple[Floats, Floats]:
     cells, p_mw = case.plants.cells, around.p_mw[:, case.plants.cells.plant]
     least_mw, most_mw = cells.band_mw.T
     within = (least_mw - 1e-6 <= p_mw) & (p_mw <= most_mw + 1e-6)
-    first = np.unique(cells.plant, return_index=True)[1]
     return (
-        np.minimum.reduceat(np.where(within, least_mw, np.inf), first, axis=1),
-        np.maximum.reduceat(np.where(within, most_mw, -np.inf), first, axis=1),
+        cells.by_plant(np.minimum, np.where(within, least_mw, np.inf)),
+        cells.by_plant(np.maximum, np.where(within, most_mw, -np.inf)),
     )

@@ -13,7 +13,7 @@ from hydromarket.case.water.reservoirs import HM3_PER_M3_PER_S_H
 from hydromarket.reporting.blocks import Html, table, text
 from hydromarket.reporting.charts import line_chart
 
-_DRY_M3_PER_S = 1e-4
+_NOTICEABLE = 1e-4
 _OWNER_COLUMNS = {
     "received_hm3": "Received [hm³]",
     "received_value": "Value received",
@@ -42,9 +42,11 @@ def water(cleared: Cleared) -> Iterator[Html]:
     if n_fixed := release.shape[1] - percent.shape[1]:
         yield text(f"Not drawn for having a fixed volume: {counted(n_fixed, 'reservoir')}.")
     yield line_chart("Releases", "m³/s", timeline, release)
-    yield line_chart("Spill", "m³/s", timeline, _spilling(spill, timeline))
+    yield line_chart("Spill", "m³/s", timeline, _largest_first(spill, timeline))
     yield line_chart("Water values", "per hm³", timeline, value)
     yield table("Reservoirs", _totals(cleared, release, spill, value))
+    if cleared.case.reservoirs.soft.any():
+        yield from _excess(cleared)
     if len(cleared.case.pumps):
         yield line_chart(
             "Pumps",
@@ -59,10 +61,20 @@ def water(cleared: Cleared) -> Iterator[Html]:
         )
 
 
-def _spilling(spill_m3_per_s: pd.DataFrame, timeline: Timeline) -> pd.DataFrame:
-    """The largest first, since a chart opens with its first few lines."""
-    totals = timeline.total(spill_m3_per_s)[spill_m3_per_s.max() > _DRY_M3_PER_S]
-    return spill_m3_per_s[totals.sort_values(ascending=False, kind="stable").index]
+def _excess(cleared: Cleared) -> Iterator[Html]:
+    for title, column, unit in (
+        ("Volumes beyond their limits", "volume_excess_hm3", "hm³"),
+        ("Releases beyond their limits", "release_excess_m3_per_s", "m³/s"),
+    ):
+        excess = cleared.named("hydro_reservoir", cleared.result("hydro_reservoir", column))
+        if not (shown := _largest_first(excess, cleared.timeline)).empty:
+            yield line_chart(title, unit, cleared.timeline, shown)
+
+
+def _largest_first(values: pd.DataFrame, timeline: Timeline) -> pd.DataFrame:
+    """A chart opens with its first few lines. Those that stay at zero are left out."""
+    totals = timeline.total(values)[values.max() > _NOTICEABLE]
+    return values[totals.sort_values(ascending=False, kind="stable").index]
 
 
 def _totals(

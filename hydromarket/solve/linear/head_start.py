@@ -57,7 +57,7 @@ def head_start(
 def gains_by_interior(program: Program) -> bool:
     """Whether the program is large, and of a kind whose pivots are dense."""
     size = (program.relaxed_rows & ~program.lazy).sum() + len(program.curves)
-    return size > _INTERIOR_FROM_ROWS and not program.is_plain
+    return size > _INTERIOR_FROM_ROWS and (program.has_planes or not program.is_plain)
 
 
 def rough_values(program: Program, clock: Clock) -> Floats | None:

@@ -169,6 +169,7 @@ def _program(
         tie_break=spilled,
         probes=columns.get("extra_demand_mw", np.empty(0, np.int64)),
         network=structure.network(market, columns, rows),
+        has_planes=len(market.case.plants.planes) > 0,
         **_bounds(data),
     )
 

@@ -184,6 +184,7 @@ class Program:
     probes: Ints  # columns fixed at zero, whose rise chooses among equally good duals
     network: Network | None = None  # given if the grid may be left out of the linear programs
     near: Floats | None = None  # a guess of the solution
+    has_planes: bool = False  # so rivers tie the periods, even if the program is plain
 
     @property
     def n_columns(self) -> int:

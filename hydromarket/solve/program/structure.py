@@ -103,7 +103,8 @@ def _links_above(case: Case, links: Ints) -> Ints:
     above, count = np.zeros(len(case.reservoirs), np.int64), np.full(len(case.units), -1)
     for _ in range(len(above)):
         np.maximum.at(above, case.rivers.target[links], above[case.rivers.source[links]] + 1)
-    count[case.plant_unit] = above[case.plants.reservoir]
+    switches = case.plants.switches
+    count[case.plant_unit[switches]] = above[case.plants.reservoir[switches]]
     return count
 
 

@@ -48,6 +48,8 @@ from hydromarket.tables.service import (
 
 # Periods times rows: about a hundred times the whole Brazilian system on a day of half-hours.
 SIZE_LIMIT = 10_000_000
+# Release 0.1.0 let a user's own table have a name like these, so that gets only a warning.
+_LATER_TABLES = ("group_limit", "group_limit_term", "trajectory", "hydro_plane")
 
 
 def read_inputs(net: pandapowerNet, faults: Faults) -> Inputs:
@@ -109,7 +111,8 @@ def _check_names(net: pandapowerNet, faults: Faults) -> None:
                 name, None, None, None, f"must be a DataFrame, not a {type(content).__name__}"
             )
         elif name not in ALL_TABLES and not name.startswith("res") and len(frame_of(net, name)):
-            absent = [table for table in MARKET_TABLES if frame_of(net, table).empty]
+            first = (table for table in MARKET_TABLES if table not in _LATER_TABLES)
+            absent = [table for table in first if frame_of(net, table).empty]
             if hint := suggestion(name, absent, 0.85):
                 faults.add(name, None, None, None, f"is not a known table; {hint}")
     extras = [column.name for column in STORAGE_EXTRAS]

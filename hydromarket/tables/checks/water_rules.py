@@ -9,12 +9,17 @@ from hydromarket.tables.inputs import Inputs
 
 
 def check_curves(inputs: Inputs, faults: Faults) -> None:
-    """Each plant has a curve and, if that has several heads, the elevations that give its head."""
+    """Each plant has planes or a curve. A curve of several heads needs both level curves."""
     plants, curve = inputs["hydro_plant"], inputs["hydro_curve"]
     if plants.empty:
         return
-    for plant in plants.index.difference(curve.hydro_plant):
-        faults.add("hydro_plant", plant, None, None, "has no points in hydro_curve; add them")
+    of_plane = inputs["hydro_plane"].hydro_plant
+    for plant in plants.index.difference(curve.hydro_plant).difference(of_plane):
+        problem = "has no points in hydro_curve; add them, or rows of hydro_plane"
+        faults.add("hydro_plant", plant, None, None, problem)
+    both = of_plane.isin(curve.hydro_plant.dropna()) & ~of_plane.duplicated()
+    problem = "also has points in hydro_curve; drop its planes or its curve"
+    faults.flag("hydro_plane", of_plane, both, problem)
     unsure = curve.hydro_plant[curve.head_m.isna()]
     lone = curve.groupby(["hydro_plant", "head_m"]).p_mw.transform("size") < 2
     problem = "has only this point; give each head two or more"

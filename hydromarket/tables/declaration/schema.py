@@ -42,6 +42,7 @@ MARKET_TABLES = {
         water_schema.HYDRO_RESERVOIR,
         water_schema.HYDRO_PLANT,
         water_schema.HYDRO_CURVE,
+        water_schema.HYDRO_PLANE,
         water_schema.FORBIDDEN_ZONE,
         water_schema.FOREBAY_CURVE,
         water_schema.TAILRACE_CURVE,

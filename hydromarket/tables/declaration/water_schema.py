@@ -41,6 +41,12 @@ HYDRO_RESERVOIR = Table(
             "per hm3",
             default=0,
         ),
+        ceiling(
+            "penalty_price_per_hm3",
+            "at which the least and most volume and release, and the final volume, may be broken",
+            "per hm3",
+            varies=False,
+        ),
     ),
     ordered=(
         ("min_volume_hm3", "max_volume_hm3"),
@@ -52,7 +58,7 @@ HYDRO_RESERVOIR = Table(
 
 HYDRO_PLANT = Table(
     "hydro_plant",
-    "Makes a `gen` a hydro plant that draws on a reservoir. It may switch off.",
+    "Makes a `gen` a hydro plant that draws on a reservoir. With a curve, it may switch off.",
     (
         NAME,
         reference("gen", "gen"),
@@ -68,6 +74,7 @@ HYDRO_PLANT = Table(
             most=100,
         ),
         Column("owner", "for `water_by_owner`", kind="text"),
+        ceiling("max_discharge_m3_per_s", "most flow through the turbines; 0 is an outage", "m3/s"),
     ),
     unique=("gen",),
 )
@@ -82,6 +89,23 @@ HYDRO_CURVE = Table(
         Column("p_mw", "output at that head and discharge", "MW", required=True, least=0),
     ),
     unique=("hydro_plant", "head_m", "discharge_m3_per_s"),
+)
+
+HYDRO_PLANE = Table(
+    "hydro_plane",
+    "In place of a curve: a plant's output is at most `p_mw` plus the three terms, in each row.",
+    (
+        reference("hydro_plant", "hydro_plant"),
+        Column("p_mw", "the plane's height at no discharge, volume or spill", "MW", required=True),
+        Column("mw_per_m3_per_s", "times the discharge", "MW per m3/s", required=True, least=0),
+        Column("mw_per_hm3", "times the period's mean volume", "MW per hm3", default=0),
+        Column(
+            "mw_per_spill_m3_per_s",
+            "times the reservoir's spill; negative if that raises the tailrace",
+            "MW per m3/s",
+            default=0,
+        ),
+    ),
 )
 
 FOREBAY_CURVE = Table(
