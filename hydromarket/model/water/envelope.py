@@ -51,7 +51,7 @@ def least_volumes_hm3(case: Case) -> Floats:
     return np.where(lakes.soft, np.minimum(unbroken_hm3, lakes.max_volume_hm3), least_hm3)
 
 
-def possible_volumes_hm3(case: Case) -> Floats:
+def _possible_volumes_hm3(case: Case) -> Floats:
     """Hard limits or, for soft ones, from empty to a little more than all the water there is."""
     lakes = case.reservoirs
     inflow = np.maximum(lakes.net_inflow_m3_per_s, 0) + _pumped(case)[1]
@@ -60,7 +60,7 @@ def possible_volumes_hm3(case: Case) -> Floats:
 
 
 def _limits(case: Case) -> tuple[Floats, Floats]:
-    lakes, volume_limits = case.reservoirs, possible_volumes_hm3(case)
+    lakes, volume_limits = case.reservoirs, _possible_volumes_hm3(case)
     volume_limits[0, -1] = np.clip(lakes.min_final_volume_hm3 * ~lakes.soft, *volume_limits[:, -1])
     least_release, most_release = lakes.possible_release_m3_per_s
     most_release = np.minimum(most_release, lakes.max_spill_m3_per_s + _most_discharge(case))
@@ -86,7 +86,7 @@ def unrestricted(case: Case) -> Envelope:
     inflow = (
         np.abs(lakes.net_inflow_m3_per_s) + earlier + lakes.min_release_m3_per_s + _pumped(case)[1]
     )
-    least_hm3, most_hm3 = volume_limits = possible_volumes_hm3(case)
+    least_hm3, most_hm3 = volume_limits = _possible_volumes_hm3(case)
     held = np.maximum(most_hm3.max(axis=0), lakes.initial_volume_hm3) - least_hm3.min(axis=0)
     turbines = np.nan_to_num(_most_discharge(case), posinf=0)
     everything = (inflow + lakes.min_spill_m3_per_s + turbines).max(axis=0).sum()

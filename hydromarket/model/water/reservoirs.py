@@ -9,7 +9,6 @@ from hydromarket.arrays import Floats
 from hydromarket.case.case import Case
 from hydromarket.case.water.reservoirs import HM3_PER_M3_PER_S_H
 from hydromarket.model.formulation import Formulation, add_columns, flat, previous, take, times
-from hydromarket.model.water.envelope import possible_volumes_hm3
 from hydromarket.model.water.states import is_simple
 
 _STEERING = 0.9  # of the penalty price: a rolling window's target gives way before a real limit
@@ -44,7 +43,7 @@ def as_stored(case: Case, volume_hm3: np.ndarray) -> np.ndarray:
 def volume_limits(form: Formulation, case: Case) -> cp.Variable:
     """(9)-(10)."""
     lakes = case.reservoirs
-    stored = form.variable("stored", *as_stored(case, possible_volumes_hm3(case)))
+    stored = form.variable("stored", *as_stored(case, lakes.possible_volume_hm3))
     last = (np.arange(case.n_periods) == case.n_periods - 1)[:, None] & ~lakes.soft
     form.at_most("final_volume", -stored, -as_stored(case, lakes.min_final_volume_hm3), where=last)
     return stored
@@ -65,7 +64,7 @@ def soft_limits(
     # A final volume above the most volume is paid for by that much, whatever the schedule.
     crossed = np.maximum(volume[0] - volume[1], 0)
     form.costs.append(cp.Constant(np.sum(price[:, lakes.soft] * crossed[:, lakes.soft])))
-    possible = as_stored(case, possible_volumes_hm3(case))
+    possible = as_stored(case, lakes.possible_volume_hm3)
     _priced_beyond(form, stored, np.sort(volume, axis=0), possible, price)
     release = np.array([lakes.min_release_m3_per_s, lakes.max_release_m3_per_s])
     possible = lakes.possible_release_m3_per_s
@@ -86,9 +85,8 @@ def _priced_beyond(
     if len(place):
         name, least, most = values.name(), least[place], most[place]
         within = form.variable(f"{name}_within", least, most)
-        room = np.subtract(ceiling[place], most, out=np.zeros(len(place)), where=most < np.inf)
-        above = form.variable(f"{name}_above", 0, np.maximum(room, 0))
-        below = form.variable(f"{name}_below", 0, least - floor[place])
+        above = form.variable(f"{name}_above", 0, np.where(most < np.inf, np.inf, 0))
+        below = form.variable(f"{name}_below", 0, np.where(least > floor[place], np.inf, 0))
         form.equal(f"{name}_parts", take(flat(values), place), within + above - below)
         form.costs.append(price.ravel()[place] @ (above + below))
 

@@ -8,7 +8,7 @@ from hydromarket.arrays import Flags, Floats, summing
 from hydromarket.solve.clock import Clock
 from hydromarket.solve.program.matrices import Box, Curves, Program, Rows, inequalities
 
-_USABLE = ("Solved", "AlmostSolved", "MaxIterations", "InsufficientProgress")
+_USABLE = ("Solved", "AlmostSolved", "MaxIterations", "InsufficientProgress", "NumericalError")
 _LARGEST_RESIDUAL = 1e-3
 _COST_SCALE = 1e-2  # saves a tenth of the iterations
 

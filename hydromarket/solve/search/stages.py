@@ -50,7 +50,7 @@ def search(
             elif len(program.choices.weights) in _INTERIOR_WEIGHTS:
                 program = replace(program, near=rough_values(program, clock))
                 _by_interior_point(program, record, clock)
-            elif program.is_plain and program.rows.matrix.nnz > _INTERIOR_FROM_ENTRIES:
+            elif _has_many_thermal_units(program):
                 _among_undecided_units(program, record, clock)
         if not record.is_done:
             _by_simplex(replace(program, network=None), record, clock, solver, quick)
@@ -191,6 +191,12 @@ def _dive(brancher: Brancher, root: Vertex, record: Record) -> Dive:
 def _has_large_grid(program: Program) -> bool:
     network = program.network
     return network is not None and network.flow.shape[1] >= _SHIFT_FACTORS_FROM_BRANCHES
+
+
+def _has_many_thermal_units(program: Program) -> bool:
+    """Planes make many entries too, but the simplex then needs an interior point of its own."""
+    large = program.rows.matrix.nnz > _INTERIOR_FROM_ENTRIES
+    return large and program.is_plain and not program.has_planes
 
 
 def _is_poor(record: Record) -> bool:
