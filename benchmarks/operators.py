@@ -17,7 +17,7 @@ def group_limits() -> Iterator[Row]:
     hm.create_periods(net, 12)
     for load, p_mw in net.load.p_mw.items():
         hm.create_market_profile(net, "load", load, "p_mw", value=p_mw * np.linspace(0.7, 0.9, 12))
-    plain = verified(net, losses=False)
+    plain = verified(net, losses=False, unserved_price_per_mwh=1000)
     for table, column, result in (("line", "flow_mw", "p_from_mw"), ("gen", "p_mw", "p_mw")):
         members = random.choice(net[table].index, (1000, 5))
         sums = hm.get_result(net, table, result)[members.ravel()].to_numpy().reshape(12, -1, 5)
@@ -25,7 +25,7 @@ def group_limits() -> Iterator[Row]:
         most = np.where(random.random(1000) < 0.02, 0.9 * peak, 1.5 * peak + 100)
         limits = hm.create_group_limits(net, -most, most, penalty_price=500)
         hm.create_group_limit_terms(net, limits.repeat(5), table, members.ravel(), column)
-    limited = verified(net, losses=False)
+    limited = verified(net, losses=False, unserved_price_per_mwh=1000)
     yield {
         "Market": "1,354 buses, 12 periods; 2,000 limits with 10,000 terms",
         "Without [s]": seconds(plain),

@@ -18,7 +18,7 @@ def check_trajectories(audit: Audit, p_mw: Floats, on: Flags) -> Flags:
         return followed
     expected_mw, lacking_h = np.zeros((2, *on.shape)), np.zeros(on.shape)
     most_mw = ceiling_mw(stations)
-    for unit in np.flatnonzero(units.has_trajectory):
+    for unit in np.flatnonzero(units.has_trajectory).tolist():
         station = units.station[unit]
         startups, shutdowns, lacking_h[:, station] = _spans(case, unit, on[:, station])
         expected_mw[:, :, station] = [

@@ -246,6 +246,7 @@ def test_steps_follow_their_station_through_files(tmp_path):
     hm.reindex_elements(net, "gen", {0: 9})
     hm.write_tables(net, tmp_path / "day")
     del net["trajectory"]
+    (tmp_path / "day/trajectory.csv").rename(tmp_path / "day/Trajectories.csv")
     hm.read_tables(net, tmp_path / "day")
     cleared(net)
     assert hm.get_result(net, "gen", "p_mw")[9].tolist() == [10, 30, 100]

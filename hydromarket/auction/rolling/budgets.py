@@ -69,9 +69,9 @@ def _ends(case: Case, terms: Terms) -> tuple[Floats | float, Floats | float]:
         loads, own = case.loads, case.loads.positions(table, terms.element)
         return (loads.min_p_mw - case.sheddable_mw)[:, own], loads.max_p_mw[:, own]
     if terms.column == "release_m3_per_s":
-        lakes = case.reservoirs
-        own = pd.Index(lakes.element).get_indexer(terms.element)
-        return lakes.min_release_m3_per_s[:, own], lakes.max_release_m3_per_s[:, own]
+        own = pd.Index(case.reservoirs.element).get_indexer(terms.element)
+        least, most = case.reservoirs.possible_release_m3_per_s
+        return least[:, own], most[:, own]
     signed = terms.column == "flow_mw" or (terms.table, terms.column) == ("storage", "p_mw")
     return -np.inf if signed else 0.0, np.inf
 
@@ -84,4 +84,4 @@ def _station_ends(case: Case, column: str, own: np.ndarray) -> tuple[Floats | fl
     if column == "p_mw":
         least_mw = np.where(must, stations.min_p_mw, np.minimum(stations.min_p_mw, 0))
         return least_mw[:, own], (np.maximum(stations.max_p_mw, least_mw * must) * may)[:, own]
-    return 1.0 * must[:, own] * (column == "on"), 1.0 * may[:, own]
+    return (must[:, own] & (column == "on")).astype(float), may[:, own].astype(float)

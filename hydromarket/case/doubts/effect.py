@@ -50,7 +50,7 @@ def trajectories(inputs: Inputs, case: Case) -> None:
     doubt(
         "trajectory",
         steps.p_mw,
-        (steps.p_mw > most_mw + 1e-6) & stations.available.any(axis=0)[station],
+        (steps.p_mw > most_mw + 1e-6) & stations.available[:, station].any(axis=0),
         "is cut to the {:g} MW that the station can give at most; correct one of them",
         most_mw,
     )

@@ -37,12 +37,16 @@ def subject_named(name: str) -> Subject | None:
     word = bare(name)
     for spellings in (
         lambda each: (str(each),),
-        lambda each: (f"{each}s", each.column, str(each)[:LONGEST_SHEET_NAME]),
+        lambda each: (_plural(each), each.column, str(each)[:LONGEST_SHEET_NAME]),
     ):
         found = [each for each in subjects() if word and word in map(bare, spellings(each))]
         if len(found) == 1:
             return found[0]
     return None
+
+
+def _plural(subject: Subject) -> str:
+    return f"{subject}s" if subject.column else MARKET_TABLES[subject.table].plural
 
 
 def tables_fitting(sheet: Sheet, by_synonyms: bool) -> list[str]:
