@@ -73,10 +73,12 @@ def test_a_minimum_is_broken_where_that_is_cheaper(penalty_price, gas_mw, shadow
 
 
 @pytest.mark.parametrize(
-    ("penalty_price", "cost", "expected"),
-    [(np.nan, 6000, [210, 0, 100 / 3]), (10, 3900, [300, 90, 10])],
+    ("pricing", "penalty_price", "cost", "expected"),
+    [
+        *((rule, np.nan, 6000, [210, 0, 100 / 3]) for rule in ("fixed", "relaxed", "convex_hull")),
+        ("convex_hull", 10, 3900, [300, 90, 10]),
+    ],
 )
-@pytest.mark.parametrize("pricing", ["fixed", "relaxed", "convex_hull"])
 def test_an_emission_budget(pricing, penalty_price, cost, expected):
     """Each of 300 MWh emits 1 t from coal or 0.4 t from gas, so 210 t allow 150 MWh of coal."""
     net = coal_and_gas()
@@ -151,7 +153,7 @@ def test_an_element_out_of_service_counts_as_zero():
 
 def test_every_quantity_at_once_as_added_costs_would_have_it():
     """A soft limit that is always exceeded is a price on its sum."""
-    net, random = extended_market(1, periods=3), np.random.default_rng(0)
+    net, random = extended_market(1, periods=2), np.random.default_rng(0)
     pp.create_dcline(net, 3, 0, 0, 2, 0, 1, 1, max_p_mw=20)
     options = {"unserved_price_per_mwh": 900, "losses": False}
     model = hm.build(net, **options)

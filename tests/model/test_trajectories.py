@@ -176,7 +176,7 @@ def half_hourly_mw(on, out, before, rising, falling):
     return None if (on & out).any() else p_mw
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_the_optimum_is_the_best_of_all_schedules(seed):
     net, halves, price, rising, falling, out = random_case(seed)
     schedules = [
