@@ -47,7 +47,7 @@ def optimum(
         sp.csc_matrix(conic.matrix[:, free] @ sp.diags_array(scale)),
         conic.upper - conic.matrix @ values,
         cones + [clarabel.SecondOrderConeT(3)] * len(smooth),
-        _settings(tolerance),
+        _patient_settings(tolerance) if program.has_planes else _settings(tolerance),
     )
     solver.set_termination_callback(lambda _: clock.is_up)
     solution = solver.solve()
@@ -66,6 +66,14 @@ def _settings(tolerance: float) -> clarabel.DefaultSettings:
     settings.iterative_refinement_enable = False
     settings.tol_gap_rel = settings.tol_feas = tolerance
     settings.max_iter = 100
+    return settings
+
+
+def _patient_settings(tolerance: float) -> clarabel.DefaultSettings:
+    """An operator's penalties dwarf its prices, which Clarabel would take for no bound at all."""
+    settings = _settings(tolerance)
+    settings.tol_infeas_abs = settings.tol_infeas_rel = 1e-16
+    settings.max_iter = 150
     return settings
 
 
