@@ -1,13 +1,16 @@
 """Takes a formulated market through every stage."""
 
 from dataclasses import dataclass, replace
+from math import isfinite, isnan, nan
 
+import numpy as np
 import pandas as pd
 
 from hydromarket.auction.pricing import lost_opportunity, priced
-from hydromarket.auction.refinement import refined
+from hydromarket.auction.refining.refine import refine
+from hydromarket.auction.refining.steps import around_schedule
 from hydromarket.auction.settings import Settings
-from hydromarket.case.water.physics import read_physics
+from hydromarket.case.water.physics import Physics, read_physics
 from hydromarket.errors import SolverError, warn
 from hydromarket.model.market import Market
 from hydromarket.results.clearing import Clearing
@@ -56,16 +59,14 @@ def find_outcome(
     status = "optimal" if record.is_done else "stalled" if record.ended_early else "time_limit"
     clearing = Clearing(status, *_money(schedule), 0.0 - float(record.bound), float(record.gap), 0)
 
-    physics = None
-    if settings.refine and market.case.plants.by_curve.any():
-        physics = read_physics(inputs, market.case.plants)
-        if better := refined(schedule, physics, clock, progress):
-            welfare, cost = _money(schedule := better)
-            clearing = replace(
-                clearing, welfare=welfare, cost=cost, unrefined_welfare=clearing.welfare
-            )
-        else:
-            physics = None
+    physics = read_physics(inputs, market.case.plants)
+    if settings.refine and physics.plants.by_curve.any():
+        better, lowest = refine(schedule, record, physics, clock, progress)
+        clearing, schedule = _after_refining(clearing, better, lowest), better or schedule
+    elif settings.refine:  # no curve is interpolated, so the model is the true one
+        clearing = replace(clearing, refined_bound=clearing.bound, refined_gap=clearing.gap)
+    if physics.plants.by_curve.any():
+        clearing = _with_worst_error(clearing, schedule, physics, inputs)
     pricing, pricing_gap = priced(
         schedule,
         record,
@@ -80,11 +81,12 @@ def find_outcome(
     )
 
     prices = read_prices(pricing)
-    tables, ledger = result_tables(schedule, prices, inputs, physics), keep_books(schedule, prices)
+    true_physics = None if isnan(clearing.unrefined_welfare) else physics
+    tables = result_tables(schedule, prices, inputs, true_physics)
     return Outcome(
         replace(clearing, pricing_gap=pricing_gap, seconds=clock.elapsed_s),
         tables,
-        ledger,
+        keep_books(schedule, prices),
         schedule,
         lost,
     )
@@ -97,6 +99,30 @@ def warn_if_stopped(clearing: Clearing, mip_gap: float, what: str = "the search"
             f"{what} stopped after {clearing.seconds:.1f} s at a gap of {clearing.gap:.3%}, "
             f"above mip_gap = {mip_gap:g}{cause}; the best schedule found is reported"
         )
+
+
+def _after_refining(clearing: Clearing, better: Solution | None, lowest: float) -> Clearing:
+    bound = 0.0 - lowest if isfinite(lowest) else nan
+    if better is None:
+        return replace(clearing, refined_bound=bound)
+    welfare, cost = _money(better)
+    bound = float(np.maximum(bound, welfare))  # the schedule is true only within its tolerance
+    return replace(
+        clearing,
+        welfare=welfare,
+        cost=cost,
+        unrefined_welfare=clearing.welfare,
+        refined_bound=bound,
+        refined_gap=(bound - welfare) / max(1, min(abs(welfare), abs(cost))),
+    )
+
+
+def _with_worst_error(
+    clearing: Clearing, schedule: Solution, physics: Physics, inputs: Inputs
+) -> Clearing:
+    errors = around_schedule(schedule, physics).error_percent
+    plant = inputs.label("hydro_plant", physics.plants.element[errors.argmax()])
+    return replace(clearing, hydro_error_percent=float(errors.max()), hydro_error_plant=plant)
 
 
 def _money(schedule: Solution) -> tuple[float, float]:

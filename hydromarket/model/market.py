@@ -15,6 +15,7 @@ from hydromarket.model.ramps import add_ramps
 from hydromarket.model.reserves import add_reserves, requirement
 from hydromarket.model.trading import add_bids, add_offers, stations_running
 from hydromarket.model.trajectories import Trajectories, add_trajectories
+from hydromarket.model.water.enclosed import Sample
 from hydromarket.model.water.hydraulics import Hydraulics, add_hydraulics
 from hydromarket.model.water.tangent import Around
 
@@ -69,8 +70,8 @@ class Market:
         return cp.sum(times(self.case.hours, wasted_m3_per_s))
 
 
-def formulate(case: Case, tight: bool = True, around: Around | None = None) -> Market:
-    """`around` a schedule, the plants follow tangents in place of their curves."""
+def formulate(case: Case, tight: bool = True, surface: Around | Sample | None = None) -> Market:
+    """With a `surface`, plants follow the true curves: their tangents, or points around them."""
     form = Formulation(case.grid.n_nodes, tight)
     # Keeps the problem a problem when every power is fixed.
     form.costs.append(form.variable("nothing", np.zeros(1), 0)[0])
@@ -89,7 +90,7 @@ def formulate(case: Case, tight: bool = True, around: Around | None = None) -> M
     load_mw = add_bids(form, case) if len(case.loads) else None
     hydraulics = Hydraulics()
     if len(case.reservoirs):
-        hydraulics = add_hydraulics(form, case, output, running, load_mw, around)
+        hydraulics = add_hydraulics(form, case, output, running, load_mw, surface)
     if len(case.storages):
         add_storages(form, case)
     if len(case.links):

@@ -41,6 +41,14 @@ class Solution:
             return np.zeros((self.case.n_periods, n_elements))
         return _denoised(np.asarray(expression.value))
 
+    def carried_to(self, other: Compiled) -> Floats:
+        """Its values in the columns of another formulation; zero for a variable that differs."""
+        values = np.zeros(other.program.n_columns)
+        for name, columns in self.compiled.columns.items():
+            if name in other.columns and other.columns[name].shape == columns.shape:
+                values[other.columns[name]] = self.point.values[columns]
+        return values
+
     def duals(self, name: str) -> Floats:
         """The cost of one more unit on a constraint's right-hand side."""
         return _denoised(self.point.row_duals[self.compiled.rows[name]])

@@ -24,6 +24,8 @@ def check_welfare(audit: Audit) -> None:
     if "windows" not in reported:  # a rolling horizon has no bound
         bounded = reported.unrefined_welfare if audit.refined else reported.welfare
         audit.check_money("bound", np.maximum(bounded - reported.bound, 0), rounding)
+    if audit.refined and pd.notna(true_bound := reported.get("refined_bound")):
+        audit.check_money("refined_bound", max(reported.welfare - true_bound, 0), rounding)
 
 
 def check_prices(audit: Audit) -> None:

@@ -50,6 +50,15 @@ class Physics(Frozen):
             p_mw[:, i] = discharge * _yield(self.plants.curves[i], head_m[:, i], along)
         return p_mw
 
+    def operating_point(self, plant: int, head_m: Floats, along: Floats) -> tuple[Floats, Floats]:
+        """One plant's discharge and output, this far along its range of discharge."""
+        least, most = self.plants.ends(np.array(plant), head_m)[:2]
+        per_m3_per_s = MW_PER_M_PER_M3_PER_S * self.efficiency[plant] * head_m
+        if np.isnan(self.efficiency[plant]):
+            per_m3_per_s = _yield(self.plants.curves[plant], head_m, along)
+        discharge = least + along * (most - least)
+        return discharge, discharge * per_m3_per_s
+
     def range_mw(self, head_m: Floats) -> Floats:
         """The least and the most output that both the curve and the plant's efficiency allow."""
         plants, on_curve_mw = self.plants, self.plants.range_mw(head_m)
@@ -97,7 +106,7 @@ def _yield(points: Floats, head_m: Floats, along: Floats) -> Floats:
     """MW per m3/s, at the efficiency that the curve has that far along its range of discharge."""
     curves = by_head(points)
     heads_m = np.array([curve[0, 0] for curve in curves])
-    total = np.zeros(len(head_m))
+    total = np.zeros(head_m.shape)
     for curve, own_m, at_own in zip(curves, heads_m, np.eye(len(curves)), strict=True):
         discharge = np.maximum(np.interp(along, [0, 1], curve[[0, -1], 1]), 1e-6)
         per_m3_per_s = np.interp(discharge, curve[:, 1], curve[:, 2]) / discharge

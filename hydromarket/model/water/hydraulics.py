@@ -9,6 +9,7 @@ from hydromarket.case.case import Case
 from hydromarket.model.formulation import Formulation, take, times
 from hydromarket.model.reserves import Output, capacity_at_head
 from hydromarket.model.water import planes
+from hydromarket.model.water.enclosed import Sample, add_enclosed
 from hydromarket.model.water.envelope import Envelope, reachable, unrestricted
 from hydromarket.model.water.forced_spill import forced_spill
 from hydromarket.model.water.future import future_cost
@@ -36,7 +37,7 @@ def add_hydraulics(
     output: Output | None,
     running: cp.Expression | None,
     load_mw: cp.Expression | None,
-    around: Around | None,
+    surface: Around | Sample | None,
 ) -> Hydraulics:
     """`running` is by period and station."""
     plants, water = case.plants, add_water(form, case)
@@ -46,9 +47,9 @@ def add_hydraulics(
         if plants.switches.any():
             envelope = reachable(case) if form.tight else unrestricted(case)
         if envelope and plants.by_curve.any():
-            production = _curves(form, case, envelope, water, output, on, around)
+            production = _curves(form, case, envelope, water, output, on, surface)
         discharge = limited_discharge(form, case, envelope, production, on)
-    spill = wasted = spill_limits(form, case, water, discharge, implied=form.tight and not around)
+    spill = wasted = spill_limits(form, case, water, discharge, implied=form.tight and not surface)
     if output and discharge is not None and len(plants.planes):
         base_mw = planes.plane_bases(case, envelope, water, spill, on)
         planes.plane_limits(form, case, base_mw, discharge, output)
@@ -73,13 +74,16 @@ def _curves(
     water: Water,
     output: Output,
     on: cp.Expression,
-    around: Around | None,
+    surface: Around | Sample | None,
 ) -> Production | Tangent:
     production: Production | Tangent
-    if around:
-        production = add_tangent(form, case, around, water, output.p_mw)
+    if isinstance(surface, Around):
+        production = add_tangent(form, case, surface, water, output.p_mw)
     else:
-        production = add_production(form, case, envelope, water, output.p_mw, on)
+        if surface:
+            production = add_enclosed(form, case, surface, envelope, water, output.p_mw, on)
+        else:
+            production = add_production(form, case, envelope, water, output.p_mw, on)
         if form.tight:
             forced_spill(form, case, envelope, production, on)
     if np.isin(case.reserves.offers.station, case.plant_station).any():

@@ -8,7 +8,7 @@ import numpy as np
 
 from hydromarket.arrays import Flags, Floats, sum_columns
 from hydromarket.case.case import Case
-from hydromarket.case.water.physics import Physics
+from hydromarket.case.water.physics import Physics, mean_by_plant
 from hydromarket.case.water.reservoirs import HM3_PER_M3_PER_S_H
 from hydromarket.model.formulation import Formulation, take, times
 from hydromarket.model.water.reservoirs import Water
@@ -31,6 +31,12 @@ class Around:
     @property
     def head_m(self) -> Floats:
         return self.physics.head_m(self.mean_volume_hm3, self.release_m3_per_s)
+
+    @property
+    def error_percent(self) -> Floats:
+        """By plant: its mean error; 0 if it never runs, or has planes."""
+        errors = self.physics.error_percent(self.p_mw, self.head_m, self.discharge_m3_per_s)
+        return np.nan_to_num(mean_by_plant(errors)) * self.physics.plants.by_curve
 
 
 @dataclass(frozen=True)

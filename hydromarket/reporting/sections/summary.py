@@ -10,6 +10,7 @@ from hydromarket.analysis.series.cleared import Cleared
 from hydromarket.analysis.series.power import IDLE_MW, served_mw, unserved_mw
 from hydromarket.analysis.series.prices import bus_prices_per_mwh
 from hydromarket.reporting.blocks import Html, figures, number, text
+from hydromarket.results.clearing import physics_notes
 
 
 def summary(cleared: Cleared) -> Iterator[Html]:
@@ -32,6 +33,7 @@ def summary(cleared: Cleared) -> Iterator[Html]:
             "The schedule is refined. Bound and gap are those before that, at a welfare of "
             f"{number(row.unrefined_welfare)}."
         )
+    yield from map(text, physics_notes(row.to_dict()))
     if row.status in ("time_limit", "stalled"):
         yield text("The search stopped before it reached the gap asked for.", alarming=True)
     if (short_mwh := unserved_mw(cleared) @ duration_h) > IDLE_MW:

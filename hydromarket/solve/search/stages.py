@@ -60,6 +60,22 @@ def search(
         _finish(program, record)
 
 
+def relax(program: Program, clock: Clock) -> tuple[Point, float] | None:
+    """The relaxation's optimum, and the bound that its duals prove. None if it has none."""
+    if _has_large_grid(program):
+        with suppress(Unsuited):
+            return _relax(program, clock)
+    return _relax(replace(program, network=None), clock)
+
+
+def _relax(program: Program, clock: Clock) -> tuple[Point, float] | None:
+    relaxation = Relaxation(program, clock)
+    if (root := relaxation.solve(relaxation.box, accuracy=FINE)) is None:
+        return None
+    point = relaxation.priced(root)
+    return point, root.objective if relaxation.grid.is_exact else lagrangian(program, point)
+
+
 def _finish(program: Program, record: Record) -> None:
     """Choose among equally good prices, and then among equally good schedules."""
     if record.incumbent is None:

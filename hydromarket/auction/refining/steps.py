@@ -1,11 +1,11 @@
-"""`refine`: moves a schedule from the interpolated curves onto the true production function.
+"""Moves a schedule from the interpolated curves onto the true production function.
 
 Every on/off decision stays. Each round solves the linear problem of the tangents at the last
 schedule, so the last round's duals are the final schedule's prices. The reach of a step shrinks,
 except where it holds a flow back hard enough to distort those prices.
 """
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -14,9 +14,7 @@ from hydromarket.case.water.physics import (
     REFINED_END_PERCENT,
     REFINED_ERROR_PERCENT,
     Physics,
-    mean_by_plant,
 )
-from hydromarket.errors import warn
 from hydromarket.model.formulation import placed
 from hydromarket.model.market import formulate
 from hydromarket.model.water.tangent import Around
@@ -34,11 +32,17 @@ _PRESSING = 0.15  # of what a m3/s earns at the plants' prices
 _GAP = 1e-4  # only losses at negative prices leave one
 
 
+@dataclass(frozen=True)
+class Refined:
+    schedule: Solution
+    settled: bool  # otherwise the reach of the last step distorts its prices
+
+
 def refined(
     schedule: Solution, physics: Physics, clock: Clock, progress: ProgressLine
-) -> Solution | None:
-    """None, with a warning, if the true physics cannot be reached from this schedule."""
-    around = _around(schedule, physics, np.full(schedule.values("stored").shape, _FIRST_REACH))
+) -> Refined | None:
+    """None if the true physics cannot be reached from this schedule."""
+    around = around_schedule(schedule, physics)
     best, pressed = None, np.zeros((2, *around.reach.shape), bool)  # ever upward, ever downward
     for _ in range(_MOST_ROUNDS):
         if (following := None if clock.is_up else _step(schedule, around, clock.part())) is None:
@@ -49,39 +53,16 @@ def refined(
         held = _held_back(following, around)
         pressed |= [held > 0, held < 0]
         growing = (held != 0) & ~pressed.all(axis=0)  # pressed both ways, it is near its best
-        schedule, around = following, _around(following, physics, around.reach)
-        worst_percent = _worst_error_percent(around)
+        schedule, around = following, around_schedule(following, physics, around.reach)
+        worst_percent = around.error_percent.max()
         progress.tell("refining", f"error {worst_percent:.4f}%", clock)
         if exact := worst_percent < 0.9 * REFINED_ERROR_PERCENT and _within_ends(around):
-            best = schedule
-            if not growing.any():
-                progress.close()
-                return best
+            best = Refined(schedule, settled=not growing.any())
+            if best.settled:
+                break
         growth = np.where(growing, 1 / _SHRINKING, 1 if exact else _SHRINKING)
         around = replace(around, reach=np.minimum(around.reach * growth, 1))
-    progress.close()
-    _warn(best is not None, clock)
     return best
-
-
-def _warn(found: bool, clock: Clock) -> None:
-    if found:
-        warn(
-            "refining stopped while some flows would still gain by moving, so prices near their "
-            "plants may be too high or too low"
-        )
-    else:
-        cause = (
-            "time_limit_s ran out"
-            if clock.is_up
-            else "the true curves allow none with these units on"
-        )
-        warn(f"no refined schedule was found: {cause}; the unrefined one is reported")
-
-
-def _worst_error_percent(around: Around) -> float:
-    errors = around.physics.error_percent(around.p_mw, around.head_m, around.discharge_m3_per_s)
-    return float(np.nanmax(mean_by_plant(errors)[around.physics.plants.by_curve], initial=0))
 
 
 def _held_back(step: Solution, around: Around) -> Floats:
@@ -104,7 +85,9 @@ def _held_back(step: Solution, around: Around) -> Floats:
     return np.sign(gain) * (np.abs(gain) > _PRESSING * earned + 1e-6) * (around.reach < 1)
 
 
-def _around(schedule: Solution, physics: Physics, reach: Floats) -> Around:
+def around_schedule(
+    schedule: Solution, physics: Physics, reach: Floats | float = _FIRST_REACH
+) -> Around:
     case = schedule.case
     return Around(
         physics,
@@ -113,7 +96,7 @@ def _around(schedule: Solution, physics: Physics, reach: Floats) -> Around:
         discharge_m3_per_s=schedule.evaluated(schedule.market.hydraulics.discharge_m3_per_s),
         mean_volume_hm3=case.reservoirs.mean_volume_hm3(volume_hm3(schedule)),
         release_m3_per_s=schedule.values("release_m3_per_s"),
-        reach=reach,
+        reach=reach + np.zeros(schedule.values("stored").shape),
     )
 
 
@@ -125,12 +108,9 @@ def _within_ends(around: Around) -> bool:
 
 
 def _step(schedule: Solution, around: Around, clock: Clock) -> Solution | None:
-    market = formulate(schedule.case, around=around)
+    market = formulate(schedule.case, surface=around)
     compiled = compile_market(market)
-    program, before = compiled.program, schedule.compiled.columns
-    near = np.zeros(program.n_columns)
-    for name in compiled.columns.keys() & before.keys():
-        near[compiled.columns[name]] = schedule.point.values[before[name]]
+    program, near = compiled.program, schedule.carried_to(compiled)
     lower, upper = (
         np.where(program.integer, np.round(near), end) for end in (program.lower, program.upper)
     )
