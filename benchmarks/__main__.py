@@ -33,7 +33,7 @@ def suites(brazil: Path | None, setup: hard.Setup) -> dict[str, Callable[[], Ite
         "pglib": rivals.against_egret,
         "opf": opf.against_a_plain_model,
         "interval": rivals.known_optimum,
-        "refine": features.refinement,
+        "refine": partial(features.refinement, brazil),
         "security": features.security,
         "hull": features.hull_prices,
         "rolling": features.rolling_week,

@@ -10,7 +10,7 @@ import pandas as pd
 
 import hydromarket as hm
 
-BUNDLED: dict[str, Callable[[], pp.pandapowerNet]] = {
+BUNDLED: dict[str, Callable[..., pp.pandapowerNet]] = {
     **{f"cascade10_{case}": partial(hm.networks.cascade10, case) for case in "acd"},
     "rts24": hm.networks.rts24,
     "rts48": hm.networks.rts48,

@@ -1,23 +1,41 @@
 """What each further part costs, against the plain clearing of the same case."""
 
 from collections.abc import Iterator
+from pathlib import Path
+
+import pandapower as pp
 
 import hydromarket as hm
-from benchmarks.cases import BUNDLED, repeated_days
+from benchmarks.cases import BUNDLED, repeated_days, varied
 from benchmarks.timing import Row, require_sound, seconds, verified
 
+_OTHER_DAY = 301  # a seed
 
-def refinement() -> Iterator[Row]:
+
+def refinement(brazil: Path | None) -> Iterator[Row]:
+    """Only the days as bundled are also cleared without it."""
     for name, build in BUNDLED.items():
-        plain = verified(net := build())
-        before = hm.hydro_error(net).mean_error_percent
-        refined = verified(net, refine=True)
-        yield {
-            "Case": name,
-            "Plants' mean errors": f"{before.min():.2f}% to {before.max():.2f}%",
-            "Worst, refined": f"{hm.hydro_error(net).mean_error_percent.max():.4f}%",
-            "Welfare": f"{refined.welfare / plain.welfare - 1:+.2%}",
-        } | _times(plain, refined)
+        yield _refined(name, build(), plain=verified(build()))
+        yield _refined(f"{name}, another day", varied(build(), _OTHER_DAY))
+    for name in ("rts24", "rts73"):
+        yield _refined(f"{name}, dry", BUNDLED[name](season="dry"), mip_gap=2.5e-3)
+    if brazil:
+        yield _refined("151 plants", pp.from_json(str(brazil)), mip_gap=5e-3)
+
+
+def _refined(
+    name: str, net: pp.pandapowerNet, plain: hm.Clearing | None = None, mip_gap: float = 1e-3
+) -> Row:
+    refined = verified(net, refine=True, mip_gap=mip_gap, time_limit_s=240)
+    return {
+        "Case": name,
+        "Worst error without": f"{plain.hydro_error_percent:.2f}%" if plain else "",
+        "With it": f"{refined.hydro_error_percent:.4f}%",
+        "Welfare": f"{refined.welfare / refined.unrefined_welfare - 1:+.2%}",
+        "Refined gap": f"{refined.refined_gap:.3%}",
+        "Time [s]": f"{refined.seconds:.1f}",
+        "Against no refining": f"{refined.seconds / plain.seconds:.1f}x" if plain else "",
+    }
 
 
 def security() -> Iterator[Row]:

@@ -53,9 +53,14 @@ def against_pypsa() -> Iterator[Row]:
 
 
 def large_grids_against_pypsa(cases: Path | None) -> Iterator[Row]:
-    """Without losses, which PyPSA's tangents would invent at these grids' negative prices."""
+    """Without losses, which PyPSA's tangents would invent at these grids' negative prices.
+
+    And without phase shifts, which its lines do not have.
+    """
     for name in ("grid118", "grid1354") if cases else ():
-        yield _beside_pypsa(name, pp.from_json(f"{cases}/{name}.json"), "lossless", 60)
+        net = pp.from_json(f"{cases}/{name}.json")
+        net.trafo["shift_degree"] = 0.0
+        yield _beside_pypsa(name, net, "lossless", 60)
 
 
 def _beside_pypsa(name: str, net: pp.pandapowerNet, grid: str, limit_s: float) -> Row:

@@ -41,7 +41,7 @@ def random_river(seed, heads=1):
         )
         hm.create_tailrace_curve(net, plant, [0, 60, 900], rng.uniform(1, 6, 3).cumsum())
         constant = np.isfinite(efficiency)
-        for head_m in np.linspace(110, 80, 3)[: 3 if constant else heads]:
+        for head_m in (95, 110, 80)[: 3 if constant else heads]:
             discharge = rng.uniform(15, 25, 4).cumsum()
             shares = 0.9 if constant else rng.uniform(0.7, 0.95, 4)
             hm.create_hydro_curve(

@@ -109,7 +109,7 @@ def _outline(enclosure: Enclosure) -> tuple[Ints, Floats]:
 
 
 def _costs(relaxed: Solution) -> Floats:
-    """By slot: the reduced cost of a running point, for each unit of a coordinate and then itself."""
+    """By slot: what each coordinate adds to a running point's reduced cost, then a constant."""
     places, rows, duals = relaxed.market.form.places, relaxed.compiled.rows, relaxed.point.row_duals
     return -np.column_stack(
         [placed(places[name], duals[rows[name]]).ravel() for name in (*ROWS, "plant_on")]
@@ -117,7 +117,7 @@ def _costs(relaxed: Solution) -> Floats:
 
 
 def _priced(enclosure: Enclosure, costs: Floats) -> tuple[float, tuple[Ints, Floats]]:
-    """What a plant could gain at these costs by any of its points, and the points that gain most."""
+    """What a plant could gain at these costs by any point, and the points that gain most."""
     slot, own = enclosure.slot, costs[enclosure.slot]
     if not len(slot):
         return 0.0, (slot, enclosure.points)

@@ -161,7 +161,7 @@ def _thickness_mw(physics: Physics, plant: int, boxes: _Boxes) -> Floats:
 
     Along the head it is a cubic, whose distance from its chord follows from two points between.
     """
-    head_m = np.linspace(*boxes.head_m, 4)[:, None] + 0 * boxes.along
+    head_m = np.linspace(boxes.head_m[0], boxes.head_m[1], 4)[:, None] + 0 * boxes.along
     p_mw = physics.operating_point(plant, head_m, boxes.along + 0 * head_m)[1]
     first, second = (p_mw - np.linspace(p_mw[0], p_mw[3], 4))[1:3]
     by_head_mw = 9 / 8 * np.abs([2 * first - second, 2 * second - first]).max(axis=(0, 1))
