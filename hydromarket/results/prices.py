@@ -63,10 +63,8 @@ def _pressure(solution: Solution) -> Floats:
     if not flow_mw.size:
         return flow_mw
     program = compiled.program
-    added = compiled.rows_of(
-        name for name in compiled.rows if name.startswith(("added_", *GROUP_ROWS))
-    )
-    by_column = program.rows.matrix.T @ (point.row_duals[: len(added)] * added)
+    limiting = ~compiled.rows_of(["power_balance", "loop_law"])
+    by_column = program.rows.matrix.T @ (point.row_duals[: len(limiting)] * limiting)
     pairs = program.pairs.rows(np.array([*point.pair_duals], np.int64), program.n_columns)[0]
     by_column += pairs.T @ np.array([*point.pair_duals.values()])
     return solution.flow_duals() - by_column[compiled.columns["flow_mw"]]

@@ -1,5 +1,6 @@
 """Where there is no price, and which one is reported where several fit."""
 
+import cvxpy as cp
 import numpy as np
 import pandapower as pp
 import pytest
@@ -82,3 +83,15 @@ def test_the_grid_forgoes_what_its_idle_capacity_would_earn(pricing, lost):
     cleared(net, pricing=pricing, lost_opportunity=True)
     assert account(net, "congestion_surplus").lost_opportunity == near(lost)
     assert account(net, "loss_surplus").lost_opportunity == 0
+
+
+def test_a_limit_on_the_size_of_a_flow_is_congestion():
+    net = grid(2)
+    station(net, 100, 10)
+    station(net, 100, 30, 1)
+    demand(net, 50, 1)
+    line(net, 0, 1)
+    model = hm.build(net)
+    model.add_constraint(cp.abs(model.variable("line", "flow_mw", 0)) <= 20)
+    model.clear()
+    assert result(net, "bus", "congestion_price_per_mwh") == near([[0, 20]])
