@@ -22,7 +22,7 @@ def ties(net: pandapowerNet) -> pd.DataFrame:
 
 def cleared(net: pandapowerNet, tie_mw: float | None, mip_gap: float) -> pandapowerNet:
     if tie_mw is None:
-        net.line["max_loading_percent"] = net.trafo["max_loading_percent"] = np.nan
+        net.line["max_loading_percent"] = net.trafo["max_loading_percent"] = 0.0  # no limit
     else:
         vn_kv = ties(net).from_bus.map(net.bus.vn_kv)
         net.line.loc[vn_kv.index, "max_i_ka"] = tie_mw / (np.sqrt(3) * vn_kv)

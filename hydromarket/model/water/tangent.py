@@ -131,10 +131,15 @@ def _head_rise_m(case: Case, around: Around, water: Water) -> cp.Expression:
 
 
 def _band_mw(case: Case, around: Around) -> tuple[Floats, Floats]:
-    """By period and plant: the forbidden zones' ends next below and above its output."""
+    """By period and plant: the forbidden zones' ends next below and above its output.
+
+    An output within a zone, as a relaxation may have, goes to the nearer side.
+    """
     cells, p_mw = case.plants.cells, around.p_mw[:, case.plants.cells.plant]
     least_mw, most_mw = cells.band_mw.T
-    within = (least_mw - 1e-6 <= p_mw) & (p_mw <= most_mw + 1e-6)
+    outside_mw = np.maximum(np.maximum(least_mw - p_mw, p_mw - most_mw), 0)
+    outside_mw += 1e-9 * (least_mw > p_mw)  # one side only, from a zone's very middle
+    within = outside_mw == cells.by_plant(np.minimum, outside_mw)[:, cells.plant]
     return (
         cells.by_plant(np.minimum, np.where(within, least_mw, np.inf)),
         cells.by_plant(np.maximum, np.where(within, most_mw, -np.inf)),

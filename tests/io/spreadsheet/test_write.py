@@ -11,6 +11,7 @@ import pytest
 
 import hydromarket as hm
 from hydromarket.io.spreadsheet import write
+from hydromarket.io.spreadsheet.formats.workbook import sheet_name
 from hydromarket.results.schema import RESULT_COLUMNS
 from hydromarket.tables.declaration.column import Column, Table
 from hydromarket.tables.declaration.grid_schema import ALL_TABLES
@@ -144,7 +145,7 @@ def test_wide_results_have_a_column_for_each_element(tmp_path):
 
 def test_the_sheets_of_wide_results_differ_within_the_length_of_a_name():
     names = [f"res_market_{t}.{c}" for t, columns in RESULT_COLUMNS.items() for c in columns]
-    assert len({name[:31] for name in names}) == len(names)
+    assert len(set(map(sheet_name, names))) == len(names)
 
 
 def test_a_table_that_is_only_declared(tmp_path, monkeypatch):

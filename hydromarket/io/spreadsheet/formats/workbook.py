@@ -37,6 +37,13 @@ _NOT_CALCULATED = re.compile(rb"""fullCalcOnLoad=["'](?:1|true)|calcOnSave=["'](
 _PLACEHOLDERS = (None, 0, time(), timedelta())  # 0, under the formats that a cell may have
 
 
+def sheet_name(name: str) -> str:
+    """A wide result gives up `hydro_` before its column is cut."""
+    if "." in name:
+        name = name.replace("res_market_hydro_", "res_market_")
+    return name[:LONGEST_SHEET_NAME]
+
+
 def excel_library() -> ModuleType:
     return optional_module("openpyxl", "excel")
 
@@ -59,7 +66,7 @@ def write_workbook(path: Path, sheets: Mapping[str, Sequence[list[Any]]]) -> Non
     for name, rows in sheets.items():
         if len(rows) > _MOST_ROWS or len(rows[0]) > _MOST_COLUMNS:
             raise InputError(f"{name} is too large for a sheet; write a folder of CSV files")
-        tab = book.create_sheet(name[:LONGEST_SHEET_NAME])
+        tab = book.create_sheet(sheet_name(name))
         for line, row in enumerate(rows, 1):
             for position, value in enumerate(row, 1):
                 if value is not None:
