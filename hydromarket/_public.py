@@ -76,7 +76,7 @@ from hydromarket.edit.relink import relink
 from hydromarket.edit.toolbox import drop_elements, merge_nets, reindex_elements, select_subnet
 from hydromarket.errors import InfeasibleError, InputError, MarketError, MarketWarning, SolverError
 from hydromarket.io.dessem.dessem import from_dessem
-from hydromarket.io.dessem.registry import read_hidr
+from hydromarket.io.dessem.files.registry import read_hidr
 from hydromarket.io.matpower.convert import from_matpower
 from hydromarket.io.pglib.market import from_pglib_uc
 from hydromarket.io.spreadsheet.read import read_tables

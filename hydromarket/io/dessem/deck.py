@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from hydromarket.errors import InputError
-from hydromarket.io.dessem.changes import apply_change
-from hydromarket.io.dessem.files import DECK_FILES, find_files
+from hydromarket.io.dessem.files.changes import apply_change
+from hydromarket.io.dessem.files.folder import DECK_FILES, find_files
 from hydromarket.io.dessem.horizon import Horizon, read_horizon
-from hydromarket.io.dessem.records import Record, read_inflows, read_records
-from hydromarket.io.dessem.registry import Site, read_sites
+from hydromarket.io.dessem.files.records import Record, read_inflows, read_records
+from hydromarket.io.dessem.files.registry import Site, read_sites
 
 ELSEWHERE = "records of plants that are not imported"
 

@@ -8,15 +8,15 @@ import pandapower as pp
 
 from hydromarket.edit.create_periods import create_periods
 from hydromarket.errors import warn
-from hydromarket.io.dessem.basin import upstream
+from hydromarket.io.dessem.water.basin import upstream
 from hydromarket.io.dessem.deck import ELSEWHERE, Deck, read_deck
-from hydromarket.io.dessem.files import as_path
-from hydromarket.io.dessem.lakes import read_lakes
-from hydromarket.io.dessem.limits import add_limits
-from hydromarket.io.dessem.links import read_rivers
-from hydromarket.io.dessem.reach import narrow_to_reach
-from hydromarket.io.dessem.write_plants import write_plants
-from hydromarket.io.dessem.write_water import write_links, write_pumps, write_reservoirs
+from hydromarket.io.dessem.files.folder import as_path
+from hydromarket.io.dessem.water.lakes import read_lakes
+from hydromarket.io.dessem.water.limits import add_limits
+from hydromarket.io.dessem.water.links import read_rivers
+from hydromarket.io.dessem.water.reach import narrow_to_reach
+from hydromarket.io.dessem.water.write_plants import write_plants
+from hydromarket.io.dessem.water.write_water import write_links, write_pumps, write_reservoirs
 from hydromarket.tables.keywords import spellchecked
 
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from hydromarket.arrays import Floats
-from hydromarket.io.dessem.records import Record
+from hydromarket.io.dessem.files.records import Record
 
 STEP_H = 0.5  # every date in a deck is on the half-hour
 # Dates have no month, so each is taken as the nearest such day.

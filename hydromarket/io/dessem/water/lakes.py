@@ -10,7 +10,7 @@ from numpy.polynomial.polynomial import polyval
 
 from hydromarket.arrays import Floats
 from hydromarket.io.dessem.deck import Deck
-from hydromarket.io.dessem.registry import Site
+from hydromarket.io.dessem.files.registry import Site
 
 _INCREMENTAL = 1  # an inflow without what comes from the reservoirs above
 

@@ -7,11 +7,11 @@ import pandapower as pp
 
 from hydromarket.arrays import Floats
 from hydromarket.edit.create_water import create_hydro_pump
-from hydromarket.io.dessem.basin import diversions, pumped
+from hydromarket.io.dessem.water.basin import diversions, pumped
 from hydromarket.io.dessem.deck import Deck
 from hydromarket.io.dessem.horizon import STEP_H
-from hydromarket.io.dessem.lakes import Lake
-from hydromarket.io.dessem.links import River
+from hydromarket.io.dessem.water.lakes import Lake
+from hydromarket.io.dessem.water.links import River
 from hydromarket.io.dessem.rows import append_rows
 
 

@@ -7,10 +7,10 @@ flood release, the chords would be metres off.
 import numpy as np
 
 from hydromarket.case.water.reservoirs import HM3_PER_M3_PER_S_H
-from hydromarket.io.dessem.basin import diversions
+from hydromarket.io.dessem.water.basin import diversions
 from hydromarket.io.dessem.deck import Deck
-from hydromarket.io.dessem.lakes import Lake
-from hydromarket.io.dessem.links import River, downhill
+from hydromarket.io.dessem.water.lakes import Lake
+from hydromarket.io.dessem.water.links import River, downhill
 
 _ROOM = 1.02  # so that a full lake is not left with exactly one possible release
 

@@ -11,7 +11,7 @@ import pandas as pd
 from hydromarket.arrays import Floats
 from hydromarket.case.water.physics import MW_PER_M_PER_M3_PER_S
 from hydromarket.errors import InputError
-from hydromarket.io.dessem.files import as_path, layouts, read_bytes
+from hydromarket.io.dessem.files.folder import as_path, layouts, read_bytes
 
 _RECORD_BYTES = 792, 832  # the longer holds the level and area polynomials in double precision
 _RECORD_COUNTS = 320, 600

@@ -11,8 +11,8 @@ from hydromarket.edit.nameplate.create import add_curves
 from hydromarket.edit.nameplate.rating import Rating, read_rating
 from hydromarket.errors import InputError
 from hydromarket.io.dessem.deck import Deck
-from hydromarket.io.dessem.lakes import Lake
-from hydromarket.io.dessem.registry import Site
+from hydromarket.io.dessem.water.lakes import Lake
+from hydromarket.io.dessem.files.registry import Site
 from hydromarket.io.dessem.rows import append_profiles, append_rows, usual
 
 _SAMPLES = 17

@@ -3,8 +3,8 @@
 from math import inf
 
 from hydromarket.arrays import Floats
-from hydromarket.io.dessem.records import Record
-from hydromarket.io.dessem.registry import Site
+from hydromarket.io.dessem.files.records import Record
+from hydromarket.io.dessem.files.registry import Site
 
 _FIGURES = {
     "AC VOLMIN": "min_volume_hm3",

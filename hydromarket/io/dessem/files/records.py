@@ -15,7 +15,7 @@ from typing import Any
 
 from hydromarket.errors import InputError
 from hydromarket.extras import optional_module
-from hydromarket.io.dessem.files import layouts, read_lines
+from hydromarket.io.dessem.files.folder import layouts, read_lines
 
 # By kind: idessem's class, and our names for its fields. "_" is not read; "?" may be blank.
 _ENTDADOS = {

@@ -1,0 +1,1 @@
+"""The rivers and hydro plants of a deck."""
