@@ -2,11 +2,14 @@
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field
+from operator import itemgetter
 from pathlib import Path
+from typing import Any
 
 from hydromarket.errors import InputError
 from hydromarket.io.dessem.files.changes import apply_change
 from hydromarket.io.dessem.files.folder import DECK_FILES, find_files
+from hydromarket.io.dessem.files.kinds import HYDRO, MARKET
 from hydromarket.io.dessem.horizon import Horizon, read_horizon
 from hydromarket.io.dessem.files.records import Record, read_inflows, read_records
 from hydromarket.io.dessem.files.registry import Site, read_sites
@@ -21,7 +24,36 @@ class Deck:
     records: dict[str, list[Record]]  # by kind
     codes: list[int]  # the sites to import
     unused: Counter[str]
-    assumed: dict[str, list[int]] = field(default_factory=lambda: defaultdict(list))
+    files: dict[str, Path]  # all in the folder, by name in lower case
+    market: bool  # whether the whole day is read
+    opened: set[str] = field(default_factory=lambda: set(DECK_FILES))
+    lacking: dict[str, str] = field(default_factory=dict)  # by file: what follows from it
+    # By assumption: a site's code, or the name of anything else.
+    assumed: dict[str, list[int | str]] = field(default_factory=lambda: defaultdict(list))
+
+    def read(self, name: str, without: str) -> bool:
+        """Add an optional file's records, if it is there. `without` says what follows if not."""
+        if name not in self.files:
+            self.lacking[name] = without
+            return False
+        self.opened.add(name)
+        file = name.partition(".")[0]
+        for record in read_records(self.files[name], file, MARKET[file]):
+            self.records[record.kind].append(record)
+            self.unused[record.kind] += not record.fields
+        return True
+
+    def grouped(self, kind: str, *fields: str) -> dict[Any, list[Record]]:
+        """One kind of record, by one field or by a tuple of several."""
+        found, key = defaultdict(list), itemgetter(*fields)
+        for record in self.records[kind]:
+            found[key(record.fields)].append(record)
+        return found
+
+    def initial_hm3(self, code: int) -> float:
+        site = self.sites[code]
+        state = next(record for record in self.records["UH"] if record["code"] == code)
+        return min(site.volume_hm3(state["useful_percent"]), site.max_volume_hm3)
 
     def by_code(self, kind: str) -> dict[int, list[Record]]:
         """One kind of record for each imported site. Counts the rest, so ask once."""
@@ -34,12 +66,13 @@ class Deck:
         return found
 
 
-def read_deck(folder: Path) -> Deck:
+def read_deck(folder: Path, market: bool) -> Deck:
     files = find_files(folder)
     registry = read_sites(files["hidr.dat"])
     start, everything = read_inflows(files["dadvaz.dat"])
-    for name in ("entdados.dat", "deflant.dat", "operuh.dat"):
-        everything += read_records(files[name])
+    kinds = MARKET if market else HYDRO
+    for file in ("entdados", "deflant", "operuh"):
+        everything += read_records(files[f"{file}.dat"], file, kinds[file])
     records = defaultdict(list)
     for record in everything:
         records[record.kind].append(record)
@@ -47,12 +80,12 @@ def read_deck(folder: Path) -> Deck:
         if not records[kind]:
             raise InputError(f"{files['entdados.dat']} has no {kind} record; is it cut short?")
     unused = Counter(record.kind for record in everything if not record.fields)
-    unused["other files in the folder"] = len(files) - len(DECK_FILES)
     for record in everything:
         if record.kind.startswith("AC ") and record.fields:
             apply_change(_site(registry, record), record)
     sites = _studied(registry, records["UH"])
-    return Deck(read_horizon(start, records["TM"]), sites, records, sorted(sites), unused)
+    horizon = read_horizon(start, records["TM"])
+    return Deck(horizon, sites, records, sorted(sites), unused, files, market)
 
 
 def _site(registry: dict[int, Site], record: Record) -> Site:

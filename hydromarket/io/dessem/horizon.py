@@ -4,11 +4,12 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from math import inf
-from typing import Any
+from functools import cache, cached_property
 
 import numpy as np
 
 from hydromarket.arrays import Floats
+from hydromarket.io.dessem.files.fields import Stamp
 from hydromarket.io.dessem.files.records import Record
 
 STEP_H = 0.5  # every date in a deck is on the half-hour
@@ -28,6 +29,11 @@ class Horizon:
     def ends_h(self) -> Floats:
         return np.cumsum(self.duration_h)
 
+    @cached_property
+    def times_h(self) -> Floats:
+        """When each half-hour begins."""
+        return np.arange(0, self.ends_h[-1], STEP_H)
+
     def span_h(self, record: Record, past: bool = False) -> tuple[float, float]:
         """When a record begins and ends, in hours from the start."""
         begin_h = hours_from(self.start, record, record["begin"], past)
@@ -38,13 +44,23 @@ class Horizon:
 
     def steps(self, records: Iterable[Record], field: str, default: float) -> Floats:
         """By half-hour. Where records overlap the later holds, unless its field is blank."""
-        times_h = np.arange(0, self.ends_h[-1], STEP_H)
-        values = np.full(len(times_h), float(default))
+        values = np.full(len(self.times_h), float(default))
         for record in records:
-            begin_h, end_h = self.span_h(record)
+            first, last = self.times_h.searchsorted(self.span_h(record))
             if record[field] is not None:
-                values[(times_h >= begin_h) & (times_h < end_h)] = record[field]
+                values[first:last] = record[field]
         return values
+
+    def series(self, records: Iterable[Record], field: str, default: float) -> Floats:
+        """By period: the mean of its half-hours."""
+        return self.mean(self.steps(records, field, default)).round(9)
+
+    def limits(self, records: list[Record]) -> tuple[Floats, Floats]:
+        """By period, the least and the most. A limit in part of a period holds in all of it."""
+        return (
+            self.reduce(np.maximum, self.steps(records, "least", -inf)),
+            self.reduce(np.minimum, self.steps(records, "most", inf)),
+        )
 
     def mean(self, steps: Floats) -> Floats:
         return self.reduce(np.add, steps) * STEP_H / self.duration_h
@@ -70,13 +86,18 @@ def read_horizon(start: datetime, periods: list[Record]) -> Horizon:
     return Horizon(start, np.array([record["duration_h"] for record in periods]))
 
 
-def hours_from(start: datetime, record: Record, stamp: list[Any], past: bool) -> float:
+def hours_from(start: datetime, record: Record, stamp: Stamp, past: bool) -> float:
     """A stamp is a day of the month, an hour and a half; or I, the start; or F, the end."""
     day, hour, half = stamp
     if day in ("I", "F"):
         return 0 if day == "I" else inf
+    days = _days_to(start, day, past)
+    if days is None or not 0 <= hour <= 24 or half not in (0, 1):
+        raise record.error(f"has day {day}, hour {hour}, which is no time near the start")
+    return 24 * days + hour + STEP_H * half - start.hour
+
+
+@cache
+def _days_to(start: datetime, day: int, past: bool) -> int | None:
     offsets = [days for days in _NEAREST_DAYS if days <= 0 or not past]
-    days = next((days for days in offsets if (start + timedelta(days)).day == day), None)
-    if days is None or (hour or 0) > 24:
-        raise record.error(f"has day {day}, hour {hour or 0}, which is no time near the start")
-    return 24 * days + (hour or 0) + STEP_H * (half or 0) - start.hour
+    return next((days for days in offsets if (start + timedelta(days)).day == day), None)

@@ -19,6 +19,8 @@ _MARKS = (
 
 def layouts(file: str) -> ModuleType:
     """idessem's record classes for one file."""
+    if file == "polinjus":
+        return optional_module("idessem.libs.modelos.usinas_hidreletricas", "brazil")
     return optional_module(f"idessem.dessem.modelos.{file}", "brazil")
 
 
@@ -36,6 +38,25 @@ def find_files(folder: Path) -> dict[str, Path]:
     if missing := [name for name in DECK_FILES if name not in found]:
         raise InputError(f"{folder} is not a whole DESSEM deck: it lacks {', '.join(missing)}")
     return found
+
+
+def is_deck(path: Path) -> bool:
+    """Whether it is meant as one, whole or not."""
+    return path.is_dir() and any(each.name.lower() in DECK_FILES for each in path.iterdir())
+
+
+def find_revision(files: dict[str, Path], stem: str) -> str | None:
+    """DECOMP's files end in its revision, as cortdeco.rv2 does. Of several, dessem.arq names one."""
+    names = [name for name in files if name.partition(".")[0] == stem]
+    if len(names) < 2:
+        return names[0] if names else None
+    index = read_lines(files["dessem.arq"]) if "dessem.arq" in files else []
+    words = {word for line in index if not line.startswith("&") for word in line.lower().split()}
+    if len(named := words.intersection(names)) != 1:
+        raise InputError(
+            f"{files[names[0]].parent} has {' and '.join(names)}; keep one, or name it in dessem.arq"
+        )
+    return named.pop()
 
 
 def read_bytes(path: Path) -> bytes:

@@ -29,6 +29,13 @@ def upstream(deck: Deck, outlet: int | str) -> list[int]:
     return sorted(_feeding(ways, _code(deck, outlet)) & deck.sites.keys())
 
 
+def outlets(deck: Deck) -> list[int]:
+    """The reservoirs that are not imported, but take water by a diversion or a pump."""
+    ways = pumped(deck) | set(diversions(deck).items())
+    targets = {target for source, target in ways if source in deck.codes}
+    return sorted(targets & deck.sites.keys() - set(deck.codes))
+
+
 def _rivers(deck: Deck) -> set[tuple[int, int]]:
     return {(code, site.downstream) for code, site in deck.sites.items()}
 

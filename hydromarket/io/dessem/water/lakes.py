@@ -10,9 +10,10 @@ from numpy.polynomial.polynomial import polyval
 
 from hydromarket.arrays import Floats
 from hydromarket.io.dessem.deck import Deck
+from hydromarket.io.dessem.files.records import Record
 from hydromarket.io.dessem.files.registry import Site
 
-_INCREMENTAL = 1  # an inflow without what comes from the reservoirs above
+_INCREMENTAL, _REGULATED = 1, 3  # an inflow without, and with, what the reservoirs above release
 
 
 @dataclass
@@ -22,6 +23,7 @@ class Lake:
     site: Site
     initial_hm3: float
     inflow_m3_per_s: Floats
+    inflow_is_total: bool  # it includes all that the rivers bring within the horizon
     withdrawal_m3_per_s: Floats
     evaporation_m3_per_s: float
     least: dict[str, Floats]  # by quantity: volume, release, spill, discharge, diversion, output
@@ -40,11 +42,8 @@ def read_lakes(deck: Deck) -> dict[int, Lake]:
     lakes = {}
     for code, (state,) in states.items():
         site = deck.sites[code]
-        initial_hm3 = min(site.volume_hm3(state["useful_percent"]), site.max_volume_hm3)
+        initial_hm3 = deck.initial_hm3(code)
         deck.unused["UH dead volumes being filled"] += bool(state["dead_hm3"])
-        for record in inflows[code]:
-            if record["nature"] != _INCREMENTAL:
-                raise record.error(f"is of type {record['nature']}; give it as type 1, incremental")
         inflow = horizon.steps(inflows[code], "value", nan)
         if np.isnan(inflow).any():
             deck.assumed["no inflow where dadvaz.dat gives none"].append(code)
@@ -54,6 +53,7 @@ def read_lakes(deck: Deck) -> dict[int, Lake]:
             initial_hm3,
             # A negative withdrawal is water that comes back.
             horizon.mean(np.nan_to_num(inflow)) - np.minimum(taken, 0),
+            _is_total(inflows[code]),
             np.maximum(taken, 0),
             _evaporation_m3_per_s(deck, site, initial_hm3) if state["evaporates"] else 0,
             defaultdict(lambda: np.zeros(n), volume=np.full(n, site.min_volume_hm3)),
@@ -61,6 +61,17 @@ def read_lakes(deck: Deck) -> dict[int, Lake]:
             np.full(n, inf),
         )
     return lakes
+
+
+def _is_total(inflows: list[Record]) -> bool:
+    for record in inflows:
+        if record["nature"] not in (_INCREMENTAL, _REGULATED):
+            raise record.error(
+                f"is of type {record['nature']}; give it as type 1, incremental, or 3, regulated"
+            )
+        if record["nature"] != inflows[0]["nature"]:
+            raise record.error("is of another type than the plant's first; give all in one type")
+    return any(record["nature"] == _REGULATED for record in inflows)
 
 
 def _evaporation_m3_per_s(deck: Deck, site: Site, volume_hm3: float) -> float:

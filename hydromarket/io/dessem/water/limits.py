@@ -15,7 +15,7 @@ from hydromarket.io.dessem.files.records import Record
 from hydromarket.io.dessem.files.registry import Site
 
 # By the variable's code in OPERUH ELEM.
-_QUANTITIES = {
+QUANTITIES = {
     1: "level",
     2: "useful volume",
     3: "discharge",
@@ -23,13 +23,19 @@ _QUANTITIES = {
     5: "diversion",
     6: "release",
     7: "output",
+    8: "pumping",
 }
+MEANS = ("D", "S")  # the flags of a limit on each day's mean, and on the week's
 Restriction = dict[str, list[Record]]  # by REST, ELEM, LIM and VAR
 
 
-def add_limits(deck: Deck, lakes: dict[int, Lake]) -> None:
-    ramps = defaultdict(list)
+def add_limits(deck: Deck, lakes: dict[int, Lake]) -> list[Restriction]:
+    """Returns the restrictions that are to be group limits."""
+    ramps, sums = defaultdict(list), []
     for restriction in _restrictions(deck):
+        if _is_sum(deck, restriction):
+            sums.append(restriction)
+            continue
         if reason := _why_unused(deck, restriction):
             deck.unused[reason] += sum(map(len, restriction.values()))
             continue
@@ -43,6 +49,7 @@ def add_limits(deck: Deck, lakes: dict[int, Lake]) -> None:
         _limit_volume(deck, code, lakes[code], np.zeros_like(most_hm3), most_hm3)
     for code, records in deck.by_code("MH").items():
         _take_out_units(deck, lakes[code], records)
+    return sums
 
 
 def _restrictions(deck: Deck) -> Iterator[Restriction]:
@@ -56,6 +63,18 @@ def _restrictions(deck: Deck) -> Iterator[Restriction]:
     return iter(found.values())
 
 
+def _is_sum(deck: Deck, restriction: Restriction) -> bool:
+    """In a market, also a limit whose own column would be hard or would need a binary."""
+    terms, head = restriction["ELEM"], restriction["REST"][0]
+    if not terms or not restriction["LIM"] or restriction["VAR"]:
+        return False
+    if head["interval"] in MEANS:
+        return True
+    plain = len(terms) == 1 and terms[0]["factor"] == 1
+    soft = QUANTITIES.get(terms[0]["variable"]) in ("discharge", "output", "pumping")
+    return deck.market and not head["interval"] and (soft or not plain)
+
+
 def _why_unused(deck: Deck, restriction: Restriction) -> str:
     terms, head = restriction["ELEM"], restriction["REST"][0]
     if not terms or not restriction["LIM"] + restriction["VAR"]:
@@ -67,12 +86,12 @@ def _why_unused(deck: Deck, restriction: Restriction) -> str:
     if head["interval"] or head["variation"] or head["window_h"]:
         return "OPERUH over a window of time"
     code, variable = terms[0]["code"], terms[0]["variable"]
-    quantity = _QUANTITIES.get(variable)
-    if quantity is None:
+    quantity = QUANTITIES.get(variable)
+    if quantity in (None, "pumping"):
         return f"OPERUH on variable {variable}"
     if restriction["VAR"] and quantity != "release":
         return f"OPERUH ramps of {quantity}"
-    return _why_unfit(deck, code, quantity)
+    return _why_unfit(deck, code, QUANTITIES[variable])
 
 
 def _why_unfit(deck: Deck, code: int, quantity: str) -> str:
@@ -84,13 +103,13 @@ def _why_unfit(deck: Deck, code: int, quantity: str) -> str:
     # The tables limit these two flows on their links.
     if quantity == "discharge" and site.downstream not in deck.codes:
         return "OPERUH on the discharge of a river's last plant"
-    if quantity == "diversion" and diversions(deck).get(code) not in deck.codes:
+    if quantity == "diversion" and code not in diversions(deck):
         return "OPERUH on a diversion that is not imported"
     return ""
 
 
 def _add_bounds(deck: Deck, lakes: dict[int, Lake], restriction: Restriction) -> None:
-    code, quantity = restriction["ELEM"][0]["code"], _QUANTITIES[restriction["ELEM"][0]["variable"]]
+    code, quantity = restriction["ELEM"][0]["code"], QUANTITIES[restriction["ELEM"][0]["variable"]]
     lake, records = lakes[code], restriction["LIM"]
     ends = deck.horizon.steps(records, "least", -inf), deck.horizon.steps(records, "most", inf)
     if quantity == "level":

@@ -32,10 +32,17 @@ def read_rivers(deck: Deck, lakes: dict[int, Lake]) -> dict[int, River]:
     times, releases = _along_rivers(deck, "TVIAG"), _along_rivers(deck, "DEFANT")
     rivers = {}
     for code, lake in lakes.items():
-        if lake.site.downstream in lakes:
-            delay_h = _delay_h(deck, times[code])
+        if lake.site.downstream not in lakes:
+            continue
+        delay_h = _delay_h(deck, times[code])
+        if lakes[lake.site.downstream].inflow_is_total:
+            # Nothing more may arrive within the horizon, but the water keeps its worth after it.
+            delay_h = max(delay_h, deck.horizon.ends_h[-1])
+            earlier = np.zeros(round(delay_h / STEP_H))
+            deck.unused["DEFANT above a total inflow"] += len(releases[code])
+        else:
             earlier = _earlier_m3_per_s(deck, releases[code], delay_h)
-            rivers[code] = River(lake.site.downstream, delay_h, earlier)
+        rivers[code] = River(lake.site.downstream, delay_h, earlier)
     _assume_missing_releases(deck, lakes, rivers)
     return rivers
 

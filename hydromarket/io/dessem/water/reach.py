@@ -22,12 +22,23 @@ def narrow_to_reach(deck: Deck, lakes: dict[int, Lake], rivers: dict[int, River]
         lake = lakes[code]
         most_in = max(lake.net_inflow_m3_per_s.max() + gain[code], 0)
         most_out = _most_release_m3_per_s(lake, most_in, hm3_per_m3_per_s)
-        if river := rivers.get(code):
+        if (river := rivers.get(code)) and not lakes[river.target].inflow_is_total:
             gain[river.target] += river.earlier_m3_per_s.max(initial=most_out)
         if lake.site.p_mw:
             lake.most["release"] = np.minimum(lake.most["release"], most_out)
             drain = max(most_out + loss[code] - lake.net_inflow_m3_per_s.min(), 0)
             _narrow_volume(lake, drain * hm3_per_m3_per_s[-1], most_in * hm3_per_m3_per_s[-1])
+
+
+def limit_diversions(deck: Deck, lakes: dict[int, Lake]) -> None:
+    """To what the turbines at their end can take, since decks write no limit as 9999999."""
+    for source, target in diversions(deck).items():
+        if source in lakes:
+            lake, turbines = lakes[source], deck.sites[target].discharge_m3_per_s
+            most = np.minimum(lake.most["diversion"], lake.site.max_diversion_m3_per_s)
+            if turbines:
+                most = np.minimum(most, np.maximum(turbines, lake.least["diversion"]))
+            lake.most["diversion"] = most
 
 
 def _side_flows_m3_per_s(
@@ -36,16 +47,12 @@ def _side_flows_m3_per_s(
     """The most that pumps and diversions bring to each reservoir, and take from it."""
     ways = [(record["source"], record["code"], record["most"]) for record in deck.records["USIE"]]
     for source, target in diversions(deck).items():
-        if source in lakes and target in lakes:
-            lake, turbines = lakes[source], lakes[target].site.discharge_m3_per_s
-            most = np.minimum(lake.most["diversion"], lake.site.max_diversion_m3_per_s)
-            if turbines:  # decks write no limit as 9999999
-                most = np.minimum(most, np.maximum(turbines, lake.least["diversion"]))
-            lake.most["diversion"] = most
-            ways.append((source, target, most.max() if np.isfinite(most.max()) else 0))
-    gain, loss = dict.fromkeys(lakes, 0.0), dict.fromkeys(lakes, 0.0)
+        if source in lakes:
+            most = lakes[source].most["diversion"].max()
+            ways.append((source, target, most if np.isfinite(most) else 0))
+    gain, loss = dict.fromkeys(deck.sites, 0.0), dict.fromkeys(deck.sites, 0.0)
     for source, target, flow in ways:
-        if source in lakes and target in lakes:
+        if source in lakes and target in deck.sites:
             loss[source] += flow
             gain[target] += flow
     return gain, loss

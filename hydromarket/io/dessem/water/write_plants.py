@@ -12,19 +12,27 @@ from hydromarket.edit.nameplate.rating import Rating, read_rating
 from hydromarket.errors import InputError
 from hydromarket.io.dessem.deck import Deck
 from hydromarket.io.dessem.water.lakes import Lake
+from hydromarket.io.dessem.water.tailrace import tailrace_m
 from hydromarket.io.dessem.files.registry import Site
 from hydromarket.io.dessem.rows import append_profiles, append_rows, usual
 
 _SAMPLES = 17
 
 
+def with_turbines(lakes: dict[int, Lake]) -> dict[int, Lake]:
+    return {code: lake for code, lake in lakes.items() if lake.site.p_mw}
+
+
 def write_plants(net: pp.pandapowerNet, deck: Deck, lakes: dict[int, Lake], bus: int) -> None:
-    plants = {code: lake for code, lake in lakes.items() if lake.site.p_mw}
-    if not plants:
-        return
-    ratings = {code: _rating(lake.site) for code, lake in plants.items()}
+    if plants := with_turbines(lakes):
+        ratings = {code: rating_of(lake.site) for code, lake in plants.items()}
+        _write_gens(net, plants, bus)
+        _write_levels(net, deck, plants)
+        add_curves(net, ratings)
+
+
+def _write_levels(net: pp.pandapowerNet, deck: Deck, plants: dict[int, Lake]) -> None:
     codes, sites = list(plants), [lake.site for lake in plants.values()]
-    _write_gens(net, plants, bus)
     create_hydro_plants(
         net,
         codes,
@@ -36,9 +44,8 @@ def write_plants(net: pp.pandapowerNet, deck: Deck, lakes: dict[int, Lake], bus:
     )
     create_forebay_curves(net, *_columns(codes, [_forebay(lake) for lake in plants.values()]))
     create_tailrace_curves(
-        net, *_columns(codes, [_tailrace(deck, lake) for lake in plants.values()])
+        net, *_columns(codes, [_tailrace(deck, code, lake) for code, lake in plants.items()])
     )
-    add_curves(net, ratings)
 
 
 def _write_gens(net: pp.pandapowerNet, plants: dict[int, Lake], bus: int) -> None:
@@ -67,7 +74,7 @@ def _write_gens(net: pp.pandapowerNet, plants: dict[int, Lake], bus: int) -> Non
     append_rows(net, "commitment", dict(enumerate(running)))
 
 
-def _rating(site: Site) -> Rating:
+def rating_of(site: Site) -> Rating:
     figures = site.p_mw, site.head_m, site.discharge_m3_per_s, int(site.total(1))
     try:
         return read_rating(*figures, site.turbine or "francis", site.efficiency_percent)
@@ -80,27 +87,12 @@ def _forebay(lake: Lake) -> Floats:
     return np.array([volumes_hm3, polyval(volumes_hm3, lake.site.forebay)])
 
 
-def _tailrace(deck: Deck, lake: Lake) -> Floats:
+def _tailrace(deck: Deck, code: int, lake: Lake) -> Floats:
     site = lake.site
     releases = _spread(lake.least["release"].min(), lake.most["release"].max())
     raising = releases if site.spill_raises_tailrace else releases.clip(0, site.discharge_m3_per_s)
     # A quartic may turn down beyond the flows that it was fitted to.
-    levels_m = np.maximum.accumulate(polyval(raising, _tailrace_polynomial(deck, site)))
-    return np.array([releases, levels_m])
-
-
-def _tailrace_polynomial(deck: Deck, site: Site) -> Floats:
-    """Of several, the mix that holds at the initial level of the next lake."""
-    if not site.n_tailraces:
-        return np.array([site.mean_tailrace_m])
-    if site.n_tailraces == 1 or not site.downstream:
-        return site.tailraces[0]
-    below = deck.sites[site.downstream]
-    state = next(record for record in deck.records["UH"] if record["code"] == site.downstream)
-    level_m = polyval(below.volume_hm3(state["useful_percent"]), below.forebay)
-    order = np.argsort(site.tailrace_references_m[: site.n_tailraces])
-    references_m = site.tailrace_references_m[order]
-    return np.array([np.interp(level_m, references_m, each) for each in site.tailraces[order].T])
+    return np.array([releases, np.maximum.accumulate(tailrace_m(deck, code, raising))])
 
 
 def _spread(least: float, most: float) -> Floats:

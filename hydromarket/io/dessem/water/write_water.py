@@ -1,5 +1,6 @@
 """Writes a deck's reservoirs, rivers, diversions and pumps into a net."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -7,16 +8,21 @@ import pandapower as pp
 
 from hydromarket.arrays import Floats
 from hydromarket.edit.create_water import create_hydro_pump
-from hydromarket.io.dessem.water.basin import diversions, pumped
-from hydromarket.io.dessem.deck import Deck
+from hydromarket.io.dessem.water.basin import diversions, outlets, pumped
+from hydromarket.io.dessem.deck import ELSEWHERE, Deck
+from hydromarket.io.dessem.files.records import Record
 from hydromarket.io.dessem.horizon import STEP_H
 from hydromarket.io.dessem.water.lakes import Lake
 from hydromarket.io.dessem.water.links import River
 from hydromarket.io.dessem.rows import append_rows
 
 
-def write_reservoirs(net: pp.pandapowerNet, lakes: dict[int, Lake]) -> None:
-    append_rows(net, "hydro_reservoir", {code: _reservoir(lake) for code, lake in lakes.items()})
+def write_reservoirs(net: pp.pandapowerNet, deck: Deck, lakes: dict[int, Lake]) -> None:
+    """An outlet holds no water, so it spills all that it is sent."""
+    empty = dict.fromkeys(("min_volume_hm3", "max_volume_hm3", "initial_volume_hm3"), 0.0)
+    rows = {code: _reservoir(lake) for code, lake in lakes.items()}
+    rows |= {code: {"name": f"to {deck.sites[code].name}", **empty} for code in outlets(deck)}
+    append_rows(net, "hydro_reservoir", rows)
 
 
 def write_links(
@@ -41,23 +47,29 @@ def write_links(
     append_rows(net, "transit_flow", dict(enumerate(transit)))
 
 
-def write_pumps(net: pp.pandapowerNet, deck: Deck, bus: int) -> None:
-    for code, records in deck.by_code("USIE").items():
-        for record in records:
-            if record["source"] not in deck.codes or not record["mw_per_m3_per_s"] > 0:
-                deck.unused["USIE without a source or a consumption"] += 1
-                continue
+def write_pumps(
+    net: pp.pandapowerNet, deck: Deck, bus_of: Callable[[Record], int]
+) -> dict[int, int]:
+    """Returns the pumps' indices by their numbers in the deck."""
+    pumps = {}
+    for record in sorted(deck.records["USIE"], key=lambda record: record["code"]):
+        if record["code"] not in net.hydro_reservoir.index:
+            deck.unused[ELSEWHERE] += 1
+        elif record["source"] not in deck.codes or not record["mw_per_m3_per_s"] > 0:
+            deck.unused["USIE without a source or a consumption"] += 1
+        else:
             deck.unused["USIE least flows"] += bool(record["least"])
-            create_hydro_pump(
+            pumps[record["number"]] = create_hydro_pump(
                 net,
-                pp.create_load(net, bus, 0, name=record["name"]),
-                code,
+                pp.create_load(net, bus_of(record), 0, name=record["name"]),
+                record["code"],
                 record["most"] * record["mw_per_m3_per_s"],
                 1 / record["mw_per_m3_per_s"],
                 from_reservoir=record["source"],
                 exclusive=False,
                 name=record["name"],
             )
+    return pumps
 
 
 def _reservoir(lake: Lake) -> dict[str, Any]:
@@ -78,7 +90,7 @@ def _reservoir(lake: Lake) -> dict[str, Any]:
 def _diversions(deck: Deck, lakes: dict[int, Lake]) -> list[dict[str, Any]]:
     links, targets = [], diversions(deck)
     for code, lake in lakes.items():
-        if targets.get(code) in lakes:
+        if code in targets:
             link = {"from_reservoir": code, "to_reservoir": targets[code], "carries": "diversion"}
             links.append(link | _limits(lake, "diversion", "flow_m3_per_s"))
         elif lake.site.diversion and (code, lake.site.diversion) not in pumped(deck):
@@ -92,7 +104,7 @@ def _limits(lake: Lake, quantity: str, column: str) -> dict[str, Floats]:
 
 def _transit(link: int, river: River) -> list[dict[str, Any]]:
     """A row for each stretch of steady flow."""
-    flows = river.earlier_m3_per_s
+    flows = river.earlier_m3_per_s if river.earlier_m3_per_s.any() else np.zeros(0)
     first = np.flatnonzero(np.diff(flows, prepend=np.nan) != 0)
     return [
         {
