@@ -15,11 +15,13 @@ from importlib.metadata import version
 from pathlib import Path
 
 import hydromarket as hm
-from benchmarks import features, hard, operators, opf, rivals, scale, speed
+from benchmarks import dessem, features, hard, operators, opf, rivals, scale, speed
 from benchmarks.timing import Row
 
 
-def suites(brazil: Path | None, setup: hard.Setup) -> dict[str, Callable[[], Iterable[Row]]]:
+def suites(
+    brazil: Path | None, setup: hard.Setup, deck: Path | None = None, picture: Path | None = None
+) -> dict[str, Callable[[], Iterable[Row]]]:
     return {
         "speed": speed.bundled_and_varied,
         "hard": partial(hard.hard_cases, setup),
@@ -27,6 +29,7 @@ def suites(brazil: Path | None, setup: hard.Setup) -> dict[str, Callable[[], Ite
         "limits": speed.time_limits,
         "build": scale.building,
         "brazil": partial(scale.large_case, brazil),
+        "dessem": partial(dessem.against_the_official_run, deck, picture),
         "literal": rivals.against_the_literal_model,
         "pypsa": rivals.against_pypsa,
         "grids": partial(rivals.large_grids_against_pypsa, setup.cases),
@@ -55,6 +58,8 @@ def main() -> None:
     names = ", ".join(suites(None, hard.Setup()))
     parser.add_argument("suite", nargs="*", help=f"of {names}; by default all")
     parser.add_argument("--brazil", type=Path, help="the Brazilian case, which is not bundled")
+    parser.add_argument("--deck", type=Path, help="a DESSEM deck with its outputs, for `dessem`")
+    parser.add_argument("--picture", type=Path, help="where `dessem` draws the prices")
     parser.add_argument("--cases", type=Path, help="a folder with the other cases of `hard`")
     parser.add_argument("--baseline", type=Path, help="a checkout that `hard` also times")
     parser.add_argument("--only", nargs="+", help="these cases of `hard`")
@@ -64,7 +69,7 @@ def main() -> None:
     setup = hard.Setup(
         arguments.cases, arguments.baseline, arguments.only, arguments.seed, arguments.limit
     )
-    known = suites(arguments.brazil, setup)
+    known = suites(arguments.brazil, setup, arguments.deck, arguments.picture)
     if unknown := set(arguments.suite) - known.keys():
         parser.error(f"there is no suite {unknown.pop()}")
 

@@ -3,6 +3,7 @@
 import io
 import json
 from collections.abc import Callable
+from functools import partial
 from numbers import Real
 from pathlib import Path
 
@@ -14,6 +15,8 @@ from pandapower.io_utils import from_dict_of_dfs
 from hydromarket.command.casts import checked_net
 from hydromarket.command.stored_tables import tables_in_json, tables_in_workbook
 from hydromarket.errors import InputError
+from hydromarket.io.dessem.dessem import from_dessem
+from hydromarket.io.dessem.files.folder import is_deck
 from hydromarket.io.matpower.convert import from_matpower
 from hydromarket.io.spreadsheet.faults import FileFaults
 from hydromarket.io.spreadsheet.formats.csv_file import CSV_SUFFIXES
@@ -54,6 +57,8 @@ def _reader(path: Path) -> tuple[str, Callable[[Path], pandapowerNet]]:
         raise InputError(f"{path} is neither a file nor a bundled case ({cases})") from None
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}") from error
+    if is_deck(path):
+        return "a DESSEM deck", partial(from_dessem, market=True)
     if path.is_dir() or suffix in CSV_SUFFIXES:
         raise InputError(f"{path} is not a net; {_AS_TABLES}")
     if suffix in (".p", ".pkl", ".pickle"):

@@ -21,7 +21,10 @@ _EXAMPLES = """examples:
   hydromarket clear grid.json --tables day.xlsx --output results.xlsx --report day.html
 """
 _CODES = "\n".join(["exit codes:", *(f"  {code:<4d} {text}" for code, text in MEANINGS.items())])
-_NET = f"a pandapower .json or .xlsx file, a MATPOWER .m or .mat case, or a bundled case: {BUNDLED}"
+_NET = (
+    "a pandapower .json or .xlsx file, a MATPOWER .m or .mat case, the folder of a DESSEM deck, "
+    f"or a bundled case: {BUNDLED}"
+)
 
 
 def make_parser() -> ArgumentParser:

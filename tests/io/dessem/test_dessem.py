@@ -1,5 +1,4 @@
 import runpy
-import warnings
 from pathlib import Path
 
 import numpy as np
@@ -8,30 +7,9 @@ import pytest
 from numpy.polynomial.polynomial import polyval
 
 import hydromarket as hm
+from tests.io.dessem.decks import edit, read, series
 
 EXAMPLE = Path(__file__).parents[3] / "examples/brazil_basin.py"
-
-
-def read(folder, **options):
-    """The net, and all that was warned of."""
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", hm.MarketWarning)
-        net = hm.from_dessem(folder, **options)
-    return net, "\n".join(str(each.message) for each in caught)
-
-
-def series(net, table, element, column):
-    values = np.full(len(net.period), net[table].at[element, column], float)
-    rows = net.market_profile.query("table == @table & element == @element & column == @column")
-    values[rows.period] = rows.value
-    return pytest.approx(values.tolist(), nan_ok=True)
-
-
-def edit(deck, file, old, new):
-    path = deck / f"{file}.dat"
-    text = path.read_text(encoding="utf-8")
-    assert old in text
-    path.write_text(text.replace(old, new, 1), encoding="utf-8")
 
 
 def test_periods_and_flows_cross_the_end_of_the_month(deck):
@@ -108,6 +86,49 @@ def test_a_basin_is_all_that_can_reach_its_last_plant(deck):
     assert read(deck, upstream_of=3)[0].hydro_reservoir.index.tolist() == [1, 3, 4]
     with pytest.raises(hm.InputError, match="did you mean 'baixo'"):
         hm.from_dessem(deck, upstream_of="baxo")
+
+
+def test_a_basin_keeps_the_outlets_that_lead_out_of_it(deck):
+    edit(deck, "entdados", "AC    4  DESVIO        3", "AC    1  DESVIO        4")
+    net, _ = read(deck, upstream_of=1)
+    assert net.hydro_reservoir.name.tolist() == ["ALTO", "to LAGO SÃO"]
+    assert net.hydro_reservoir.max_volume_hm3[4] == 0
+    columns = ["from_reservoir", "to_reservoir", "carries", "max_flow_m3_per_s"]
+    assert net.cascade_link[columns].to_numpy().tolist() == [[1, 4, "diversion", 7]]
+
+
+def test_nothing_from_upstream_is_added_to_a_total_inflow(deck):
+    edit(deck, "dadvaz", "BAIXO          1", "BAIXO          3")
+    net, _ = read(deck)
+    assert series(net, "hydro_reservoir", 3, "inflow_m3_per_s") == [5, 5, 9]
+    assert net.cascade_link.query("from_reservoir == 1").delay_h.tolist() == [4, 4]
+    assert "transit_flow" not in net
+
+
+@pytest.mark.parametrize(("flag", "least", "shares"), [("D", 40, [1, 1, 0]), ("S", 80, [1, 1, 1])])
+def test_a_limit_on_the_mean_of_a_day_or_a_week(deck, flag, least, shares):
+    edit(deck, "operuh", "00001  L  ", f"00001  L {flag}")
+    net, _ = read(deck)
+    assert series(net, "hydro_reservoir", 1, "min_release_m3_per_s") == [0, 0, 30]
+    assert net.group_limit.loc[0, ["over", "min_value"]].tolist() == ["horizon", least]
+    assert series(net, "group_limit_term", 0, "factor") == shares
+
+
+def test_polinjus_replaces_the_registry_s_tailrace(deck):
+    """BAIXO's lake, at 100 m, lies a quarter of the way between the two curves' levels."""
+    curve = "HIDRELETRICA-CURVAJUSANTE"
+    (deck / "polinjus.csv").write_text(f"""\
+ & Curvas de jusante
+ {curve}  ;0001;001;  99.0
+ {curve}  ;0001;002; 103.0
+{curve}-POLINOMIOPORPARTES-SEGMENTO;0001;001; 1;  0.0; 100.0;0.99E+02;0.01;0;0;0
+{curve}-POLINOMIOPORPARTES-SEGMENTO;0001;001; 2;100.0; 900.0;0.96E+02;0.04;0;0;0
+{curve}-POLINOMIOPORPARTES-SEGMENTO;0001;002; 1;  0.0; 900.0;103;0;0;0;0
+""")
+    points = read(deck)[0].tailrace_curve.query("hydro_plant == 1").iloc[[0, -1]]
+    assert points.release_m3_per_s.tolist() == [20, 150]
+    levels_m = [0.75 * 99.2 + 0.25 * 103, 0.75 * 102 + 0.25 * 103]
+    assert points.elevation_m.tolist() == pytest.approx(levels_m)
 
 
 def test_the_example_clears_the_deck(deck, monkeypatch, capsys):
