@@ -55,12 +55,10 @@ class Horizon:
         """By period: the mean of its half-hours."""
         return self.mean(self.steps(records, field, default)).round(9)
 
-    def limits(self, records: list[Record]) -> tuple[Floats, Floats]:
-        """By period, the least and the most. A limit in part of a period holds in all of it."""
-        return (
-            self.reduce(np.maximum, self.steps(records, "least", -inf)),
-            self.reduce(np.minimum, self.steps(records, "most", inf)),
-        )
+    def limits(self, records: list[Record], floor: float = -inf) -> tuple[Floats, Floats]:
+        """On each period's mean of a quantity that is never below `floor`."""
+        least = self.series(records, "least", floor)
+        return np.where(least > floor, least, -inf), self.series(records, "most", inf)
 
     def mean(self, steps: Floats) -> Floats:
         return self.reduce(np.add, steps) * STEP_H / self.duration_h

@@ -53,8 +53,7 @@ class Limits:
         if any(np.any(factor) for factor in total.factors.values()):
             row = {
                 "name": name,
-                # Limits in different parts of one period may cross.
-                "min_value": np.minimum(least, most) - total.constant,
+                "min_value": least - total.constant,
                 "max_value": most - total.constant,
                 "penalty_price": self.penalty_price,
             }

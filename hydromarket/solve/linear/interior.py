@@ -11,6 +11,7 @@ from hydromarket.solve.program.matrices import Box, Curves, Program, Rows, inequ
 _USABLE = ("Solved", "AlmostSolved", "MaxIterations", "InsufficientProgress", "NumericalError")
 _LARGEST_RESIDUAL = 1e-3
 _COST_SCALE = 1e-2  # saves a tenth of the iterations
+_LARGEST_COST = 1e3  # once scaled; with penalties far above it, Clarabel calls a market unbounded
 
 
 def optimum(
@@ -41,9 +42,10 @@ def optimum(
         clarabel.ZeroConeT(n_equalities),
         clarabel.NonnegativeConeT(len(linear) - n_equalities),
     ]
+    cost_scale = min(_COST_SCALE, _LARGEST_COST / np.abs(program.cost[free]).max(initial=1))
     solver = clarabel.DefaultSolver(
         sp.csc_matrix((free.sum(), free.sum())),
-        program.cost[free] * scale * _COST_SCALE,
+        program.cost[free] * scale * cost_scale,
         sp.csc_matrix(conic.matrix[:, free] @ sp.diags_array(scale)),
         conic.upper - conic.matrix @ values,
         cones + [clarabel.SecondOrderConeT(3)] * len(smooth),
@@ -54,7 +56,7 @@ def optimum(
     clock.check()
     values[free] = solution.x * scale
     duals = np.zeros(len(rows))
-    duals[needed] = -np.array(solution.z)[: len(needed)] / _COST_SCALE
+    duals[needed] = -np.array(solution.z)[: len(needed)] / cost_scale
     sound = str(solution.status) in _USABLE and solution.r_prim < _LARGEST_RESIDUAL
     return (values, duals) if sound and np.isfinite([values.sum(), duals.sum()]).all() else None
 

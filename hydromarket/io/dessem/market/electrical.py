@@ -9,9 +9,9 @@ from hydromarket.arrays import Flags
 from hydromarket.io.dessem.deck import Deck
 from hydromarket.io.dessem.files.records import Record
 from hydromarket.io.dessem.market.hydro import group_output
-from hydromarket.io.dessem.market.submarkets import NO_LIMIT_MW
 from hydromarket.io.dessem.sums import Limits, Sum
 
+_NO_LIMIT_MW = 99_999  # as decks write it
 # By kind of term: the fields that name its element.
 _TERMS = {
     "FH": ("code", "group"),
@@ -55,8 +55,8 @@ def add_electrical(deck: Deck, elements: Elements, limits: Limits) -> dict[int, 
         spans = [Record(head.kind, head.place, head.fields | {"on": 1}) for head in heads]
         holds = horizon.series(spans, "on", 0) > 0
         least, most = horizon.limits(own["LU"])
-        least = np.where(holds & (least > -NO_LIMIT_MW), least, -inf)
-        limits.add(f"RE {number}", total, least, np.where(holds & (most < NO_LIMIT_MW), most, inf))
+        least = np.where(holds & (least > -_NO_LIMIT_MW), least, -inf)
+        limits.add(f"RE {number}", total, least, np.where(holds & (most < _NO_LIMIT_MW), most, inf))
         found[number] = Electrical(total, holds)
     for kind, records in parts.items():
         deck.unused[f"{kind} without its RE"] += sum(map(len, records.values()))

@@ -83,8 +83,8 @@ def split_itaipu(
     append_next(net, "load", [{"bus": bus, "name": "ANDE", "type": "export", "p_mw": paraguay_mw}])
     if _IVAIPORA not in submarkets.buses:
         raise records[0].error(f"needs an IA record that joins {_IVAIPORA} to a submarket")
-    no_limit = np.full(len(horizon), inf)
-    line = write_line(net, "Itaipu 60 Hz", bus, submarkets.buses[_IVAIPORA], no_limit)
+    rated_mw = np.full(len(horizon), deck.sites[_ITAIPU].p_mw)
+    line = write_line(net, "Itaipu 60 Hz", bus, submarkets.buses[_IVAIPORA], rated_mw)
     at_60 = Sum.of("dcline", [line], "flow_mw")
     at_50 = Sum.of("gen", [_ITAIPU]) - at_60
     for hz, half, least_mw in ((50, at_50, paraguay_mw), (60, at_60, 0)):

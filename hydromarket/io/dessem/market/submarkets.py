@@ -1,7 +1,7 @@
 """A bus for each submarket, with its demand and deficit, and the exchanges between them."""
 
 from dataclasses import dataclass
-from math import inf, nan
+from math import nan
 
 import numpy as np
 import pandapower as pp
@@ -12,7 +12,6 @@ from hydromarket.io.dessem.deck import Deck
 from hydromarket.io.dessem.files.records import Record
 from hydromarket.io.dessem.rows import append_next, append_profiles, usual
 
-NO_LIMIT_MW = 99_999  # as decks write it
 _PENALTY_OVER_DEFICIT = 10  # a limit gives way only after the demand has
 
 
@@ -78,7 +77,6 @@ def write_exchanges(
     for (source, target), records in ways.items():
         most_mw = deck.horizon.series(records, "most", 0)
         buses = submarkets.buses[source], submarkets.buses[target]
-        most_mw[most_mw >= NO_LIMIT_MW] = inf
         lines[source, target] = write_line(net, f"{source} to {target}", *buses, most_mw)
     return lines
 

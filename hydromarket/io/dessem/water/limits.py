@@ -121,9 +121,17 @@ def _add_bounds(deck: Deck, lakes: dict[int, Lake], restriction: Restriction) ->
 
 
 def _tighten(deck: Deck, lake: Lake, quantity: str, least: Floats, most: Floats) -> None:
-    """From half-hours. A limit that holds in part of a period holds in all of it."""
-    lake.least[quantity] = np.maximum(lake.least[quantity], deck.horizon.reduce(np.maximum, least))
-    lake.most[quantity] = np.minimum(lake.most[quantity], deck.horizon.reduce(np.minimum, most))
+    """From half-hours. A limit that holds in part of a period holds in all of it.
+
+    A market takes a flow's mean limit instead: its week has long periods, within which limits clash.
+    """
+    horizon = deck.horizon
+    if deck.market and quantity != "volume":
+        least, most = horizon.mean(least.clip(0)).round(9), horizon.mean(most).round(9)
+    else:
+        least, most = horizon.reduce(np.maximum, least), horizon.reduce(np.minimum, most)
+    lake.least[quantity] = np.maximum(lake.least[quantity], least)
+    lake.most[quantity] = np.minimum(lake.most[quantity], most)
 
 
 def _limit_volume(deck: Deck, code: int, lake: Lake, least: Floats, most: Floats) -> None:

@@ -95,7 +95,7 @@ def _spill_loss(production: Production, discharge: float, spill: float) -> float
     """In MW for each m3/s: the secant up to this spill."""
     at = np.array([discharge])
     dry, wet = (production.p_mw(at, each, production.lake.initial_hm3)[0] for each in (0, spill))
-    return max(dry - wet, 0) / spill
+    return round(max(dry - wet, 0) / spill, 7)
 
 
 def _upper_faces(x: Floats, y: Floats, z: Floats) -> Floats:
@@ -103,7 +103,7 @@ def _upper_faces(x: Floats, y: Floats, z: Floats) -> Floats:
     points = np.c_[np.tile(x, 2), np.tile(y, 2), np.r_[z, np.full(len(z), -1)]]
     normals = ConvexHull(points).equations
     upper = normals[normals[:, 2] > 1e-6]
-    return np.unique((-upper[:, [3, 0, 1]] / upper[:, [2]]).round(10), axis=0) + 0.0
+    return np.unique((-upper[:, [3, 0, 1]] / upper[:, [2]]).round(7), axis=0) + 0.0
 
 
 def _needed(faces: Floats, grid: Floats) -> Floats:

@@ -35,7 +35,8 @@ def add_sums(
         elif head["interval"] in MEANS:
             _add_means(deck, limits, name, total, restriction)
         else:
-            limits.add(name, total, *deck.horizon.limits(restriction["LIM"]))
+            floor = 0 if all(term["factor"] >= 0 for term in terms) else -inf
+            limits.add(name, total, *deck.horizon.limits(restriction["LIM"], floor))
 
 
 def _quantity(net: pandapowerNet, deck: Deck, term: Record, pumps: dict[int, int]) -> Sum | None:
