@@ -89,7 +89,9 @@ def figures(
     penalties = net.res_market.cost.iloc[0] - net.res_market.future_cost.iloc[0] - present
     yield "Penalties for broken limits [million R$]", f"{abs(penalties) / 1e6:,.1f}", "", ""
 
-    energy_gwh = pd.Series(hours / 1e3 @ hm.get_result(net, "gen", "p_mw").to_numpy(), net.gen.index)
+    energy_gwh = pd.Series(
+        hours / 1e3 @ hm.get_result(net, "gen", "p_mw").to_numpy(), net.gen.index
+    )
     thermal_gwh = (hours @ system.geracao_termica.to_numpy(float)).sum() / 1e3
     yield _beside("Thermal energy [GWh]", energy_gwh[net.gen.type == "thermal"].sum(), thermal_gwh)
     for kind, heading in (("hydro", "GERACAO HIDROELETRICA"), ("thermal", "GERACAO TERMOELETRICA")):
@@ -125,7 +127,9 @@ def _mean_outputs_mw(folder: Path, heading: str) -> pd.Series:
 
 
 def _official_s(log: str) -> float:
-    return pd.Timedelta(re.findall(r"PROCESSAMENTO DO MODELO.*: (\S+:\S+)", log)[-1]).total_seconds()
+    return pd.Timedelta(
+        re.findall(r"PROCESSAMENTO DO MODELO.*: (\S+:\S+)", log)[-1]
+    ).total_seconds()
 
 
 def _draw(net: pp.pandapowerNet, system: pd.DataFrame, path: Path) -> None:

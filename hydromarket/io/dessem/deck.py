@@ -10,9 +10,9 @@ from hydromarket.errors import InputError
 from hydromarket.io.dessem.files.changes import apply_change
 from hydromarket.io.dessem.files.folder import DECK_FILES, find_files
 from hydromarket.io.dessem.files.kinds import HYDRO, MARKET
-from hydromarket.io.dessem.horizon import Horizon, read_horizon
 from hydromarket.io.dessem.files.records import Record, read_inflows, read_records
 from hydromarket.io.dessem.files.registry import Site, read_sites
+from hydromarket.io.dessem.horizon import Horizon, read_horizon
 
 ELSEWHERE = "records of plants that are not imported"
 

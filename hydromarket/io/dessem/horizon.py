@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime, timedelta
-from math import inf
 from functools import cache, cached_property
+from math import inf
 
 import numpy as np
 

@@ -145,7 +145,10 @@ FH  902  I       F        1                1
 FE  902  I       F      601               -1
 """,
     )
-    assert "submarket S for the contracts at these buses of the grid: 8100" in read(day, market=True)[1]
+    assert (
+        "submarket S for the contracts at these buses of the grid: 8100"
+        in read(day, market=True)[1]
+    )
     # The link takes 8 MW past the limit on S, which leaves 7 to OLEO; the neighbour spares water.
     p_mw = hm.get_result(cleared(day), "gen", "p_mw").iloc[2]
     assert [p_mw[1], p_mw[8001]] == pytest.approx([45 + 8 - 3, 7])

@@ -55,7 +55,11 @@ def write_contracts(
 
 
 def _bus(
-    net: pp.pandapowerNet, deck: Deck, record: Record, submarkets: Submarkets, places: dict[int, int]
+    net: pp.pandapowerNet,
+    deck: Deck,
+    record: Record,
+    submarkets: Submarkets,
+    places: dict[int, int],
 ) -> int:
     if record["place_kind"] != _AT_GRID_BUS:
         return submarkets.bus(record, "place")

@@ -85,7 +85,9 @@ def _by_element(records: list[Record], fields: tuple[str, ...]) -> list[list[Rec
     return list(found.values())
 
 
-def _term(deck: Deck, records: list[Record], known: dict[str, dict | None], elements: Elements) -> Sum:
+def _term(
+    deck: Deck, records: list[Record], known: dict[str, dict | None], elements: Elements
+) -> Sum:
     first = records[0]
     if first.kind == "FH":
         quantity = group_output(deck, first, elements.halves)

@@ -32,8 +32,10 @@ def add_piecewise(
             deck.unused["RSTSEG on flows of the grid"] += 1
         elif head["limit"] not in sums or not all(arguments + choosers):
             deck.unused["RSTSEG on a sum that is not imported"] += 1
-        elif len(arguments) > _MOST_ARGUMENTS or len(choosers) > 1 or any(
-            chooser.factors for chooser in choosers if chooser
+        elif (
+            len(arguments) > _MOST_ARGUMENTS
+            or len(choosers) > 1
+            or any(chooser.factors for chooser in choosers if chooser)
         ):
             deck.unused["RSTSEG whose pieces no single constant chooses"] += 1
         else:

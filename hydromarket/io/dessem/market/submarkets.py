@@ -34,7 +34,9 @@ def write_submarkets(net: pp.pandapowerNet, deck: Deck) -> Submarkets:
     """Exchanges may pass through nodes that are no submarket, such as IV, for Ivaiporã."""
     for kind in ("SIST", "DP", "CD"):
         if not deck.records[kind]:
-            raise InputError(f"{deck.files['entdados.dat']} has no {kind} record; a market needs it")
+            raise InputError(
+                f"{deck.files['entdados.dat']} has no {kind} record; a market needs it"
+            )
     buses: dict[int | str, int] = {}
     for record in deck.records["SIST"]:
         if record["code"] in buses or record["name"] in buses:

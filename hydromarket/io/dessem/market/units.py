@@ -77,7 +77,9 @@ def read_units(deck: Deck, codes: set[int]) -> dict[int, list[Unit]]:
     others = {kind: deck.grouped(kind, "code", "unit") for kind in ("INIT", "OPER", "RAMP")}
     names = {record["code"]: record["name"] for record in deck.records["CADUSIT"]}
     units: dict[int, list[Unit]] = {}
-    for (code, number), (entry, *repeats) in sorted(deck.grouped("CADUNIDT", "code", "unit").items()):
+    for (code, number), (entry, *repeats) in sorted(
+        deck.grouped("CADUNIDT", "code", "unit").items()
+    ):
         if repeats:
             raise repeats[0].error(f"repeats unit {number} of plant {code}")
         if code not in codes or code not in names:
@@ -91,7 +93,12 @@ def read_units(deck: Deck, codes: set[int]) -> dict[int, list[Unit]]:
 
 
 def _unit(
-    deck: Deck, name: str, entry: Record, states: list[Record], runs: list[Record], ramps: list[Record]
+    deck: Deck,
+    name: str,
+    entry: Record,
+    states: list[Record],
+    runs: list[Record],
+    ramps: list[Record],
 ) -> Unit:
     horizon, least_mw = deck.horizon, entry["least"] or 0.0
     if not 0 <= least_mw <= entry["most"]:

@@ -8,11 +8,11 @@ import numpy as np
 from numpy.polynomial.polynomial import polyval
 
 from hydromarket.arrays import Floats
-from hydromarket.io.dessem.water.basin import diversions
 from hydromarket.io.dessem.deck import ELSEWHERE, Deck
-from hydromarket.io.dessem.water.lakes import Lake
 from hydromarket.io.dessem.files.records import Record
 from hydromarket.io.dessem.files.registry import Site
+from hydromarket.io.dessem.water.basin import diversions
+from hydromarket.io.dessem.water.lakes import Lake
 
 # By the variable's code in OPERUH ELEM.
 QUANTITIES = {

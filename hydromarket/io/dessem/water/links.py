@@ -7,9 +7,9 @@ import numpy as np
 
 from hydromarket.arrays import Floats
 from hydromarket.io.dessem.deck import Deck
+from hydromarket.io.dessem.files.records import Record
 from hydromarket.io.dessem.horizon import STEP_H
 from hydromarket.io.dessem.water.lakes import Lake
-from hydromarket.io.dessem.files.records import Record
 
 _PROPAGATION = 2  # a travel time that spreads the wave
 

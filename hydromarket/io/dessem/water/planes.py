@@ -79,7 +79,9 @@ def planes_of(production: Production, most_m3_per_s: Floats) -> list[dict[str, f
         flow = full * x[own_mw <= hull_mw + 1e-9 * p_mw.max()].mean()
         # Even the most spill may not take the plane below zero, where no output would fit.
         room_mw = max(constant + min(by_y, 0) + by_x * fewest, 0)
-        fall = min(_spill_loss(production, flow, full), room_mw / lake.most["release"].max(initial=1))
+        fall = min(
+            _spill_loss(production, flow, full), room_mw / lake.most["release"].max(initial=1)
+        )
         planes.append(
             {
                 "p_mw": constant - mw_per_hm3 * least_hm3,

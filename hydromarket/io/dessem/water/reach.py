@@ -7,8 +7,8 @@ flood release, the chords would be metres off.
 import numpy as np
 
 from hydromarket.case.water.reservoirs import HM3_PER_M3_PER_S_H
-from hydromarket.io.dessem.water.basin import diversions
 from hydromarket.io.dessem.deck import Deck
+from hydromarket.io.dessem.water.basin import diversions
 from hydromarket.io.dessem.water.lakes import Lake
 from hydromarket.io.dessem.water.links import River, downhill
 

@@ -11,10 +11,10 @@ from hydromarket.edit.nameplate.create import add_curves
 from hydromarket.edit.nameplate.rating import Rating, read_rating
 from hydromarket.errors import InputError
 from hydromarket.io.dessem.deck import Deck
-from hydromarket.io.dessem.water.lakes import Lake
-from hydromarket.io.dessem.water.tailrace import tailrace_m
 from hydromarket.io.dessem.files.registry import Site
 from hydromarket.io.dessem.rows import append_profiles, append_rows, usual
+from hydromarket.io.dessem.water.lakes import Lake
+from hydromarket.io.dessem.water.tailrace import tailrace_m
 
 _SAMPLES = 17
 

@@ -77,7 +77,9 @@ def _add_means(deck: Deck, limits: Limits, name: str, total: Sum, restriction: R
             bound = _over_time(deck, horizon.mean(np.where(within, values, 0)))
             bound -= _over_time(deck, share * total.constant)
             part = Sum((total * share).factors)
-            limits.add(f"{name}, {side} in {word} {window + 1}", part, over="horizon", **{side: bound})
+            limits.add(
+                f"{name}, {side} in {word} {window + 1}", part, over="horizon", **{side: bound}
+            )
 
 
 def _over_time(deck: Deck, series: Floats) -> float:

@@ -8,13 +8,13 @@ import pandapower as pp
 
 from hydromarket.arrays import Floats
 from hydromarket.edit.create_water import create_hydro_pump
-from hydromarket.io.dessem.water.basin import diversions, outlets, pumped
 from hydromarket.io.dessem.deck import ELSEWHERE, Deck
 from hydromarket.io.dessem.files.records import Record
 from hydromarket.io.dessem.horizon import STEP_H
+from hydromarket.io.dessem.rows import append_rows
+from hydromarket.io.dessem.water.basin import diversions, outlets, pumped
 from hydromarket.io.dessem.water.lakes import Lake
 from hydromarket.io.dessem.water.links import River
-from hydromarket.io.dessem.rows import append_rows
 
 
 def write_reservoirs(net: pp.pandapowerNet, deck: Deck, lakes: dict[int, Lake]) -> None:
