@@ -100,6 +100,7 @@ def restricted(program: Program, columns: Flags, rows: Flags) -> Program:
         knapsacks=program.knapsacks[np.arange(0)].widened(int(columns.sum())),
         units=_restricted_units(program.units, columns, column),
         probes=program.probes[:0],
+        shared_rows=program.shared_rows[:0],
         network=None,
         near=None,
         **{name: getattr(program, name)[columns] for name in by_column},

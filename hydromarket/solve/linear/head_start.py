@@ -44,10 +44,6 @@ def head_start(
     if near is None and (len(program.curves) or program.pairs):
         near = rough_values(program, clock)
     generated = grid.first(near, reach=2)
-    if program.has_planes and len(program.rows) > _ROUGH_WITHOUT_LAZY_FROM_ROWS:
-        # The units' own rules would fill the factorisation, and hardly move the water's worth.
-        own = own[needed | (abs(program.rows[own].matrix) @ program.integer == 0)]
-        needed = ~program.lazy[own]
     rows = program.rows[own] + grid.rows(generated)
     duals = np.zeros(len(rows))
     if found := optimum(program, rows, grid.columns, 1e-8, clock):

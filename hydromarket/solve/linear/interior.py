@@ -10,8 +10,9 @@ from hydromarket.solve.program.matrices import Box, Curves, Program, Rows, inequ
 
 _USABLE = ("Solved", "AlmostSolved", "MaxIterations", "InsufficientProgress", "NumericalError")
 _LARGEST_RESIDUAL = 1e-3
+_WATER_SPAN = 1e4  # stands in for that of a volume or flow whose limits are soft or missing
 _COST_SCALE = 1e-2  # saves a tenth of the iterations
-_LARGEST_COST = 1e3  # once scaled; with penalties far above it, Clarabel calls a market unbounded
+_LARGEST_COST = 1e3  # once scaled
 
 
 def optimum(
@@ -36,7 +37,8 @@ def optimum(
     conic = linear + _cone_rows(smooth, program.n_columns)
     # Clarabel balances the matrix but not the bounds; without this it stalls on large rivers.
     span = (program.upper - program.lower)[free]
-    scale = np.sqrt(np.where(np.isfinite(span), span, 1))
+    unbounded = np.where(program.has_planes & (program.cost[free] == 0), _WATER_SPAN, 1)
+    scale = np.sqrt(np.where(np.isfinite(span), span, unbounded))
     n_equalities = int(linear.is_equality.sum())
     cones = [
         clarabel.ZeroConeT(n_equalities),

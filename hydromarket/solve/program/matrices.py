@@ -185,6 +185,7 @@ class Program:
     network: Network | None = None  # given if the grid may be left out of the linear programs
     near: Floats | None = None  # a guess of the solution
     has_planes: bool = False  # so rivers tie the periods, even if the program is plain
+    shared_rows: Ints = field(default_factory=lambda: np.empty(0, np.int64))  # by many participants
 
     @property
     def n_columns(self) -> int:

@@ -23,6 +23,7 @@ from hydromarket.solve.search.dive import Dive
 from hydromarket.solve.search.exact import close_gap
 from hydromarket.solve.search.neighbourhood import search_neighbourhoods
 from hydromarket.solve.search.nodes import Brancher
+from hydromarket.solve.search.price_takers import take_prices
 from hydromarket.solve.search.run_dive import RunDive
 from hydromarket.solve.search.tree import Tree
 
@@ -30,6 +31,7 @@ _SHIFT_FACTORS_FROM_BRANCHES = 150
 # With fewer weights the simplex is quick anyway, and with more an interior point solve is not.
 _INTERIOR_WEIGHTS = range(25_000, 150_000)
 _INTERIOR_FROM_ENTRIES = 2_000_000  # of a program without rivers or losses
+_PRICE_TAKERS_FROM = 3000  # units times periods
 _HASTY_FROM_CURVES = 20_000
 _SPARE_SHARE = 0.1  # of the time limit; a mixed-integer solver is told to stop a little before it
 _POOR_GAP = 5e-3  # of a dive, from which another kind of dive is worth its time
@@ -47,6 +49,8 @@ def search(
                 _by_simplex(program, record, clock, solver, quick)
             elif record.prices_relaxation:
                 pass  # an interior point's duals are not exact enough
+            elif _has_price_takers(program):
+                take_prices(program, record, clock)
             elif len(program.choices.weights) in _INTERIOR_WEIGHTS:
                 program = replace(program, near=rough_values(program, clock))
                 _by_interior_point(program, record, clock)
@@ -213,6 +217,13 @@ def _has_many_thermal_units(program: Program) -> bool:
     """Planes make many entries too, but the simplex then needs an interior point of its own."""
     large = program.rows.matrix.nnz > _INTERIOR_FROM_ENTRIES
     return large and program.is_plain and not program.has_planes
+
+
+def _has_price_takers(program: Program) -> bool:
+    """Whether many thermal units stand beside rivers that need no binary."""
+    units = program.units
+    many = units.on.size >= _PRICE_TAKERS_FROM and len(program.shared_rows) > 0
+    return many and program.has_planes and program.is_plain and bool((units.depth < 0).all())
 
 
 def _is_poor(record: Record) -> bool:

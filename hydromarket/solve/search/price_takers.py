@@ -1,0 +1,150 @@
+"""A shorter way for rivers of planes: each thermal plant answers the prices on its own.
+
+Large reservoirs hold the prices nearly still, so a plant's best schedule at given prices is nearly
+its best in the market too. With those schedules fixed, only a linear program is left. What the
+plants could still gain at that program's prices is the most that any schedule can gain on it.
+"""
+
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from hydromarket.arrays import Flags, Floats, Ints, components
+from hydromarket.solve.clock import Clock
+from hydromarket.solve.linear.bounds import propagated
+from hydromarket.solve.linear.highs import Status, add_rows, new_highs, solution_of
+from hydromarket.solve.linear.interior import optimum
+from hydromarket.solve.linear.relaxation import EXACT, Relaxation
+from hydromarket.solve.program.matrices import Box, Program, Rows
+from hydromarket.solve.record import Record
+from hydromarket.solve.search.completion import Completer
+from hydromarket.solve.search.dive import Dive
+from hydromarket.solve.search.nodes import Brancher
+
+_MOST_ROUNDS = 3
+_ROUGH = 1e-5  # the tolerance of the first prices
+_WHOLE = 1e-6
+_OPTIONS = {"presolve": "on", "mip_max_nodes": 200, "mip_heuristic_run_feasibility_jump": False}
+
+
+@dataclass(frozen=True)
+class _Plant:
+    """A unit, or several that limits of their own tie together."""
+
+    columns: Ints
+    rows: Rows
+
+
+def take_prices(program: Program, record: Record, clock: Clock) -> None:
+    plants, linking = _split(program)
+    own = np.concatenate([plant.columns for plant in plants])
+    whole = np.union1d(own[program.integer[own]], program.units.start)
+    if answers := _answers(program, plants, _reluctance(program), clock):
+        first = _holding(program, own, whole, np.round(answers[0][whole]))
+        if found := optimum(first, first.rows, np.ones(first.n_columns, bool), _ROUGH, clock):
+            answers = _answers(program, plants, _paid(program, found[1] * linking), clock)
+    for _ in range(_MOST_ROUNDS):
+        if answers is None:
+            return
+        record.stage, held = "diving", np.round(answers[0][whole])
+        relaxation = Relaxation(_holding(program, own, whole, held), clock)
+        if (root := relaxation.solve(relaxation.box, accuracy=EXACT)) is None:
+            return
+        record.relaxed = relaxation.priced(root)
+        cost = _paid(program, record.relaxed.row_duals * linking)
+        if record.incumbent is None:
+            record.scale_by(root.objective, root.values)
+        if answers := _answers(program, plants, cost, clock):
+            record.prove(root.objective - cost[own] @ root.values[own] + answers[1])
+        brancher = Brancher(relaxation, record, Completer(relaxation, record), root)
+        Dive(brancher, record).run(brancher.root)
+        if record.is_done or (answers and (np.round(answers[0][whole]) == held).all()):
+            return
+
+
+def _split(program: Program) -> tuple[list[_Plant], Flags]:
+    """The plants, and by row whether it links one to the rest of the market."""
+    entries, n_columns = program.rows.matrix.tocoo(), program.n_columns
+
+    def labels(linking: Flags) -> Ints:
+        kept = ~linking[entries.row]
+        return components(entries.col[kept], n_columns + entries.row[kept], n_columns + len(linking))
+
+    linking = np.zeros(len(program.rows), bool)
+    linking[program.shared_rows] = True
+    label = labels(linking)[:n_columns]
+    # A shared row is a plant's own if it holds only units, and columns that stand alone.
+    others = ~np.isin(label, label[program.units.on]) & ~_alone(program)
+    others[program.probes] = True  # which marks the balances
+    linking &= np.bincount(entries.row, others[entries.col], len(linking)) > 0
+
+    label = labels(linking)
+    columns, rows = (pd.Series(each).groupby(each).indices for each in np.split(label, [n_columns]))
+    plants = []
+    for each in np.unique(label[program.units.on]):
+        own = program.rows[rows.get(each, np.empty(0, np.int64))]
+        plants.append(_Plant(columns[each], replace(own, matrix=own.matrix[:, columns[each]])))
+    return plants, linking
+
+
+def _alone(program: Program) -> Flags:
+    """By column: whether only shared rows have it, as they have the excess over a soft limit."""
+    unshared = np.setdiff1d(np.arange(len(program.rows)), program.shared_rows)
+    return np.bincount(program.rows.matrix[unshared].indices, minlength=program.n_columns) == 0
+
+
+def _reluctance(program: Program) -> Floats:
+    """A cost at which each unit stays as it is, unless a limit says otherwise."""
+    cost = np.where(_alone(program), program.cost, 0)
+    cost[program.units.on], cost[program.units.start] = -1, 2 * len(program.units.hours)
+    return cost
+
+
+def _paid(program: Program, duals: Floats) -> Floats:
+    """By column: its cost once these rows are paid for instead of obeyed."""
+    return program.cost - program.rows.matrix.T @ duals
+
+
+def _answers(
+    program: Program, plants: list[_Plant], cost: Floats, clock: Clock
+) -> tuple[Floats, float] | None:
+    """The plants' best values at this cost, and a bound on what they cost. None if one has none."""
+    values = np.zeros(program.n_columns)
+
+    def answer(plant: _Plant) -> float:
+        own = plant.columns
+        highs = new_highs(cost[own], 0, program.lower[own], program.upper[own], clock)
+        add_rows(highs, plant.rows)
+        highs.setOptionValue("presolve", "off")  # most plants stay off, which takes no pivot
+        highs.run()
+        clock.check()
+        if highs.getModelStatus() != Status.kOptimal:
+            return np.nan
+        found, bound = solution_of(highs), highs.getObjectiveValue()
+        if found is not None and np.abs(found - found.round())[program.integer[own]].max() > _WHOLE:
+            highs.changeColsIntegrality(len(own), np.arange(len(own)), program.integer[own])
+            for name, value in _OPTIONS.items():
+                highs.setOptionValue(name, value)
+            highs.run()
+            clock.check()
+            found, bound = solution_of(highs), max(bound, highs.getInfo().mip_dual_bound)
+        if found is None:
+            return np.nan
+        values[own] = found
+        return float(bound)
+
+    with ThreadPoolExecutor(2) as pool:
+        bound = sum(pool.map(answer, plants))
+    return None if np.isnan(bound) else (values, bound)
+
+
+def _holding(program: Program, own: Ints, whole: Ints, values: Floats) -> Program:
+    """Only the plants' own columns are narrowed, since the bound needs the rest as it is."""
+    lower, upper = program.lower.copy(), program.upper.copy()
+    lower[whole] = upper[whole] = values
+    for _ in range(2):  # from a unit to its blocks, and from these to its output
+        idle = (lower == 0) & (propagated(program.rows, Box(lower, upper)).upper == 0)
+        upper[own[idle[own]]] = 0
+    return replace(program, lower=lower, upper=upper, network=None)
