@@ -25,6 +25,7 @@ from hydromarket.solve.search.nodes import Brancher
 
 _MOST_ROUNDS = 3
 _ROUGH = 1e-5  # the tolerance of the first prices
+_SHARE_OF_ALLOWANCE = 0.02  # that one plant may leave open; few need a search at all
 _WHOLE = 1e-6
 _OPTIONS = {"presolve": "on", "mip_max_nodes": 200, "mip_heuristic_run_feasibility_jump": False}
 
@@ -41,10 +42,11 @@ def take_prices(program: Program, record: Record, clock: Clock) -> None:
     plants, linking = _split(program)
     own = np.concatenate([plant.columns for plant in plants])
     whole = np.union1d(own[program.integer[own]], program.units.start)
-    if answers := _answers(program, plants, _reluctance(program), clock):
+    if answers := _answers(program, plants, _reluctance(program), record, clock):
         first = _holding(program, own, whole, np.round(answers[0][whole]))
         if found := optimum(first, first.rows, np.ones(first.n_columns, bool), _ROUGH, clock):
-            answers = _answers(program, plants, _paid(program, found[1] * linking), clock)
+            record.scale_by(program.cost @ found[0] + program.offset, found[0])
+            answers = _answers(program, plants, _paid(program, found[1] * linking), record, clock)
     for _ in range(_MOST_ROUNDS):
         if answers is None:
             return
@@ -56,7 +58,7 @@ def take_prices(program: Program, record: Record, clock: Clock) -> None:
         cost = _paid(program, record.relaxed.row_duals * linking)
         if record.incumbent is None:
             record.scale_by(root.objective, root.values)
-        if answers := _answers(program, plants, cost, clock):
+        if answers := _answers(program, plants, cost, record, clock):
             record.prove(root.objective - cost[own] @ root.values[own] + answers[1])
         brancher = Brancher(relaxation, record, Completer(relaxation, record), root)
         Dive(brancher, record).run(brancher.root)
@@ -77,6 +79,7 @@ def _split(program: Program) -> tuple[list[_Plant], Flags]:
     label = labels(linking)[:n_columns]
     # A shared row is a plant's own if it holds only units, and columns that stand alone.
     others = ~np.isin(label, label[program.units.on]) & ~_alone(program)
+    others &= program.lower < program.upper
     others[program.probes] = True  # which marks the balances
     linking &= np.bincount(entries.row, others[entries.col], len(linking)) > 0
 
@@ -108,7 +111,7 @@ def _paid(program: Program, duals: Floats) -> Floats:
 
 
 def _answers(
-    program: Program, plants: list[_Plant], cost: Floats, clock: Clock
+    program: Program, plants: list[_Plant], cost: Floats, record: Record, clock: Clock
 ) -> tuple[Floats, float] | None:
     """The plants' best values at this cost, and a bound on what they cost. None if one has none."""
     values = np.zeros(program.n_columns)
@@ -125,6 +128,7 @@ def _answers(
         found, bound = solution_of(highs), highs.getObjectiveValue()
         if found is not None and np.abs(found - found.round())[program.integer[own]].max() > _WHOLE:
             highs.changeColsIntegrality(len(own), np.arange(len(own)), program.integer[own])
+            highs.setOptionValue("mip_abs_gap", _SHARE_OF_ALLOWANCE * record.allowance)
             for name, value in _OPTIONS.items():
                 highs.setOptionValue(name, value)
             highs.run()

@@ -3,6 +3,8 @@
 ALTO, in S, and ITAIPU, in SE, each have 98 m of head, and give 0.865242 MW for each m3/s.
 """
 
+# ruff: noqa: E501
+
 import struct
 
 import pytest

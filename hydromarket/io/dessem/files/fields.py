@@ -1,6 +1,6 @@
 """Where a record's fields stand, and their values.
 
-idessem knows where each field stands, but reads a broken one as blank. So only its layouts are used.
+idessem knows where each field stands, but reads a broken one as blank, so only its layouts serve.
 """
 
 import re

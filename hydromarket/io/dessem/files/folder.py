@@ -46,16 +46,15 @@ def is_deck(path: Path) -> bool:
 
 
 def find_revision(files: dict[str, Path], stem: str) -> str | None:
-    """DECOMP's files end in its revision, as cortdeco.rv2 does. Of several, dessem.arq names one."""
+    """DECOMP's files end in a revision, as cortdeco.rv2 does. Of several, dessem.arq names one."""
     names = [name for name in files if name.partition(".")[0] == stem]
     if len(names) < 2:
         return names[0] if names else None
     index = read_lines(files["dessem.arq"]) if "dessem.arq" in files else []
     words = {word for line in index if not line.startswith("&") for word in line.lower().split()}
     if len(named := words.intersection(names)) != 1:
-        raise InputError(
-            f"{files[names[0]].parent} has {' and '.join(names)}; keep one, or name it in dessem.arq"
-        )
+        folder = files[names[0]].parent
+        raise InputError(f"{folder} has {' and '.join(names)}; keep one, or name it in dessem.arq")
     return named.pop()
 
 

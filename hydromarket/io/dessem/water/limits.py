@@ -123,7 +123,7 @@ def _add_bounds(deck: Deck, lakes: dict[int, Lake], restriction: Restriction) ->
 def _tighten(deck: Deck, lake: Lake, quantity: str, least: Floats, most: Floats) -> None:
     """From half-hours. A limit that holds in part of a period holds in all of it.
 
-    A market takes a flow's mean limit instead: its week has long periods, within which limits clash.
+    A market takes a flow's mean limit instead, since limits can clash within a long period.
     """
     horizon = deck.horizon
     if deck.market and quantity != "volume":
