@@ -45,7 +45,7 @@ def take_prices(program: Program, record: Record, clock: Clock) -> None:
     if answers := _answers(program, plants, _reluctance(program), record, clock):
         first = _holding(program, own, whole, np.round(answers[0][whole]))
         if found := optimum(first, first.rows, np.ones(first.n_columns, bool), _ROUGH, clock):
-            record.scale_by(program.cost @ found[0] + program.offset, found[0])
+            record.scale_by(float(program.cost @ found[0]) + program.offset, found[0])
             answers = _answers(program, plants, _paid(program, found[1] * linking), record, clock)
     for _ in range(_MOST_ROUNDS):
         if answers is None:
@@ -72,7 +72,9 @@ def _split(program: Program) -> tuple[list[_Plant], Flags]:
 
     def labels(linking: Flags) -> Ints:
         kept = ~linking[entries.row]
-        return components(entries.col[kept], n_columns + entries.row[kept], n_columns + len(linking))
+        return components(
+            entries.col[kept], n_columns + entries.row[kept], n_columns + len(linking)
+        )
 
     linking = np.zeros(len(program.rows), bool)
     linking[program.shared_rows] = True

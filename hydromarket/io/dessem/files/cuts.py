@@ -51,9 +51,9 @@ def _records(path: Path, size: int, n_plants: int) -> tuple[Ints, Floats]:
             f"{path} has {len(content):,} bytes, which is no whole number of cuts of {size:,}; it "
             "is cut short, or needs the mapcut that was written with it"
         )
-    layout = {"names": ["link", "figures"], "formats": ["<i4", ("<f8", (1 + n_plants,))]}
-    records = np.frombuffer(content, np.dtype(layout | {"itemsize": size}))  # type: ignore[call-overload]
-    return records["link"], records["figures"]
+    records = np.frombuffer(content, np.uint8).reshape(-1, size)
+    links, figures = records[:, :4].copy(), records[:, 4 : 12 + 8 * n_plants].copy()
+    return links.view("<i4")[:, 0], figures.view("<f8")
 
 
 def _chain(path: Path, links: Ints, member: int, week: int) -> Ints:

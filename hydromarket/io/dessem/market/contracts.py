@@ -75,7 +75,8 @@ def _grid_buses(net: pp.pandapowerNet, deck: Deck) -> dict[int, int]:
     A limit on what an area sends out takes the area's exports from its plants' output.
     """
     exports = {record["number"]: record["place"] for record in deck.records["CE"]}
-    plants, votes = deck.grouped("FH", "number"), {}
+    plants = deck.grouped("FH", "number")
+    votes: dict[int, set[int]] = {}
     for term in deck.records["FE"]:
         buses = {
             int(net.gen.bus[plant["code"]])

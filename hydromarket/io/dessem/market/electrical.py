@@ -58,8 +58,8 @@ def add_electrical(deck: Deck, elements: Elements, limits: Limits) -> dict[int, 
         least = np.where(holds & (least > -_NO_LIMIT_MW), least, -inf)
         limits.add(f"RE {number}", total, least, np.where(holds & (most < _NO_LIMIT_MW), most, inf))
         found[number] = Electrical(total, holds)
-    for kind, records in parts.items():
-        deck.unused[f"{kind} without its RE"] += sum(map(len, records.values()))
+    for kind, left in parts.items():
+        deck.unused[f"{kind} without its RE"] += sum(map(len, left.values()))
     return found
 
 

@@ -27,7 +27,7 @@ def write_renewables(
     """
     if not deck.read("renovaveis.dat", _WITHOUT):
         return None
-    outputs = {}
+    outputs: dict[int, Sum] = {}
     for (bus, curtailable, _), plants in _alike(deck, submarkets).items():
         p_mw = np.sum(list(plants.values()), axis=0)
         kind = "curtailable" if curtailable else "fixed"
