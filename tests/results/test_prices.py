@@ -95,3 +95,15 @@ def test_a_limit_on_the_size_of_a_flow_is_congestion():
     model.add_constraint(cp.abs(model.variable("line", "flow_mw", 0)) <= 20)
     model.clear()
     assert result(net, "bus", "congestion_price_per_mwh") == near([[0, 20]])
+
+
+def test_a_failed_choice_of_prices_keeps_the_schedule(monkeypatch):
+    def fail(*_):
+        raise hm.SolverError("numerical trouble")
+
+    monkeypatch.setattr(stages.Relaxation, "highest_duals", fail)
+    net = grid()
+    station(net, 50, 10)
+    demand(net, 20)
+    cleared(net)
+    assert prices(net) == near([[10]])

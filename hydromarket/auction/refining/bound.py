@@ -13,6 +13,7 @@ import numpy as np
 
 from hydromarket.arrays import Floats, Ints
 from hydromarket.case.water.physics import Physics
+from hydromarket.errors import SolverError
 from hydromarket.model.formulation import placed
 from hydromarket.model.market import formulate
 from hydromarket.model.water.enclosed import ROWS, Sample
@@ -40,7 +41,7 @@ class TrueBound:
         self.relaxed: Solution | None = None  # of the last round
 
     def run(self, clock: Clock) -> None:
-        with suppress(Stopped):
+        with suppress(Stopped, SolverError):  # the bound so far stands
             self._generate(clock)
 
     def _generate(self, clock: Clock) -> None:

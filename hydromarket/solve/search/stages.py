@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from hydromarket.arrays import Floats
+from hydromarket.errors import SolverError
 from hydromarket.solve.clock import Clock, Stopped
 from hydromarket.solve.linear.bounds import confined, lagrangian
 from hydromarket.solve.linear.head_start import rough_values
@@ -60,8 +61,7 @@ def search(
             _by_simplex(replace(program, network=None), record, clock, solver, quick)
         record.ended_early = clock.left_s >= _SPARE_SHARE * clock.limit_s
     clock.reserve_s = 0
-    with suppress(Stopped, Unsuited):
-        _finish(program, record)
+    _finish(program, record)
 
 
 def relax(program: Program, clock: Clock) -> tuple[Point, float] | None:
@@ -81,15 +81,17 @@ def _relax(program: Program, clock: Clock) -> tuple[Point, float] | None:
 
 
 def _finish(program: Program, record: Record) -> None:
-    """Choose among equally good prices, and then among equally good schedules."""
+    """Choose among equally good schedules and prices. If that fails, those at hand will do."""
     if record.incumbent is None:
         return
     record.stage = "finishing"
-    record.offer(record.incumbent.with_highest_prices())
-    if program.tie_break.any():
-        preferred = record.incumbent.with_tie_broken()
-        if on_curves(program.curves, preferred.point.values):
-            record.offer(preferred)
+    with suppress(Stopped, Unsuited, SolverError):
+        if program.tie_break.any():
+            preferred = record.incumbent.with_tie_broken()
+            if on_curves(program.curves, preferred.point.values):
+                record.offer(preferred)
+    with suppress(Stopped, Unsuited, SolverError):
+        record.offer(record.incumbent.with_highest_prices())
 
 
 def _by_interior_point(program: Program, record: Record, clock: Clock) -> None:
