@@ -6,7 +6,7 @@ plants could still gain at that program's prices is the most that any schedule c
 """
 
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -14,28 +14,18 @@ import pandas as pd
 from hydromarket.arrays import Flags, Floats, Ints, components
 from hydromarket.solve.clock import Clock
 from hydromarket.solve.linear.bounds import propagated
-from hydromarket.solve.linear.highs import Status, add_rows, new_highs, solution_of
 from hydromarket.solve.linear.interior import optimum
 from hydromarket.solve.linear.relaxation import EXACT, Relaxation
-from hydromarket.solve.program.matrices import Box, Program, Rows
+from hydromarket.solve.program.matrices import Box, Program
 from hydromarket.solve.record import Record
 from hydromarket.solve.search.completion import Completer
 from hydromarket.solve.search.dive import Dive
 from hydromarket.solve.search.nodes import Brancher
+from hydromarket.solve.search.plant_answer import Plant, best_schedule
 
 _MOST_ROUNDS = 3
 _ROUGH = 1e-5  # the tolerance of the first prices
 _SHARE_OF_ALLOWANCE = 0.02  # that one plant may leave open; few need a search at all
-_WHOLE = 1e-6
-_OPTIONS = {"presolve": "on", "mip_max_nodes": 200, "mip_heuristic_run_feasibility_jump": False}
-
-
-@dataclass(frozen=True)
-class _Plant:
-    """A unit, or several that limits of their own tie together."""
-
-    columns: Ints
-    rows: Rows
 
 
 def take_prices(program: Program, record: Record, clock: Clock) -> None:
@@ -66,7 +56,7 @@ def take_prices(program: Program, record: Record, clock: Clock) -> None:
             return
 
 
-def _split(program: Program) -> tuple[list[_Plant], Flags]:
+def _split(program: Program) -> tuple[list[Plant], Flags]:
     """The plants, and by row whether it links one to the rest of the market."""
     entries, n_columns = program.rows.matrix.tocoo(), program.n_columns
 
@@ -87,10 +77,12 @@ def _split(program: Program) -> tuple[list[_Plant], Flags]:
 
     label = labels(linking)
     columns, rows = (pd.Series(each).groupby(each).indices for each in np.split(label, [n_columns]))
-    plants = []
-    for each in np.unique(label[program.units.on]):
-        own = program.rows[rows.get(each, np.empty(0, np.int64))]
-        plants.append(_Plant(columns[each], replace(own, matrix=own.matrix[:, columns[each]])))
+    on, plants = program.units.on, []
+    on = on[:, np.argsort(-(program.size * program.upper)[on].sum(axis=0), kind="stable")]
+    for each in np.unique(label[on]):
+        own, mine = program.rows[rows.get(each, np.empty(0, np.int64))], columns[each]
+        own_on = np.searchsorted(mine, on[:, label[on[0]] == each])
+        plants.append(Plant(mine, replace(own, matrix=own.matrix[:, mine]), own_on))
     return plants, linking
 
 
@@ -113,37 +105,18 @@ def _paid(program: Program, duals: Floats) -> Floats:
 
 
 def _answers(
-    program: Program, plants: list[_Plant], cost: Floats, record: Record, clock: Clock
+    program: Program, plants: list[Plant], cost: Floats, record: Record, clock: Clock
 ) -> tuple[Floats, float] | None:
     """The plants' best values at this cost, and a bound on what they cost. None if one has none."""
-    values = np.zeros(program.n_columns)
-
-    def answer(plant: _Plant) -> float:
-        own = plant.columns
-        highs = new_highs(cost[own], 0, program.lower[own], program.upper[own], clock)
-        add_rows(highs, plant.rows)
-        highs.setOptionValue("presolve", "off")  # most plants stay off, which takes no pivot
-        highs.run()
-        clock.check()
-        if highs.getModelStatus() != Status.kOptimal:
-            return np.nan
-        found, bound = solution_of(highs), highs.getObjectiveValue()
-        if found is not None and np.abs(found - found.round())[program.integer[own]].max() > _WHOLE:
-            highs.changeColsIntegrality(len(own), np.arange(len(own)), program.integer[own])
-            highs.setOptionValue("mip_abs_gap", _SHARE_OF_ALLOWANCE * record.allowance)
-            for name, value in _OPTIONS.items():
-                highs.setOptionValue(name, value)
-            highs.run()
-            clock.check()
-            found, bound = solution_of(highs), max(bound, highs.getInfo().mip_dual_bound)
-        if found is None:
-            return np.nan
-        values[own] = found
-        return float(bound)
-
+    values, bound = np.zeros(program.n_columns), 0.0
+    tolerance = _SHARE_OF_ALLOWANCE * record.allowance
     with ThreadPoolExecutor(2) as pool:
-        bound = sum(pool.map(answer, plants))
-    return None if np.isnan(bound) else (values, bound)
+        answers = [*pool.map(lambda plant: best_schedule(plant, program, cost, tolerance, clock), plants)]
+    for plant, answer in zip(plants, answers, strict=True):
+        if answer is None:
+            return None
+        values[plant.columns], bound = answer[0], bound + answer[1]
+    return values, bound
 
 
 def _holding(program: Program, own: Ints, whole: Ints, values: Floats) -> Program:
