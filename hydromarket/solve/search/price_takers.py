@@ -10,6 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+import scipy.sparse as sp
 
 from hydromarket.arrays import Flags, Floats, Ints, components
 from hydromarket.solve.clock import Clock
@@ -24,6 +25,7 @@ from hydromarket.solve.search.nodes import Brancher
 from hydromarket.solve.search.plant_answer import Plant, best_schedule
 
 _MOST_ROUNDS = 3
+_MOST_UNITS_A_PLANT = 50  # a limit on more, such as an emission cap, is paid for like a balance
 _ROUGH = 1e-5  # the tolerance of the first prices
 _SHARE_OF_ALLOWANCE = 0.02  # that one plant may leave open; few need a search at all
 
@@ -36,7 +38,8 @@ def take_prices(program: Program, record: Record, clock: Clock) -> None:
         first = _holding(program, own, whole, np.round(answers[0][whole]))
         if found := optimum(first, first.rows, np.ones(first.n_columns, bool), _ROUGH, clock):
             record.scale_by(float(program.cost @ found[0]) + program.offset, found[0])
-            answers = _answers(program, plants, _paid(program, found[1] * linking), record, clock)
+            cost = _paid(program, found[1] * linking)
+            answers = _answers(program, plants, cost, record, clock) or answers
     for _ in range(_MOST_ROUNDS):
         if answers is None:
             return
@@ -73,7 +76,9 @@ def _split(program: Program) -> tuple[list[Plant], Flags]:
     others = ~np.isin(label, label[program.units.on]) & ~_alone(program)
     others &= program.lower < program.upper
     others[program.probes] = True  # which marks the balances
-    linking &= np.bincount(entries.row, others[entries.col], len(linking)) > 0
+    parts = sp.csr_array((np.ones(entries.nnz), (entries.row, label[entries.col])))
+    wide = np.bincount(parts.tocoo().row, minlength=len(linking)) > _MOST_UNITS_A_PLANT
+    linking &= wide | (np.bincount(entries.row, others[entries.col], len(linking)) > 0)
 
     label = labels(linking)
     columns, rows = (pd.Series(each).groupby(each).indices for each in np.split(label, [n_columns]))
@@ -111,7 +116,9 @@ def _answers(
     values, bound = np.zeros(program.n_columns), 0.0
     tolerance = _SHARE_OF_ALLOWANCE * record.allowance
     with ThreadPoolExecutor(2) as pool:
-        answers = [*pool.map(lambda plant: best_schedule(plant, program, cost, tolerance, clock), plants)]
+        answers = [
+            *pool.map(lambda plant: best_schedule(plant, program, cost, tolerance, clock), plants)
+        ]
     for plant, answer in zip(plants, answers, strict=True):
         if answer is None:
             return None
