@@ -45,10 +45,12 @@ def test_the_day_clears_as_by_hand(day):
     expected = {1: [10, 10, 45], 66: [70] * 3, 7001: [100] * 3, 8001: [0] * 3, 8002: [0, 0, 15]}
     assert p_mw.round(4).to_dict("list") == expected
     prices = hm.get_result(net, "bus", "price_per_mwh")
+    # In the first periods S takes 10 MW from IV, so no toll of 0.001 lies between it and SE.
     assert prices[0].tolist() == pytest.approx([WATER_PRICE, WATER_PRICE, 900])
     assert prices[1].tolist() == pytest.approx([WATER_PRICE] * 3)
     summary = net.res_market.iloc[0]
-    assert summary.cost - summary.future_cost == pytest.approx(400 * 200 + 30 * 900)
+    tolls = 0.001 * (2 * (10 + 20) + 2 * (25 + 55))
+    assert summary.cost - summary.future_cost == pytest.approx(400 * 200 + 30 * 900 + tolls, abs=1e-4)
 
 
 def test_the_command_clears_a_folder(day, tmp_path_factory, capsys):

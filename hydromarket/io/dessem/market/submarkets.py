@@ -13,6 +13,7 @@ from hydromarket.io.dessem.files.records import Record
 from hydromarket.io.dessem.rows import append_next, append_profiles, usual
 
 _PENALTY_OVER_DEFICIT = 10  # a limit gives way only after the demand has
+_TOLL_PER_MWH = 1e-3  # without it, power may run round a loop of exchanges up to their limits
 
 
 @dataclass(frozen=True)
@@ -80,6 +81,7 @@ def write_exchanges(
         most_mw = deck.horizon.series(records, "most", 0)
         buses = submarkets.buses[source], submarkets.buses[target]
         lines[source, target] = write_line(net, f"{source} to {target}", *buses, most_mw)
+        pp.create_poly_cost(net, lines[source, target], "dcline", _TOLL_PER_MWH)
     return lines
 
 
