@@ -8,7 +8,7 @@ from typing import Any
 
 from hydromarket.errors import InputError
 from hydromarket.io.dessem.files.changes import apply_change
-from hydromarket.io.dessem.files.folder import DECK_FILES, find_files
+from hydromarket.io.dessem.files.folder import DECK_FILES, find_files, read_bytes
 from hydromarket.io.dessem.files.kinds import HYDRO, MARKET
 from hydromarket.io.dessem.files.records import Record, read_inflows, read_records
 from hydromarket.io.dessem.files.registry import Site, read_sites
@@ -31,9 +31,13 @@ class Deck:
     # By assumption: a site's code, or the name of anything else.
     assumed: dict[str, list[int | str]] = field(default_factory=lambda: defaultdict(list))
 
+    def has(self, name: str) -> bool:
+        """An empty file is as good as missing."""
+        return name in self.files and bool(read_bytes(self.files[name]).strip())
+
     def read(self, name: str, without: str) -> bool:
         """Add an optional file's records, if it is there. `without` says what follows if not."""
-        if name not in self.files:
+        if not self.has(name):
             self.lacking[name] = without
             return False
         self.opened.add(name)

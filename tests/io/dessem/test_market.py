@@ -126,7 +126,7 @@ def test_renewables_are_joined_unless_a_limit_tells_them_apart(day):
     assert net.offer.query("et == 'sgen' & element in @renewables.index").p_mw.tolist() == [26]
     add(day, "entdados", "FR  901    I       F          2            2\n")
     assert hm.get_result(cleared(day), "gen", "p_mw")[1].iloc[2] == pytest.approx(55 - 10 + 10)
-    (day / "renovaveis.dat").unlink()
+    (day / "renovaveis.dat").write_text("\n")
     assert "RE on plants of a missing file (1)" in read(day, market=True)[1]
 
 

@@ -51,7 +51,7 @@ def write_thermal(
 
 def _read_files(deck: Deck) -> bool:
     without = "there are no thermal plants"
-    if lacking := [name for name in ("termdat.dat", "operut.dat") if name not in deck.files]:
+    if lacking := [name for name in ("termdat.dat", "operut.dat") if not deck.has(name)]:
         deck.lacking[" and ".join(lacking)] = without
         return False
     deck.read("termdat.dat", without)
