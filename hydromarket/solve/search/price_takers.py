@@ -24,7 +24,7 @@ from hydromarket.solve.search.dive import Dive
 from hydromarket.solve.search.nodes import Brancher
 from hydromarket.solve.search.plant_answer import Plant, best_schedule
 
-_MOST_ROUNDS = 3
+_PLAIN_ROUNDS, _MOST_ROUNDS = 3, 6
 _MOST_UNITS_A_PLANT = 50  # a limit on more, such as an emission cap, is paid for like a balance
 _ROUGH = 1e-5  # the tolerance of the first prices
 _SHARE_OF_ALLOWANCE = 0.02  # that one plant may leave open; few need a search at all
@@ -35,16 +35,20 @@ def take_prices(program: Program, record: Record, clock: Clock) -> None:
     own = np.concatenate([plant.columns for plant in plants])
     whole = np.union1d(own[program.integer[own]], program.units.start)
     if answers := _answers(program, plants, _reluctance(program), record, clock):
-        first = _holding(program, own, whole, np.round(answers[0][whole]))
+        first = _holding(program, own, whole, [np.round(answers[0][whole])])
         if found := optimum(first, first.rows, np.ones(first.n_columns, bool), _ROUGH, clock):
             record.scale_by(float(program.cost @ found[0]) + program.offset, found[0])
             cost = _paid(program, found[1] * linking)
             answers = _answers(program, plants, cost, record, clock) or answers
-    for _ in range(_MOST_ROUNDS):
+    held = []
+    for round_ in range(_MOST_ROUNDS):
         if answers is None:
             return
-        record.stage, held = "diving", np.round(answers[0][whole])
-        relaxation = Relaxation(_holding(program, own, whole, held), clock)
+        record.stage = "diving"
+        held.append(np.round(answers[0][whole]))
+        # Plants that move the price swing between answers, so later rounds leave that to a dive.
+        schedules = held[-1:] if round_ < _PLAIN_ROUNDS else held
+        relaxation = Relaxation(_holding(program, own, whole, schedules), clock)
         if (root := relaxation.solve(relaxation.box, accuracy=EXACT)) is None:
             return
         record.relaxed = relaxation.priced(root)
@@ -55,7 +59,7 @@ def take_prices(program: Program, record: Record, clock: Clock) -> None:
             record.prove(root.objective - cost[own] @ root.values[own] + answers[1])
         brancher = Brancher(relaxation, record, Completer(relaxation, record), root)
         Dive(brancher, record).run(brancher.root)
-        if record.is_done or (answers and (np.round(answers[0][whole]) == held).all()):
+        if record.is_done or (answers and (np.round(answers[0][whole]) == held[-1]).all()):
             return
 
 
@@ -126,10 +130,10 @@ def _answers(
     return values, bound
 
 
-def _holding(program: Program, own: Ints, whole: Ints, values: Floats) -> Program:
-    """Only the plants' own columns are narrowed, since the bound needs the rest as it is."""
+def _holding(program: Program, own: Ints, whole: Ints, schedules: list[Floats]) -> Program:
+    """With what all these schedules agree on. The bound needs all but the plants left as it is."""
     lower, upper = program.lower.copy(), program.upper.copy()
-    lower[whole] = upper[whole] = values
+    lower[whole], upper[whole] = np.min(schedules, axis=0), np.max(schedules, axis=0)
     for _ in range(2):  # from a unit to its blocks, and from these to its output
         idle = (lower == 0) & (propagated(program.rows, Box(lower, upper)).upper == 0)
         upper[own[idle[own]]] = 0
