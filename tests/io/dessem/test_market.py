@@ -50,7 +50,9 @@ def test_the_day_clears_as_by_hand(day):
     assert prices[1].tolist() == pytest.approx([WATER_PRICE] * 3)
     summary = net.res_market.iloc[0]
     tolls = 0.001 * (2 * (10 + 20) + 2 * (25 + 55))
-    assert summary.cost - summary.future_cost == pytest.approx(400 * 200 + 30 * 900 + tolls, abs=1e-4)
+    assert summary.cost - summary.future_cost == pytest.approx(
+        400 * 200 + 30 * 900 + tolls, abs=1e-4
+    )
 
 
 def test_the_command_clears_a_folder(day, tmp_path_factory, capsys):
