@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from hydromarket.case.options import check_options, require
 from hydromarket.options import SOLVING_OPTIONS
-from hydromarket.solve.search.backends import solver_name
+from hydromarket.solve.search.mip.backends import solver_name
 
 
 @dataclass

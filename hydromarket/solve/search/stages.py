@@ -21,8 +21,8 @@ from hydromarket.solve.record import Record
 from hydromarket.solve.search.completion import Completer, FreshCompleter
 from hydromarket.solve.search.cuts import strengthened
 from hydromarket.solve.search.dive import Dive
-from hydromarket.solve.search.exact import close_gap
-from hydromarket.solve.search.neighbourhood import search_neighbourhoods
+from hydromarket.solve.search.mip.exact import close_gap
+from hydromarket.solve.search.mip.neighbourhood import search_neighbourhoods
 from hydromarket.solve.search.nodes import Brancher
 from hydromarket.solve.search.price_takers import take_prices
 from hydromarket.solve.search.run_dive import RunDive

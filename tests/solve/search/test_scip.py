@@ -11,7 +11,7 @@ import scipy.sparse as sp
 from hydromarket.solve.clock import Clock
 from hydromarket.solve.program.matrices import Rows
 from hydromarket.solve.runner import supervise
-from hydromarket.solve.search.scip import run_scip
+from hydromarket.solve.search.mip.scip import run_scip
 
 pytest.importorskip("pyscipopt")
 

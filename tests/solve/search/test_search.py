@@ -12,7 +12,7 @@ import pytest
 import hydromarket as hm
 from hydromarket.solve.clock import Clock
 from hydromarket.solve.linear import head_start
-from hydromarket.solve.search import backends
+from hydromarket.solve.search.mip import backends
 from hydromarket.solve.search.tree import Tree
 from oracle.literal import solve_literal
 from oracle.random_markets import random_market

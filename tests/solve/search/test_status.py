@@ -3,7 +3,8 @@
 import pytest
 
 import hydromarket as hm
-from hydromarket.solve.search import backends, stages
+from hydromarket.solve.search import stages
+from hydromarket.solve.search.mip import backends
 from tests.markets import cleared, demand, grid, station
 
 

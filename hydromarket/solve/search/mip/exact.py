@@ -7,8 +7,8 @@ from hydromarket.solve.linear.branch_rows import BranchRows
 from hydromarket.solve.linear.relaxation import EXACT, Relaxation
 from hydromarket.solve.losses.invented import Ceilings, above_curve, gains_by_rising
 from hydromarket.solve.record import Record
-from hydromarket.solve.search.backends import run_mip
 from hydromarket.solve.search.completion import Completer
+from hydromarket.solve.search.mip.backends import run_mip
 
 _PIECES_UP_FRONT = 5000  # a small market gets all its pieces at once
 _INTEGRALITY_TOLERANCES = (1e-6, 1e-9)

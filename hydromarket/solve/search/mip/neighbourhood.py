@@ -9,8 +9,8 @@ from hydromarket.solve.linear.relaxation import Relaxation
 from hydromarket.solve.linear.simplex import Vertex
 from hydromarket.solve.program.matrices import Program
 from hydromarket.solve.record import Record
-from hydromarket.solve.search.backends import search_briefly
 from hydromarket.solve.search.completion import Completer
+from hydromarket.solve.search.mip.backends import search_briefly
 
 _REACHES = (0, 3)  # periods on either side of a difference
 

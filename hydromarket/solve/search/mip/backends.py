@@ -16,7 +16,7 @@ from hydromarket.solve.clock import Clock
 from hydromarket.solve.linear.highs import Status, add_rows, new_highs, solution_of
 from hydromarket.solve.program.matrices import Program, inequalities
 from hydromarket.solve.record import Record
-from hydromarket.solve.search.scip import run_scip
+from hydromarket.solve.search.mip.scip import run_scip
 
 # The solver's own schedule still has to survive being priced, so it aims a little higher.
 _SHARE_OF_ALLOWANCE = 0.9

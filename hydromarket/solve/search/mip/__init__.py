@@ -1,0 +1,1 @@
+"""What is handed to a mixed-integer solver, and how each solver is called."""
