@@ -1,6 +1,7 @@
 """Against the equations as printed, PyPSA and Egret, each on the same HiGHS."""
 
 import logging
+import math
 import time
 from collections.abc import Iterator
 from dataclasses import replace
@@ -76,7 +77,9 @@ def _beside_pypsa(name: str, net: pp.pandapowerNet, grid: str, limit_s: float) -
         "Ours [s]": seconds(ours),
         "PyPSA [s]": f"{taken_s:.1f}",
         "Ratio": f"{taken_s / ours.seconds:.1f}",
-        "Its welfare against ours": f"{welfare / ours.welfare - 1:+.3%}",
+        "Its welfare against ours": "no schedule"
+        if math.isnan(welfare)
+        else f"{welfare / ours.welfare - 1:+.3%}",
     }
 
 
