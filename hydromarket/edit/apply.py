@@ -15,6 +15,7 @@ from hydromarket.tables.declaration.grid_schema import GRID_TABLES
 from hydromarket.tables.declaration.schema import MARKET_PROFILE
 from hydromarket.tables.inputs import Inputs
 from hydromarket.tables.periods import period_number
+from hydromarket.tables.service import profiled
 
 # The profiles that matter to a power flow.
 _FLOW_COLUMNS = (
@@ -114,12 +115,10 @@ class Dispatch:
         own = inputs.values(table, column)
         if column == "max_loading_percent":  # an impedance's is 100 by default, and 0 is none
             own = np.where(np.isinf(own), 100 * (table == "impedance"), own)
-        profiled = np.full((inputs.n_periods, len(own)), np.nan)
-        inputs.apply_profile(table, column, profiled)
         needed = (
             ~np.isnan(values) & (values != own) & self._is_input(table, column) & ~np.isnan(own)
         )
-        period, row = np.nonzero(np.isnan(profiled) & needed)
+        period, row = np.nonzero(np.isnan(profiled(inputs, table, column)) & needed)
         place = {
             "table": table,
             "element": inputs[table].index[row],

@@ -12,6 +12,8 @@ from hydromarket.tables.declaration.grid_schema import ALL_TABLES
 from hydromarket.tables.faults import Faults
 from hydromarket.tables.keys import frame_of
 
+_MOST_NAMES = 5
+
 
 class Inputs:
     """The declared columns of each table, with defaults and profiles applied on request."""
@@ -75,7 +77,8 @@ class Inputs:
         noun = table.removeprefix("hydro_")
         return f"{noun} {element}" + (f" {name!r}" if name and name != str(element) else "")
 
-    def labels(self, table: str, elements: pd.Index | np.ndarray, most: int = 5) -> str:
-        """The first few of these elements, and how many more there are."""
-        more = f" and {len(elements) - most:,} more" if len(elements) > most else ""
-        return ", ".join(self.label(table, element) for element in elements[:most]) + more
+    def labels(self, table: str | np.ndarray, elements: pd.Index | np.ndarray) -> str:
+        """The first few of these elements, of one table or each of its own, and how many more."""
+        tables = np.broadcast_to(np.asarray(table, object), len(elements))
+        more = f" and {len(elements) - _MOST_NAMES} more" if len(elements) > _MOST_NAMES else ""
+        return ", ".join(map(self.label, tables[:_MOST_NAMES], elements[:_MOST_NAMES])) + more

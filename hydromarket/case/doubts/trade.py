@@ -19,7 +19,6 @@ from hydromarket.tables.declaration.trade_schema import STATION_TABLES
 from hydromarket.tables.inputs import Inputs
 from hydromarket.tables.service import derated_below_minimum, of_absent_elements, profiled
 
-_MOST_NAMES = 5
 _ROUNDING_MW = 1e-6
 _HELD = "fixed at p_mw despite a cost, as in rundcopp, since controllable is False"
 
@@ -120,10 +119,7 @@ def _is_plain_opf(inputs: Inputs) -> bool:
 
 def _tell(inputs: Inputs, table: str | np.ndarray, elements: Ints, problem: str) -> None:
     if len(elements):
-        tables = np.broadcast_to(np.asarray(table, object), len(elements))
-        names = ", ".join(map(inputs.label, tables[:_MOST_NAMES], elements[:_MOST_NAMES]))
-        more = f" and {len(elements) - _MOST_NAMES} more" if len(elements) > _MOST_NAMES else ""
-        warn(f"{names}{more}: {problem}")
+        warn(f"{inputs.labels(table, elements)}: {problem}")
 
 
 class _Side:

@@ -53,11 +53,10 @@ def read_outages(inputs: Inputs, grid: Grid, everything: bool) -> Outages:
     joins_buses = np.isin([branches.from_node, branches.to_node], grid.bus_node).all(axis=0)
     splitting = np.flatnonzero((live & ~secured).any(axis=0) & (lost > 0) & joins_buses)
     if len(splitting):
-        names = [inputs.label(branches.table[i], branches.element[i]) for i in splitting[:5]]
-        more = f" and {len(splitting) - 5} more" if len(splitting) > 5 else ""
+        names = inputs.labels(branches.table[splitting], branches.element[splitting])
         when = " in some periods" if np.isin(splitting, branch).any() else ""
         warn(
-            f"the loss of {', '.join(names)}{more} splits the grid{when}, so the schedule is not "
+            f"the loss of {names} splits the grid{when}, so the schedule is not "
             "secured against it; see res_market_security"
         )
     return Outages(branch, lost[branch], secured[:, branch], share, np.setdiff1d(splitting, branch))

@@ -6,6 +6,7 @@ import pandas as pd
 from hydromarket.arrays import Flags, Floats
 from hydromarket.errors import warn
 from hydromarket.tables.inputs import Inputs
+from hydromarket.tables.service import profiled
 
 RATED_TABLES = ("line", "trafo", "trafo3w", "impedance")
 DERATING_COLUMNS = {"line": ("max_i_ka", "df"), "trafo": ("df",)}
@@ -15,7 +16,7 @@ def in_service(inputs: Inputs, table: str) -> Flags:
     """By period and row. A profile that derates a branch to zero takes it out of service."""
     live = inputs.series(table, "in_service") > 0
     for column in DERATING_COLUMNS.get(table, ()):
-        live &= _profile(inputs, table, column) != 0
+        live &= profiled(inputs, table, column) != 0
     return live
 
 
@@ -62,13 +63,6 @@ def _rows(inputs: Inputs, branches: pd.DataFrame, table: str) -> tuple[Flags, np
     return chosen, inputs.positions(table, branches.element[chosen])
 
 
-def _profile(inputs: Inputs, table: str, column: str) -> Floats:
-    """By period and row; NaN where the table's own value holds."""
-    values = np.full((inputs.n_periods, len(inputs[table])), np.nan)
-    inputs.apply_profile(table, column, values)
-    return values
-
-
 def _warn_of_zeros(inputs: Inputs, table: str, row: np.ndarray) -> None:
     """To pandapower a rating of zero is no rating, which is seldom what these zeros mean."""
     live, percent = in_service(inputs, table), "max_loading_percent"
@@ -76,7 +70,7 @@ def _warn_of_zeros(inputs: Inputs, table: str, row: np.ndarray) -> None:
     zeros = {
         each: rated & (inputs.series(table, each) == 0) for each in DERATING_COLUMNS.get(table, ())
     }
-    for column, is_zero in (zeros | {percent: _profile(inputs, table, percent) == 0}).items():
+    for column, is_zero in (zeros | {percent: profiled(inputs, table, percent) == 0}).items():
         if len(found := np.unique(row[(is_zero & live)[:, row].any(axis=0)])):
             warn(
                 f"{inputs.labels(table, inputs[table].index[found])}: {column} = 0 means no limit, "
