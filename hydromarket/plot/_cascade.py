@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from pandapower import pandapowerNet
 
+from hydromarket.analysis.arguments import Elements, chosen
 from hydromarket.analysis.series.cleared import require_net
 from hydromarket.analysis.series.names import counted, names
 from hydromarket.analysis.series.palette import INK, colour
 from hydromarket.arrays import Floats
 from hydromarket.errors import InputError
-from hydromarket.plot._arguments import Elements, chosen
 from hydromarket.plot._canvas import axes, legend, matplotlib, shortened
 from hydromarket.plot._river_layout import Link, connected_to, river_layout
 from hydromarket.tables.keys import frame_of, numbers

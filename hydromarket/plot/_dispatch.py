@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 from pandapower import pandapowerNet
 
+from hydromarket.analysis.arguments import require_choice
 from hydromarket.analysis.series.cleared import Cleared
 from hydromarket.analysis.series.palette import ALARM, COLOURS, GREY, INK, colour
 from hydromarket.analysis.series.power import IDLE_MW, Supply, demand_mw, unserved_mw
 from hydromarket.analysis.series.zones import required_zones
 from hydromarket.arrays import Floats
-from hydromarket.plot._arguments import require_choice
 from hydromarket.plot._canvas import axes, frame, legend, literal, steps, time_axis
 from hydromarket.tables.keywords import spellchecked
 

@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 from pandapower import pandapowerNet
 
+from hydromarket.analysis.arguments import Element, chosen
 from hydromarket.analysis.series.cleared import Cleared, require_net
 from hydromarket.analysis.series.names import counted, names
 from hydromarket.analysis.series.palette import INK, colour
 from hydromarket.case.options import require
 from hydromarket.case.water.planes import read_planes
 from hydromarket.errors import InputError
-from hydromarket.plot._arguments import Element, chosen
 from hydromarket.plot._canvas import axes, frame, legend, literal, matplotlib
 from hydromarket.tables.checks.every_table import read_inputs
 from hydromarket.tables.faults import Faults

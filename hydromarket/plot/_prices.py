@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from pandapower import pandapowerNet
 
+from hydromarket.analysis.arguments import Elements, chosen, require_choice
 from hydromarket.analysis.series.cleared import Cleared
 from hydromarket.analysis.series.names import counted
 from hydromarket.analysis.series.palette import GREY, INK, colour
@@ -15,7 +16,6 @@ from hydromarket.analysis.series.prices import bus_prices_per_mwh, is_uniform, z
 from hydromarket.analysis.series.timeline import Timeline
 from hydromarket.analysis.series.zones import required_zones
 from hydromarket.errors import InputError
-from hydromarket.plot._arguments import Elements, chosen, require_choice
 from hydromarket.plot._canvas import (
     MOST_LINES,
     PRICE_LABEL,

@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 from pandapower import pandapowerNet
 
+from hydromarket.analysis.arguments import Elements, chosen
 from hydromarket.analysis.series.cleared import Cleared
 from hydromarket.analysis.series.names import names
 from hydromarket.analysis.series.palette import ALARM, INK, colour
 from hydromarket.analysis.series.timeline import Timeline
 from hydromarket.analysis.series.water import fill_percent, volumes_hm3
 from hydromarket.errors import InputError
-from hydromarket.plot._arguments import Elements, chosen
 from hydromarket.plot._canvas import (
     MOST_LINES,
     axes,

@@ -1,4 +1,4 @@
-"""Checks which elements a plot is asked for."""
+"""Checks which elements a plot or a question is about."""
 
 from collections.abc import Iterable
 from numbers import Integral
