@@ -4,6 +4,7 @@ from hydromarket import networks, plot
 from hydromarket.analysis.ac import check_ac
 from hydromarket.analysis.hydro_error import hydro_error
 from hydromarket.analysis.owners import water_by_owner
+from hydromarket.analysis.statistics import statistics
 from hydromarket.auction.clear import Model, build, clear
 from hydromarket.auction.rolling.horizon import clear_rolling
 from hydromarket.auction.scenarios.clear_many import clear_many
@@ -168,6 +169,7 @@ __all__ = [
     "relink",
     "report",
     "select_subnet",
+    "statistics",
     "verify",
     "water_by_owner",
     "write_tables",

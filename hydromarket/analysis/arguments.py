@@ -6,10 +6,10 @@ from numbers import Integral
 import pandas as pd
 from pandapower import pandapowerNet
 
-from hydromarket.analysis.series.names import names
 from hydromarket.errors import InputError
 from hydromarket.tables.faults import choose_from, suggestion
 from hydromarket.tables.keys import frame_of
+from hydromarket.tables.names import names
 
 Element = int | str
 Elements = Element | Iterable[Element] | None

@@ -48,6 +48,7 @@ def _add_supply(net: pp.pandapowerNet, bus: int, offers: pd.DataFrame) -> None:
         buses=np.full(len(offers), bus),
         p_mw=numbered(offers, "p_mw"),
         price_per_mwh=numbered(offers, "price_per_mwh"),
+        is_hydro=hydro,
     )
     commit_hydro(net, gens[hydro])
     commit_thermal(net, gens[~hydro], offers.index[~hydro].tolist())

@@ -63,6 +63,7 @@ def _add_hydro(
         buses=AREA_STEP * area + stations["bus"].to_numpy(),
         p_mw=numbered(read_variant("rts_offer_sizes", plants, variants), "p_mw"),
         price_per_mwh=(_offers(stations["station"].tolist())[1] + markup_per_mwh).round(2),
+        is_hydro=True,
     )
     commit_hydro(net, gens)
     add_rivers(net, plants, gens, variants)
@@ -72,7 +73,8 @@ def _add_wet_thermal(net: pp.pandapowerNet, area: int) -> None:
     rows = read("rts_stations").query("plant.isna()")
     stations = rows["station"].tolist()
     names = [f"Thermal {station} {area}" for station in stations]
-    gens = add_stations(net, names, AREA_STEP * area + rows["bus"].to_numpy(), *_offers(stations))
+    buses = AREA_STEP * area + rows["bus"].to_numpy()
+    gens = add_stations(net, names, buses, *_offers(stations), is_hydro=False)
     commit_thermal(net, gens, stations)
 
 
@@ -87,6 +89,7 @@ def _add_dry_thermal(net: pp.pandapowerNet, area: int) -> None:
         buses=AREA_STEP * area + rows["bus"].to_numpy(),
         p_mw=p_mw * scale[:, None],
         price_per_mwh=np.vectorize(round)(price_per_mwh * (1 + markup_percent[:, None] / 100), 2),
+        is_hydro=False,
     )
     commit_thermal(net, gens, stations, scale)
 

@@ -18,6 +18,7 @@ def add_stations(
     buses: np.ndarray,
     p_mw: np.ndarray,
     price_per_mwh: np.ndarray,
+    is_hydro: np.ndarray | bool,
 ) -> np.ndarray:
     """Add a gen and its offer for each row of the block matrices; return the gens."""
     gens = pp.create_gens(
@@ -25,6 +26,7 @@ def add_stations(
         buses,
         p_mw=0.0,
         name=list(names),
+        type=np.where(np.broadcast_to(is_hydro, len(names)), "hydro", "thermal").tolist(),
         min_p_mw=p_mw[:, 0],  # the paper's rule: the first block is the minimum
         max_p_mw=np.nansum(p_mw, axis=1).round(1),
         controllable=True,

@@ -11,7 +11,6 @@ from pandapower import pandapowerNet
 
 from hydromarket.analysis.arguments import Elements, chosen
 from hydromarket.analysis.series.cleared import require_net
-from hydromarket.analysis.series.names import counted, names
 from hydromarket.analysis.series.palette import INK, colour
 from hydromarket.arrays import Floats
 from hydromarket.errors import InputError
@@ -19,6 +18,7 @@ from hydromarket.plot._canvas import axes, legend, matplotlib, shortened
 from hydromarket.plot._river_layout import Link, connected_to, river_layout
 from hydromarket.tables.keys import frame_of, numbers
 from hydromarket.tables.keywords import spellchecked
+from hydromarket.tables.names import counted, names
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -13,11 +13,11 @@ from pandapower.plotting import create_bus_collection, create_line_collection, d
 
 from hydromarket.analysis.series.branches import AT_LIMIT_PERCENT, BUS_COLUMNS, usage_percent
 from hydromarket.analysis.series.cleared import Cleared
-from hydromarket.analysis.series.names import counted, names
 from hydromarket.analysis.series.palette import ALARM, INK
 from hydromarket.plot._bus_layout import connections, geodata, schematic
 from hydromarket.plot._canvas import PRICE_LABEL, axes, legend, literal, matplotlib
 from hydromarket.tables.keywords import spellchecked
+from hydromarket.tables.names import counted, names
 from hydromarket.tables.periods import period_number
 
 if TYPE_CHECKING:

@@ -10,7 +10,6 @@ from pandapower import pandapowerNet
 
 from hydromarket.analysis.arguments import Element, chosen
 from hydromarket.analysis.series.cleared import Cleared, require_net
-from hydromarket.analysis.series.names import counted, names
 from hydromarket.analysis.series.palette import INK, colour
 from hydromarket.case.options import require
 from hydromarket.case.water.planes import read_planes
@@ -20,6 +19,7 @@ from hydromarket.tables.checks.every_table import read_inputs
 from hydromarket.tables.faults import Faults
 from hydromarket.tables.keys import frame_of, numbers
 from hydromarket.tables.keywords import spellchecked
+from hydromarket.tables.names import counted, names
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -10,7 +10,6 @@ from pandapower import pandapowerNet
 
 from hydromarket.analysis.arguments import Elements, chosen, require_choice
 from hydromarket.analysis.series.cleared import Cleared
-from hydromarket.analysis.series.names import counted
 from hydromarket.analysis.series.palette import GREY, INK, colour
 from hydromarket.analysis.series.prices import bus_prices_per_mwh, is_uniform, zone_prices_per_mwh
 from hydromarket.analysis.series.timeline import Timeline
@@ -28,6 +27,7 @@ from hydromarket.plot._canvas import (
     time_axis,
 )
 from hydromarket.tables.keywords import spellchecked
+from hydromarket.tables.names import counted
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

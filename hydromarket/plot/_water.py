@@ -10,7 +10,6 @@ from pandapower import pandapowerNet
 
 from hydromarket.analysis.arguments import Elements, chosen
 from hydromarket.analysis.series.cleared import Cleared
-from hydromarket.analysis.series.names import names
 from hydromarket.analysis.series.palette import ALARM, INK, colour
 from hydromarket.analysis.series.timeline import Timeline
 from hydromarket.analysis.series.water import fill_percent, volumes_hm3
@@ -26,6 +25,7 @@ from hydromarket.plot._canvas import (
     time_axis,
 )
 from hydromarket.tables.keywords import spellchecked
+from hydromarket.tables.names import names
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

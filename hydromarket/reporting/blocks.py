@@ -8,7 +8,7 @@ from numbers import Real
 import numpy as np
 import pandas as pd
 
-from hydromarket.analysis.series.names import one_line
+from hydromarket.tables.names import one_line
 
 _MOST_ROWS = 2000
 

@@ -8,13 +8,13 @@ from pathlib import Path
 from pandapower import pandapowerNet
 
 from hydromarket.analysis.series.cleared import Cleared
-from hydromarket.analysis.series.names import counted, one_line
 from hydromarket.case.options import require
 from hydromarket.errors import InputError
 from hydromarket.io.atomic import replacing_file
 from hydromarket.reporting.page import page
 from hydromarket.reporting.sections import SECTIONS
 from hydromarket.tables.keywords import spellchecked
+from hydromarket.tables.names import counted, one_line
 
 
 @spellchecked

@@ -6,21 +6,37 @@ from pandapower import pandapowerNet
 
 from hydromarket.arrays import Floats, Ints
 from hydromarket.case.case import Case, read_case
-from hydromarket.case.options import Options
+from hydromarket.case.options import Options, require
 from hydromarket.errors import InputError, without_warnings
 from hydromarket.results.schema import LIST_COLUMNS, RESULT_COLUMNS, SUMMARY
 from hydromarket.tables.faults import choose_from
 from hydromarket.tables.inputs import Inputs
 from hydromarket.tables.keys import frame_of
+from hydromarket.tables.keywords import spellchecked
+from hydromarket.tables.names import names as element_names
 from hydromarket.tables.periods import period_index
 
 
-def get_result(net: pandapowerNet, table: str, column: str) -> pd.DataFrame:
+@spellchecked
+def get_result(net: pandapowerNet, table: str, column: str, *, names: bool = False) -> pd.DataFrame:
     """One result with a row for each period and a column for each element.
 
-    The rows are indexed by the periods' starts where they have them.
+    Args:
+        net: A cleared net.
+        table: The elements' table, such as "bus", "gen" or "hydro_reservoir".
+        column: A column of that table's results, such as "price_per_mwh" or "p_mw".
+        names: Head the columns with the elements' names in place of their indices. A missing name
+            becomes "gen 4", and a shared one "Furnas (gen 4)".
+
+    Returns:
+        The values. The rows are indexed by the periods' starts where they have them, and
+        otherwise by their numbers.
+
+    Raises:
+        InputError: The net has no results, or there is no such table or column.
     """
     summary(net)
+    require("names", names, names in (True, False), "True or False")
     table = str(table).removeprefix(f"{SUMMARY}_")
     if table in LIST_COLUMNS:
         raise InputError(f"{table} mixes elements of several tables; read net.{SUMMARY}_{table}")
@@ -29,11 +45,20 @@ def get_result(net: pandapowerNet, table: str, column: str) -> pd.DataFrame:
     if column not in RESULT_COLUMNS[table]:
         raise InputError(f"column = {column!r} {choose_from(column, RESULT_COLUMNS[table])}")
     index = period_index(net)
-    return (
-        wide(net, table, column)
-        .reindex(range(len(index)))
-        .set_axis(index)
-        .rename_axis(columns=table)
+    values = wide(net, table, column).reindex(range(len(index))).set_axis(index)
+    return (_named(net, table, values) if names else values).rename_axis(columns=table)
+
+
+def _named(net: pandapowerNet, table: str, values: pd.DataFrame) -> pd.DataFrame:
+    labels = element_names(net, table, bare_numbers=True)
+    if not values.columns.isin(labels.index).all():
+        raise outdated(table)
+    return values.rename(columns=labels)
+
+
+def outdated(table: str) -> InputError:
+    return InputError(
+        f"the rows of net.{table} are not those that were cleared; call hm.clear(net) again"
     )
 
 

@@ -61,10 +61,17 @@ def test_public_names():
 def test_builder_equals_the_reference_case(name):
     file = f"hard/dry{name[3:5]}" if name.endswith("_dry") else name
     net, reference = built(name), pp.from_json(str(REFERENCE_CASES / f"{file}.json"))
-    assert_holds(net, reference, ignore=["geo"])
+    assert_holds(net, reference, ignore=["geo", "type"])
     for key, table in tables(net).items():
         for column in table.columns.difference(reference[key].columns):
             assert column.endswith("_key") or table[column].isna().all(), f"{key}.{column}"
+
+
+@every_case
+def test_stations_have_their_type(name):
+    net = built(name)
+    assert net.gen.index[net.gen.type == "hydro"].tolist() == sorted(net.hydro_plant.gen)
+    assert (net.gen.type == "thermal").tolist() == net.gen.name.str.startswith("Thermal").tolist()
 
 
 @every_case

@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 from pandapower import pandapowerNet
 
-from hydromarket.analysis.series.names import names
 from hydromarket.analysis.series.timeline import Timeline
 from hydromarket.errors import InputError
-from hydromarket.results.access import cleared_case, summary, wide
+from hydromarket.results.access import cleared_case, outdated, summary, wide
 from hydromarket.tables.declaration.trade_schema import STATION_TABLES
 from hydromarket.tables.keys import frame_of
+from hydromarket.tables.names import names
 from hydromarket.tables.periods import period_index
 from hydromarket.verify.schedule import verify
 
@@ -70,17 +70,11 @@ class Cleared:
         for table in tables:
             results = frame_of(self.net, f"res_market_{table}")
             if set(results.get("element", ())) != set(self.inputs[table].index):
-                raise _outdated(table)
+                raise outdated(table)
         if self.net.res_market_bus.period.nunique() != len(self.timeline):
-            raise _outdated("period")
+            raise outdated("period")
 
 
 def require_net(net: object) -> None:
     if not isinstance(net, pandapowerNet):
         raise InputError(f"net must be a pandapower net, not a {type(net).__name__}")
-
-
-def _outdated(table: str) -> InputError:
-    return InputError(
-        f"the rows of net.{table} are not those that were cleared; call hm.clear(net) again"
-    )

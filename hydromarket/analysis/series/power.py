@@ -2,10 +2,11 @@
 
 import pandas as pd
 
+from hydromarket.analysis.series.attributes import attribute
 from hydromarket.analysis.series.branches import losses_mw
 from hydromarket.analysis.series.cleared import Cleared
-from hydromarket.analysis.series.names import counted, distinct, names
 from hydromarket.tables.declaration.trade_schema import STATION_TABLES
+from hydromarket.tables.names import counted, distinct, names, one_line
 
 IDLE_MW = 1e-6
 KINDS = {
@@ -25,7 +26,7 @@ class Supply:
         stations = pd.concat([_stations(cleared, table) for table in tables], ignore_index=True)
         labels = distinct(stations["name"], stations.mark.tolist()).tolist()
         outputs_mw = [cleared.result(et, "p_mw") * (-1 if et == "storage" else 1) for et in tables]
-        self.stations = stations.set_axis(labels)  # name, table, element, bus, kind
+        self.stations = stations.set_axis(labels)  # name, table, element, bus, kind, type
         self.p_mw = pd.concat(outputs_mw, axis=1).set_axis(labels, axis=1) + 0.0
         self._timeline = cleared.timeline
 
@@ -45,6 +46,12 @@ class Supply:
         kinds_mw = kinds_mw[[kind for kind in KINDS if kind in kinds_mw]]
         other = {"gen": "Other generators"} if "hydro" in kinds_mw else {}
         return kinds_mw.rename(columns=KINDS | other)
+
+    def by_type(self) -> pd.DataFrame:
+        """The largest first."""
+        types_mw = self._summed(self.stations["type"])
+        energy_mwh = self._timeline.total(types_mw.abs())
+        return types_mw[energy_mwh.sort_values(ascending=False, kind="stable").index]
 
     def by_zone(self, zones: pd.Series) -> pd.DataFrame:
         return self._summed(self.stations.bus.map(zones))
@@ -79,6 +86,7 @@ def _stations(cleared: Cleared, table: str) -> pd.DataFrame:
             "element": rows.index.to_numpy(),
             "bus": rows.bus.to_numpy(int),
             "kind": pd.array(["hydro" if hydro else table for hydro in is_hydro], object),
+            "type": attribute(cleared, table, "type").map(one_line).to_numpy(),
         }
     )
 

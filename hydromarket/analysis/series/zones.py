@@ -3,8 +3,8 @@
 import pandas as pd
 from pandapower import pandapowerNet
 
-from hydromarket.analysis.series.names import one_line
 from hydromarket.errors import InputError
+from hydromarket.tables.names import one_line
 
 _NO_ZONE = "no zone"
 

@@ -51,6 +51,7 @@ def _add_thermal(net: pp.pandapowerNet, bus: int, units: pd.DataFrame) -> Ints:
             [bus] * len(units),
             0.0,
             name=units.index.to_numpy(),
+            type="thermal",
             min_p_mw=least_mw,
             max_p_mw=most_mw,
         )
@@ -105,7 +106,7 @@ def _blocks(points: Floats) -> Floats:
 
 def _add_renewable(net: pp.pandapowerNet, bus: int, units: dict[str, Floats]) -> None:
     least_mw, most_mw = np.transpose([*units.values()], (1, 2, 0))
-    sgens = pp.create_sgens(net, [bus] * len(units), 0.0, name=[*units])
+    sgens = pp.create_sgens(net, [bus] * len(units), 0.0, name=[*units], type="renewable")
     create_offers(net, "sgen", sgens, most_mw.max(axis=0), 0.0)
     for column, p_mw in (("min_p_mw", least_mw), ("max_p_mw", most_mw)):
         profiles_from_frame(net, "sgen", column, pd.DataFrame(p_mw, columns=sgens))

@@ -12,9 +12,9 @@ from hydromarket.analysis.series.branches import (
     usage_percent,
 )
 from hydromarket.analysis.series.cleared import Cleared
-from hydromarket.analysis.series.names import counted, distinct, names
 from hydromarket.reporting.blocks import Html, table, text
 from hydromarket.reporting.charts import line_chart
+from hydromarket.tables.names import counted, distinct, names
 
 
 def congestion(cleared: Cleared) -> Iterator[Html]:

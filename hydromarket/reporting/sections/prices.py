@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from hydromarket.analysis.series.cleared import Cleared
-from hydromarket.analysis.series.names import counted
 from hydromarket.analysis.series.prices import bus_prices_per_mwh, is_uniform, zone_prices_per_mwh
 from hydromarket.analysis.series.zones import bus_zones
 from hydromarket.reporting.blocks import Html, table, text
 from hydromarket.reporting.charts import line_chart
+from hydromarket.tables.names import counted
 
 
 def prices(cleared: Cleared) -> Iterator[Html]:

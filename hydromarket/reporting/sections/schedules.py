@@ -5,12 +5,12 @@ from collections.abc import Iterator
 import pandas as pd
 
 from hydromarket.analysis.series.cleared import Cleared
-from hydromarket.analysis.series.names import names
 from hydromarket.analysis.series.palette import COLOURS
 from hydromarket.analysis.series.power import IDLE_MW, Supply, demand_mw, unserved_mw
 from hydromarket.reporting.blocks import Html, table
 from hydromarket.reporting.charts import line_chart, stack_chart
 from hydromarket.tables.declaration.trade_schema import STATION_TABLES
+from hydromarket.tables.names import names
 
 
 def schedules(cleared: Cleared) -> Iterator[Html]:

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import pandas as pd
 
 from hydromarket.analysis.series.cleared import Cleared
-from hydromarket.analysis.series.names import counted
 from hydromarket.reporting.blocks import Html, figures, number, table, text
 from hydromarket.tables.keys import frame_of
+from hydromarket.tables.names import counted
 
 _COLUMNS = {
     "energy_mwh": "Sold [MWh]",

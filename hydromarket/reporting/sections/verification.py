@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import pandas as pd
 
 from hydromarket.analysis.series.cleared import Cleared
-from hydromarket.analysis.series.names import counted, names
 from hydromarket.reporting.blocks import Html, table, text
+from hydromarket.tables.names import counted, names
 
 
 def verification(cleared: Cleared) -> Iterator[Html]:

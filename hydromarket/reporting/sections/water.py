@@ -6,12 +6,12 @@ import pandas as pd
 
 from hydromarket.analysis.owners import water_by_owner
 from hydromarket.analysis.series.cleared import Cleared
-from hydromarket.analysis.series.names import counted
 from hydromarket.analysis.series.timeline import Timeline
 from hydromarket.analysis.series.water import fill_percent, volumes_hm3
 from hydromarket.case.water.reservoirs import HM3_PER_M3_PER_S_H
 from hydromarket.reporting.blocks import Html, table, text
 from hydromarket.reporting.charts import line_chart
+from hydromarket.tables.names import counted
 
 _NOTICEABLE = 1e-4
 _OWNER_COLUMNS = {

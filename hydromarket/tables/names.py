@@ -1,4 +1,4 @@
-"""What pictures call the elements of a table."""
+"""What results and pictures call the elements of a table, and the money."""
 
 import pandas as pd
 from pandapower import pandapowerNet
@@ -7,8 +7,11 @@ from hydromarket.errors import InputError
 from hydromarket.tables.keys import frame_of
 
 
-def names(net: pandapowerNet, table: str) -> pd.Series:
-    """By index: a distinct name on one line. A missing or shared one gets the index."""
+def names(net: pandapowerNet, table: str, bare_numbers: bool = False) -> pd.Series:
+    """By index: a distinct name on one line. A missing or shared one gets the index.
+
+    A name that is a number would be taken for a figure, so it gets a noun unless `bare_numbers`.
+    """
     frame, noun = frame_of(net, table), table.removeprefix("hydro_")
     if not frame.index.is_unique:
         raise InputError(f"{table}: an index appears more than once")
@@ -16,7 +19,10 @@ def names(net: pandapowerNet, table: str) -> pd.Series:
     if table == "hydro_plant" and "gen" in frame:
         of_gens = frame.gen.map(_given_names(frame_of(net, "gen"))).fillna("")
         given = given.where(given != "", of_gens)
-    labels = [_label(noun, index, name) for index, name in given.items()]
+    labels = [
+        name if name and (bare_numbers or not name.isdigit()) else f"{noun} {name or index}"
+        for index, name in given.items()
+    ]
     return distinct(pd.Series(labels, frame.index, object), [f"{noun} {i}" for i in frame.index])
 
 
@@ -37,6 +43,11 @@ def one_line(cell: object) -> str:
     return " ".join("".join(c if c.isprintable() else " " for c in str(cell)).split())
 
 
+def currency(net: pandapowerNet) -> str:
+    """As `net["currency"]` names it; empty if the net does not."""
+    return one_line(net.get("currency"))
+
+
 def counted(count: int, noun: str) -> str:
     plural = "" if count == 1 else "es" if noun.endswith(("s", "ch")) else "s"
     return f"{count:,} {noun}{plural}"
@@ -45,8 +56,3 @@ def counted(count: int, noun: str) -> str:
 def _given_names(frame: pd.DataFrame) -> pd.Series:
     cells = frame["name"] if "name" in frame else [None] * len(frame)
     return pd.Series([one_line(cell) for cell in cells], frame.index, object)
-
-
-def _label(noun: str, index: int, name: str) -> str:
-    """A bare number would be taken for a figure."""
-    return f"{noun} {name or index}" if not name or name.isdigit() else name
