@@ -2,6 +2,7 @@
 
 from hydromarket import networks, plot
 from hydromarket.analysis.ac import check_ac
+from hydromarket.analysis.compare import Comparison, compare
 from hydromarket.analysis.hydro_error import hydro_error
 from hydromarket.analysis.owners import water_by_owner
 from hydromarket.analysis.statistics import statistics
@@ -89,6 +90,7 @@ from hydromarket.verify.schedule import verify
 
 __all__ = [
     "Clearing",
+    "Comparison",
     "InfeasibleError",
     "InputError",
     "MarketError",
@@ -101,6 +103,7 @@ __all__ = [
     "clear",
     "clear_many",
     "clear_rolling",
+    "compare",
     "create_bid",
     "create_bids",
     "create_block_order",

@@ -85,7 +85,7 @@ def test_storage_orders_reserves_and_an_unlimited_grid():
     pp.create_poly_cost(net, pp.create_ext_grid(net, 0, min_p_mw=0), "ext_grid", 50)
     hm.create_block_order(net, "gen", pp.create_gen(net, 0, 0, type="block"), 5, 20, 0, 1)
     pp.create_storage(net, 0, 0, 10, soc_percent=0, min_p_mw=-10, max_p_mw=10, controllable=True)
-    hm.create_power_reserve_offer(net, hm.create_power_reserve(net, 5), "ext_grid", 0, 9, 2)
+    hm.create_power_reserve_offer(net, "ext_grid", 0, hm.create_power_reserve(net, "up", 5), 9, 2)
     demand(net, [20, 70])
     cleared(net)
     table = hm.statistics(net)

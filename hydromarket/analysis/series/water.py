@@ -1,4 +1,4 @@
-"""The reservoirs' volumes."""
+"""The reservoirs' volumes, and the water that leaves them."""
 
 from collections.abc import Sequence
 
@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from hydromarket.analysis.series.cleared import Cleared
+from hydromarket.case.water.reservoirs import HM3_PER_M3_PER_S_H
 
 
 def volumes_hm3(cleared: Cleared) -> pd.DataFrame:
@@ -13,6 +14,11 @@ def volumes_hm3(cleared: Cleared) -> pd.DataFrame:
     at_ends = cleared.result("hydro_reservoir", "volume_hm3")
     initial = cleared.inputs.values("hydro_reservoir", "initial_volume_hm3")
     return pd.DataFrame(np.vstack([initial, at_ends]), columns=at_ends.columns)
+
+
+def water_hm3(cleared: Cleared, flow: str) -> pd.Series:
+    """By reservoir: the total of a result in m3/s."""
+    return HM3_PER_M3_PER_S_H * cleared.timeline.total(cleared.result("hydro_reservoir", flow))
 
 
 def fill_percent(cleared: Cleared, reservoirs: Sequence[int]) -> pd.DataFrame:

@@ -1,0 +1,162 @@
+"""`compare`: several cleared nets side by side."""
+
+import copy
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+from pandapower import pandapowerNet
+
+from hydromarket.analysis.compare_text import as_text
+from hydromarket.analysis.series.branches import AT_LIMIT_PERCENT, BUS_COLUMNS, usage_percent
+from hydromarket.analysis.series.cleared import Cleared, require_net
+from hydromarket.analysis.series.headline import headline
+from hydromarket.analysis.series.power import Supply
+from hydromarket.analysis.series.prices import bus_prices_per_mwh, zone_prices_per_mwh
+from hydromarket.analysis.series.water import water_hm3
+from hydromarket.analysis.series.zones import bus_zones
+from hydromarket.errors import InputError, warn
+from hydromarket.tables.names import currency, names
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Comparison:
+    """Several cleared markets side by side. It prints as tables, and `hm.report` draws it.
+
+    Each table has a column for each case. Elements are matched by name, and one that a case lacks
+    is NaN there.
+
+    Attributes:
+        summary: Welfare, cost, gap, demand, losses, prices, congestion surplus, starts and water.
+        prices: The mean price over time of each zone if there are several, or else of each bus.
+        dispatch: The energy of each type of station, in MWh.
+        stations: The energy of each station and storage, in MWh.
+        water: By reservoir and figure: `final_volume_hm3`, `release_hm3`, `spill_hm3` and the mean
+            `water_value_per_hm3`.
+        congestion: By branch and figure, for the branches that are full at some time in some case:
+            `at_limit_h`, and the mean `shadow_price_per_mwh`.
+    """
+
+    summary: pd.DataFrame
+    prices: pd.DataFrame
+    dispatch: pd.DataFrame
+    stations: pd.DataFrame
+    water: pd.DataFrame
+    congestion: pd.DataFrame
+    _cases: dict[Any, Cleared]
+
+    def __repr__(self) -> str:
+        return as_text(tables_of(self), self._cases)
+
+
+def compare(nets: Mapping[Any, pandapowerNet]) -> Comparison:
+    """Set cleared nets side by side: their welfare, prices, dispatch, water and congestion.
+
+    Args:
+        nets: The cleared nets by name, such as `{"base": net, "dry": other}`. The first is the one
+            that the others are measured against.
+
+    Returns:
+        The tables. They do not follow later changes to the nets.
+
+    Raises:
+        InputError: `nets` is no dict of nets, or one of them has no results.
+    """
+    if isinstance(nets, pandapowerNet) or not isinstance(nets, Mapping) or not nets:
+        raise InputError('nets must be a dict of cleared nets, like {"base": net, "dry": other}')
+    cases = {name: _read(name, net) for name, net in nets.items()}
+    _warn_if_unlike(nets, cases)
+    supplies = {name: Supply(cleared) for name, cleared in cases.items()}
+    by_zone = any(bus_zones(cleared.net).nunique() > 1 for cleared in cases.values())
+
+    def side_by_side(column: Callable[[Cleared], pd.Series], *index: str) -> pd.DataFrame:
+        return _joined({name: column(cleared) for name, cleared in cases.items()}, *index)
+
+    def energy_mwh(p_mw: Callable[[Supply], pd.DataFrame], index: str) -> pd.DataFrame:
+        totals = {name: cases[name].timeline.total(p_mw(each)) for name, each in supplies.items()}
+        return _joined(totals, index)
+
+    return Comparison(
+        side_by_side(headline, "figure"),
+        side_by_side(*((_zone_prices, "zone") if by_zone else (_bus_prices, "bus"))),
+        energy_mwh(Supply.by_type, "type").fillna(0.0),
+        energy_mwh(lambda supply: supply.p_mw, "station"),
+        side_by_side(_water, "reservoir", "figure"),
+        _ever_full(side_by_side(_congestion, "branch", "figure")),
+        cases,
+    )
+
+
+def tables_of(comparison: Comparison) -> dict[str, pd.DataFrame]:
+    return {name: table for name, table in vars(comparison).items() if not name.startswith("_")}
+
+
+def cases_of(comparison: Comparison) -> dict[Any, Cleared]:
+    return comparison._cases
+
+
+def _read(name: Any, net: pandapowerNet) -> Cleared:
+    try:
+        require_net(net)
+        return Cleared(copy.copy(net))  # which keeps these results if the net is cleared again
+    except InputError as error:
+        raise InputError(f"case {name!r}: {error}") from None
+
+
+def _warn_if_unlike(nets: Mapping[Any, pandapowerNet], cases: dict[Any, Cleared]) -> None:
+    if len(set(map(id, nets.values()))) < len(nets):
+        warn("two cases are one and the same net; change and clear a copy.deepcopy(net) instead")
+    lengths = {name: f"{case.timeline.edges_h[-1]:.6g} h" for name, case in cases.items()}
+    monies = {name: money for name, net in nets.items() if (money := currency(net))}
+    for what, values in (("length", lengths), ("currency", monies)):
+        if len(set(values.values())) > 1:
+            listed = ", ".join(f"{name}: {value}" for name, value in values.items())
+            warn(f"the cases differ in {what} ({listed}), and their figures are not converted")
+
+
+def _joined(columns: dict[Any, pd.Series], *index: str) -> pd.DataFrame:
+    """The rows keep the order in which they first appear."""
+    labels = [*dict.fromkeys(label for column in columns.values() for label in column.index)]
+    rows = pd.MultiIndex.from_tuples(labels, names=index) if index[1:] else pd.Index(labels)
+    values = [column.reindex(rows).to_numpy(float) for column in columns.values()]
+    cases = pd.Index(columns, name="case", tupleize_cols=False)
+    return pd.DataFrame(values, cases, rows.set_names(index)).T + 0.0
+
+
+def _bus_prices(cleared: Cleared) -> pd.Series:
+    return cleared.timeline.mean(cleared.named("bus", bus_prices_per_mwh(cleared)))
+
+
+def _zone_prices(cleared: Cleared) -> pd.Series:
+    prices = zone_prices_per_mwh(bus_prices_per_mwh(cleared), bus_zones(cleared.net))
+    return cleared.timeline.mean(prices)
+
+
+def _water(cleared: Cleared) -> pd.Series:
+    values = cleared.result("hydro_reservoir", "water_value_per_hm3")
+    figures = {
+        "final_volume_hm3": cleared.result("hydro_reservoir", "volume_hm3").iloc[-1],
+        "release_hm3": water_hm3(cleared, "release_m3_per_s"),
+        "spill_hm3": water_hm3(cleared, "spill_m3_per_s"),
+        "water_value_per_hm3": cleared.timeline.mean(values),
+    }
+    table = pd.DataFrame(figures).dropna(subset="final_volume_hm3")
+    return table.rename(names(cleared.net, "hydro_reservoir")).stack(future_stack=True)
+
+
+def _congestion(cleared: Cleared) -> pd.Series:
+    labels, timeline, tables = cleared.names_across(BUS_COLUMNS), cleared.timeline, []
+    for kind in BUS_COLUMNS:
+        is_full = usage_percent(cleared, kind).round(6) >= AT_LIMIT_PERCENT
+        figures = {
+            "at_limit_h": timeline.total(is_full.astype(float)),
+            "shadow_price_per_mwh": timeline.mean(cleared.result(kind, "shadow_price_per_mwh")),
+        }
+        tables.append(pd.DataFrame(figures, dtype=float).rename(labels[kind]))
+    return pd.concat(tables).stack(future_stack=True)
+
+
+def _ever_full(table: pd.DataFrame) -> pd.DataFrame:
+    branch, figure = (table.index.get_level_values(level) for level in ("branch", "figure"))
+    return table[branch.isin(branch[(figure == "at_limit_h") & (table > 0).any(axis=1)])]
