@@ -101,7 +101,7 @@ def _chosen(argument: str, given: object, known: Sequence[str]) -> list[str]:
     for word in words:
         if not isinstance(word, str) or word not in known:
             raise InputError(f"{argument} = {word!r} {choose_from(word, known)}")
-    return [*dict.fromkeys(words)]
+    return list(dict.fromkeys(map(str, words)))
 
 
 def _groups(cleared: Cleared, tables: list[str], column: str) -> pd.Series:

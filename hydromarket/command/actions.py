@@ -1,7 +1,5 @@
 """What `clear`, `check` and `template` do."""
 
-import os
-import sys
 from argparse import Namespace
 from pathlib import Path
 from typing import Any
@@ -11,6 +9,7 @@ from pandapower import pandapowerNet
 
 import hydromarket as hm
 from hydromarket.command import outputs
+from hydromarket.command.console import say
 from hydromarket.command.nets import load_net
 from hydromarket.command.options import given
 from hydromarket.command.status import Status
@@ -25,29 +24,29 @@ def clear(arguments: Namespace) -> Status:
     inputs = [] if arguments.overwrite else [Path(arguments.net).expanduser(), *arguments.tables]
     outputs.check_outputs(arguments.output, arguments.report, inputs)
     net = _market(arguments)
-    _say(describe_results(net, hm.clear(net, **given(arguments, CLEAR_OPTIONS))))
+    say(describe_results(net, hm.clear(net, **given(arguments, CLEAR_OPTIONS))))
     for path in arguments.output:
         outputs.write_results(net, path, _decimal(arguments))
-        _say(f"Wrote {path}")
+        say(f"Wrote {path}")
     if arguments.report:
         hm.report(net, arguments.report)
-        _say(f"Wrote {arguments.report}")
+        say(f"Wrote {arguments.report}")
     elif not arguments.output:
-        _say("To keep the schedule and prices, add --output results.xlsx or --report report.html")
+        say("To keep the schedule and prices, add --output results.xlsx or --report report.html")
     return Status.OK
 
 
 def check(arguments: Namespace) -> Status:
     net = _market(arguments)
     hm.build(net, **_options_used(net, arguments))
-    _say("The input has no faults.")
+    say("The input has no faults.")
     if frame_of(net, SUMMARY).empty:
         return Status.OK
     try:
         violations = hm.verify(net)
     except (AttributeError, KeyError, TypeError) as error:  # result tables edited out of shape
         raise hm.InputError(f"the results cannot be read ({error}); clear the net again") from error
-    _say(describe_violations(violations) if len(violations) else "The results meet every limit.")
+    say(describe_violations(violations) if len(violations) else "The results meet every limit.")
     return Status.VIOLATIONS if len(violations) else Status.OK
 
 
@@ -59,7 +58,7 @@ def template(arguments: Namespace) -> Status:
         raise hm.InputError(f"{path} is already there; choose another name, or add --overwrite")
     net = pp.create_empty_network() if arguments.net is None else load_net(arguments.net)
     write_template(net, path, _decimal(arguments))
-    _say(f"Wrote {path}; _help in it explains each column")
+    say(f"Wrote {path}; _help in it explains each column")
     return Status.OK
 
 
@@ -71,7 +70,7 @@ def _market(arguments: Namespace) -> pandapowerNet:
     net = load_net(arguments.net)
     for path in arguments.tables:
         hm.read_tables(net, path, **options)
-    _say(describe_net(Path(arguments.net).name, net))
+    say(describe_net(Path(arguments.net).name, net))
     return net
 
 
@@ -85,10 +84,3 @@ def _options_used(net: pandapowerNet, arguments: Namespace) -> dict[str, Any]:
 
 def _decimal(arguments: Namespace) -> str:
     return "," if arguments.decimal_comma else "."
-
-
-def _say(text: str) -> None:
-    try:
-        print(text, flush=True)
-    except BrokenPipeError:  # as under `| head`; the files are still wanted
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -32,7 +32,7 @@ def _run(arguments: Namespace) -> Status:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # a name that the console cannot show
     try:
-        actions = import_module("hydromarket.command.actions")
+        actions = import_module(f"hydromarket.command.{arguments.module}")
         with _plain_warnings(MarketWarning):
             return getattr(actions, arguments.action)(arguments)
     except (InputError, ImportError) as error:  # the latter names an extra to install

@@ -40,10 +40,11 @@ def make_parser() -> ArgumentParser:
     _clear(_command(commands, "clear", "clear a market and print a summary"))
     _check(_command(commands, "check", "find faults without solving, and verify any results"))
     _template(_command(commands, "template", "write a workbook of market tables to fill in"))
+    _compare(_command(commands, "compare", "set several markets side by side", "questions"))
     return parser
 
 
-def _command(commands: Any, action: str, purpose: str) -> ArgumentParser:
+def _command(commands: Any, action: str, purpose: str, module: str = "actions") -> ArgumentParser:
     parser = commands.add_parser(
         action,
         help=purpose,
@@ -52,7 +53,7 @@ def _command(commands: Any, action: str, purpose: str) -> ArgumentParser:
         formatter_class=RawDescriptionHelpFormatter,
         allow_abbrev=False,  # or each new option could break a script
     )
-    parser.set_defaults(action=action)
+    parser.set_defaults(action=action, module=module)
     return parser
 
 
@@ -72,6 +73,18 @@ def _inputs(parser: ArgumentParser) -> None:
 
 def _clear(parser: ArgumentParser) -> None:
     _inputs(parser)
+    _outputs(parser, "the net with its results to a .json file, or the results")
+    add_options(parser, "the market", CLEAR_OPTIONS)
+
+
+def _compare(parser: ArgumentParser) -> None:
+    parser.add_argument("base", metavar="NET", help=f"{_NET}; one without results is cleared first")
+    parser.add_argument("others", metavar="NET", nargs="+", help="those to compare with the first")
+    _outputs(parser, "the comparison's tables")
+    add_options(parser, "the market (with any of these, every net is cleared anew)", CLEAR_OPTIONS)
+
+
+def _outputs(parser: ArgumentParser, what: str) -> None:
     parser.add_argument(
         "-o",
         "--output",
@@ -79,12 +92,10 @@ def _clear(parser: ArgumentParser) -> None:
         type=_path,
         action="append",
         default=[],
-        help="write the net with its results to a .json file, or the results to an .xlsx workbook "
-        "or a folder of CSV files; may be repeated",
+        help=f"write {what} to an .xlsx workbook or a folder of CSV files; may be repeated",
     )
     parser.add_argument("--report", metavar="PATH", type=_path, help="write an HTML report")
     _output_options(parser, "let an output replace an input file")
-    add_options(parser, "the market", CLEAR_OPTIONS)
 
 
 def _check(parser: ArgumentParser) -> None:

@@ -26,7 +26,7 @@ def table_cells(net: pandapowerNet, table: Table, by_name: bool) -> Cells:
     hidden = {KEY, *table.names, *(column.key_name for column in table.references)}
     frame = frame.reindex(columns=[*table.names, *(c for c in frame if c not in hidden)])
     directory = Directory(net)
-    columns = {str(name): _plain(frame[name]) for name in frame}
+    columns = {str(name): plain(frame[name]) for name in frame}
     for column in table.columns:
         if column.is_reference:
             columns[column.name] = _labels(frame, column, directory, by_name)
@@ -34,7 +34,7 @@ def table_cells(net: pandapowerNet, table: Table, by_name: bool) -> Cells:
             columns[column.name] = [bool(c) if c in (0, 1) else c for c in columns[column.name]]
     has_own_index = INDEX in map(word_of, columns)
     if has_own_index or _index_matters(net, table, frame):
-        return _rows({None if has_own_index else INDEX: _plain(frame.index)} | columns)
+        return _rows({None if has_own_index else INDEX: plain(frame.index)} | columns)
     return _rows(columns)
 
 
@@ -77,7 +77,7 @@ def wide_results(net: pandapowerNet, by_name: bool) -> dict[str, Cells]:
             if len(starts):
                 times["start"] = starts.reindex(values.index)
             labels = [directory[table].label(int(each), by_name) for each in values]
-            cells = map(_plain, [*times.values(), *(values[each] for each in values)])
+            cells = map(plain, [*times.values(), *(values[each] for each in values)])
             rows = map(list, zip(*cells, strict=True))
             sheets[f"{SUMMARY}_{table}.{column}"] = [[*times, *labels], *rows]
     return sheets
@@ -88,12 +88,12 @@ def _result(net: pandapowerNet, name: str) -> Cells:
     starts = frame_of(net, "period").get("start", pd.Series()).dropna().to_dict()
     names = names_of(frame_of(net, name.removeprefix(f"{SUMMARY}_")))
     beside = {"period": ("start", starts), "element": ("name", names)}
-    columns = {} if frame.index.name is None else {frame.index.name: _plain(frame.index)}
+    columns = {} if frame.index.name is None else {frame.index.name: plain(frame.index)}
     for column in frame:
-        columns[column] = _plain(frame[column])
+        columns[column] = plain(frame[column])
         header, labels = beside.get(column, ("", {}))
         if labels and header not in frame:
-            columns[header] = _plain(frame[column].map(labels))
+            columns[header] = plain(frame[column].map(labels))
         if column == "element" and "et" in frame:  # the elements are of several tables
             by_table = {et: names_of(frame_of(net, et)) for et in frame.et.unique()}
             columns["name"] = [
@@ -107,7 +107,7 @@ def _wide(net: pandapowerNet, table: str, rows: pd.DataFrame, by_name: bool) -> 
     elements = Directory(net)[table]
     labels = [elements.label(int(each), by_name) for each in values]
     header = [f"#{label}" if elements.is_also_a_unit(label) else label for label in labels]
-    cells = map(_plain, [values.index, *(values[each] for each in values)])
+    cells = map(plain, [values.index, *(values[each] for each in values)])
     return [["period", *header], *map(list, zip(*cells, strict=True))]
 
 
@@ -119,7 +119,7 @@ def _index_matters(net: pandapowerNet, table: Table, frame: pd.DataFrame) -> boo
 
 
 def _labels(frame: pd.DataFrame, column: Column, directory: Directory, by_name: bool) -> list[Any]:
-    cells = _plain(frame[column.name])
+    cells = plain(frame[column.name])
     for target, rows in targets(frame, column):
         for row in np.flatnonzero(rows):
             if isinstance(cells[row], int | float) and float(cells[row]).is_integer():
@@ -127,7 +127,7 @@ def _labels(frame: pd.DataFrame, column: Column, directory: Directory, by_name: 
     return cells
 
 
-def _plain(values: pd.Series | pd.Index) -> list[Any]:
+def plain(values: pd.Series | pd.Index) -> list[Any]:
     return [_cell(value) for value in values.tolist()]
 
 

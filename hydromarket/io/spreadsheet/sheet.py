@@ -23,6 +23,10 @@ class Percentage(float):
     """A share that the spreadsheet shows as a hundred times as much, with a % sign."""
 
 
+class Heading(str):
+    """Text to be written in bold."""
+
+
 class Uncalculated(str):
     """A formula's text, where the workbook has no result for it."""
 

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Collection
 from pathlib import Path
 
 from pandapower import pandapowerNet
 
+from hydromarket.analysis.series.cleared import Cleared
 from hydromarket.case.options import require
 from hydromarket.errors import InputError, warn
 from hydromarket.io.atomic import replacing_file, replacing_files
@@ -19,6 +21,7 @@ from hydromarket.io.spreadsheet.layout import (
     wide_profiles,
     wide_results,
 )
+from hydromarket.io.spreadsheet.overview import overview_sheets
 from hydromarket.io.spreadsheet.reading.source import as_path, csv_files
 from hydromarket.io.spreadsheet.subject import PROFILES, subject_named
 from hydromarket.results.schema import LIST_COLUMNS, RESULT_COLUMNS, SUMMARY
@@ -44,7 +47,8 @@ def write_tables(
     Files are replaced whole or not at all.
 
     Args:
-        results: Write the tables `res_market*` instead.
+        results: Write the tables `res_market*` instead. A workbook then opens on a summary, and on
+            the main results with a row for each period and a column for each name.
         elements: "name" refers to an element by name where that is unique; "index" never does.
         wide: Give each profiled column a sheet, with a row a period and a column an element.
             With `results`, add such a sheet for each result.
@@ -66,9 +70,9 @@ def write_tables(
             example = f"{SUMMARY}_gen.p_mw" if results else "load.p_mw"
             warn(f"{target.name} is not wide; name the file after a column, as in {example}.csv")
     elif results:
-        write_sheets(
-            target, result_cells(net) | (wide_results(net, by_name) if wide else {}), decimal
-        )
+        sheets = result_cells(net) | (wide_results(net, by_name) if wide else {})
+        overview = {} if is_folder(target) else _overview(net)
+        write_sheets(target, overview | sheets, decimal, rounded=overview)
     else:
         sheets = market_sheets(net, by_name, wide)
         filled = {name: rows for name, rows in sheets.items() if len(rows) > 1}
@@ -77,6 +81,15 @@ def write_tables(
                 "the net has no market tables; `hydromarket template` writes blank ones"
             )
         write_sheets(target, filled, decimal)
+
+
+def _overview(net: pandapowerNet) -> dict[str, Cells]:
+    """Results that no longer fit their net are still written, as the tables that they are."""
+    try:
+        return overview_sheets(Cleared(net))
+    except InputError as error:
+        warn(f"the workbook has no summary: {error}")
+        return {}
 
 
 def market_sheets(net: pandapowerNet, by_name: bool, wide: bool) -> dict[str, Cells]:
@@ -97,10 +110,12 @@ def is_folder(path: Path) -> bool:
     return True
 
 
-def write_sheets(path: Path, sheets: dict[str, Cells], decimal: str) -> None:
+def write_sheets(
+    path: Path, sheets: dict[str, Cells], decimal: str, rounded: Collection[str] = ()
+) -> None:
     if not is_folder(path):
         with replacing_file(path) as scratch:
-            write_workbook(scratch, sheets)
+            write_workbook(scratch, sheets, rounded)
         return
     with replacing_files(path) as scratch:
         stale = _stale_files(path, sheets) if path.is_dir() else []

@@ -6,7 +6,7 @@ import re
 import warnings
 import zipfile
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from datetime import datetime, time, timedelta
 from functools import partial
 from pathlib import Path
@@ -18,6 +18,7 @@ from hydromarket.extras import optional_module
 from hydromarket.io.spreadsheet.faults import FileFaults
 from hydromarket.io.spreadsheet.reading.numbers import spelled
 from hydromarket.io.spreadsheet.sheet import (
+    Heading,
     Percentage,
     Row,
     Sheet,
@@ -30,7 +31,7 @@ from hydromarket.tables.declaration.schema import MARKET_TABLES
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
 LONGEST_SHEET_NAME = 31
-_MOST_ROWS, _MOST_COLUMNS, _MOST_CHARACTERS = 1_048_576, 16_384, 32_767
+_MOST_ROWS, MOST_COLUMNS, _MOST_CHARACTERS = 1_048_576, 16_384, 32_767
 _WIDEST_COLUMN = 80
 _CONTROL = re.compile(r"[\0-\x08\x0b\x0c\x0e-\x1f]")
 _NOT_CALCULATED = re.compile(rb"""fullCalcOnLoad=["'](?:1|true)|calcOnSave=["'](?:0|false)""")
@@ -60,11 +61,14 @@ def read_workbook(path: Path, faults: FileFaults, wanted: Callable[[str], bool])
     ]
 
 
-def write_workbook(path: Path, sheets: Mapping[str, Sequence[list[Any]]]) -> None:
+def write_workbook(
+    path: Path, sheets: Mapping[str, Sequence[list[Any]]], rounded: Collection[str] = ()
+) -> None:
+    """The sheets named in `rounded` are for reading: they show two decimals, and keep the rest."""
     book = excel_library().Workbook()
     book.remove(book.active)
     for name, rows in sheets.items():
-        if len(rows) > _MOST_ROWS or len(rows[0]) > _MOST_COLUMNS:
+        if len(rows) > _MOST_ROWS or len(rows[0]) > MOST_COLUMNS:
             raise InputError(f"{name} is too large for a sheet; write a folder of CSV files")
         tab = book.create_sheet(sheet_name(name))
         for line, row in enumerate(rows, 1):
@@ -73,6 +77,8 @@ def write_workbook(path: Path, sheets: Mapping[str, Sequence[list[Any]]]) -> Non
                     _put(tab.cell(line, position), value)
         _dress(tab, rows)
         _offer_choices(tab, rows[0])
+        if name in rounded:
+            _ease_reading(tab, rows)
     book.save(path)
 
 
@@ -178,6 +184,27 @@ def _dress(tab: Any, rows: Sequence[list[Any]]) -> None:
         texts = [as_text(row[position]) for row in rows if isinstance(row[position], str)]
         width = min(max([9, *map(len, texts)]) + 2, _WIDEST_COLUMN)
         tab.column_dimensions[cell.column_letter].width = width
+
+
+def _ease_reading(tab: Any, rows: Sequence[list[Any]]) -> None:
+    tab.freeze_panes = "B2"
+    bold = excel_library().styles.Font(bold=True)
+    widths: dict[str, int] = defaultdict(int)
+    for (line, position), cell in _cells(tab).items():
+        row = rows[line - 1]
+        value = row[position - 1]
+        if isinstance(value, float):
+            cell.number_format, value = "#,##0.00", f"{value:,.2f}"
+        elif isinstance(value, datetime):
+            cell.number_format = "yyyy-mm-dd hh:mm"
+        elif isinstance(value, Heading):
+            cell.font = bold
+        runs_on = isinstance(row[position - 1], str) and row[position : position + 1] == [None]
+        widths[cell.column_letter] = max(
+            widths[cell.column_letter], 0 if runs_on else len(str(value))
+        )
+    for letter, width in widths.items():
+        tab.column_dimensions[letter].width = min(max(width, 9) + 2, _WIDEST_COLUMN)
 
 
 def _offer_choices(tab: Any, header: list[Any]) -> None:

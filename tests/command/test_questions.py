@@ -1,0 +1,43 @@
+"""The commands that put a question to cleared markets."""
+
+import pandapower as pp
+import pandas as pd
+import pytest
+
+from hydromarket.command.main import main
+from tests.markets import cleared, demand, grid, station
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, capsys):
+    """In a folder with two markets that cost 100 and 400. Only `low` has results."""
+    monkeypatch.chdir(tmp_path)
+    for name, p_mw in {"low": 10, "high": 40}.items():
+        net = grid()
+        station(net, 50, 10, name="=Coal")
+        demand(net, p_mw)
+        if name == "low":
+            cleared(net)
+        pp.to_json(net, f"{name}.json")
+    return lambda line: (main(line.split()), *capsys.readouterr())
+
+
+def test_compare_clears_what_has_no_results(run):
+    code, out, _ = run("compare low.json high.json -o both.xlsx")
+    assert code == 0 and "Clearing high" in out and "Clearing low" not in out
+    assert ["Cost", "100.00", "400.00", "+300.00"] in map(str.split, out.splitlines())
+    stations = pd.read_excel("both.xlsx", "compared_stations", index_col=0)
+    assert stations.loc["=Coal"].to_dict() == {"low": 10, "high": 40}
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("low.json low.json", "named twice"),
+        ("low.json high.json --report low.json", "is an input"),
+        ("low.json high.json -o both.json", "name an .xlsx workbook"),
+    ],
+)
+def test_compare_refuses_before_it_clears(run, line, message):
+    code, out, error = run(f"compare {line}")
+    assert (code, out) == (2, "") and message in error
