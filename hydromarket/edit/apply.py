@@ -8,7 +8,7 @@ from pandapower import pandapowerNet
 
 from hydromarket.arrays import Floats
 from hydromarket.case.case import Case
-from hydromarket.case.grid.ratings import DERATING_COLUMNS, in_service
+from hydromarket.case.grid.ratings import DERATING_COLUMNS, can_carry
 from hydromarket.edit.append import append
 from hydromarket.results.access import cleared_case, complete, wide
 from hydromarket.tables.declaration.grid_schema import GRID_TABLES
@@ -63,7 +63,7 @@ class Dispatch:
             for column in columns:
                 if (table, column) in self._series and not self._series[table, column].all():
                     self._series[table, column][self._series[table, column] == 0] = np.nan
-                    self._series[table, "in_service"] = in_service(self.inputs, table).astype(float)
+                    self._series[table, "in_service"] = can_carry(self.inputs, table).astype(float)
         self._p_mw = {
             table: self._result(table, "p_mw") for table in ("gen", "sgen", "load", "storage")
         }
@@ -145,15 +145,15 @@ def write(net: pandapowerNet, changes: dict[tuple[str, str], Floats]) -> None:
     for (table, column), values in changes.items():
         given = ~np.isnan(values)
         if given.any():
-            cells = (
-                net[table]
-                .get(column, pd.Series(np.nan, net[table].index))
-                .to_numpy(float, True, np.nan)
-            )
-            cells[given] = values[given]
-            net[table] = net[table].assign(
-                **{column: cells > 0 if column == "in_service" else cells}
-            )
+            old = net[table].get(column, pd.Series(np.nan, net[table].index))
+            numbers = pd.to_numeric(old, errors="coerce").to_numpy(float, True, np.nan)
+            cells = np.where(given, values, numbers)
+            if column == "in_service":
+                cells = cells > 0
+            elif (is_text := np.isnan(cells) & old.notna().to_numpy()).any():
+                # An element that is out of service may hold anything, and keeps it.
+                cells = np.where(is_text, old.to_numpy(object), cells)
+            net[table] = net[table].assign(**{column: cells})
 
 
 def _live(case: Case, inputs: Inputs, table: str) -> np.ndarray:

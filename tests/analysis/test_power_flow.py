@@ -79,3 +79,14 @@ def test_market_losses_are_near_ac_losses_on_a_real_net():
     cleared(net)
     report = hm.check_ac(net).iloc[0]
     assert report.market_losses_mw == pytest.approx(report.ac_losses_mw, rel=0.15)
+
+
+def test_apply_keeps_the_text_of_an_element_that_is_out_of_service():
+    net = grid(1, 2)
+    station(net, 100, 10)
+    demand(net, [20, 30])
+    pp.create_load(net, 0, 5, in_service=False)
+    net.load["p_mw"] = [20, "to come"]
+    cleared(net)
+    hm.apply(net, 1)
+    assert net.load.p_mw.tolist() == [30, "to come"]

@@ -7,7 +7,7 @@ import numpy as np
 from hydromarket.arrays import Flags, Floats
 from hydromarket.auction.infeasible.findings import PRESSING, Finding, duals, figure, held, owners
 from hydromarket.auction.infeasible.limits import TOO_MUCH
-from hydromarket.case.grid.ratings import RATED_TABLES, in_service
+from hydromarket.case.grid.ratings import RATED_TABLES, can_carry
 from hydromarket.results.solution import Solution
 from hydromarket.tables.inputs import Inputs
 
@@ -67,7 +67,7 @@ def _missing_branches(solution: Solution, inputs: Inputs) -> Iterator[Finding]:
         whose = (np.full(len(inputs[table]), table), inputs[table].index.to_numpy())
         yield from held(whose, wanted & out, "in_service")
         if table in RATED_TABLES:
-            derated = wanted & ~out & ~in_service(inputs, table)
+            derated = wanted & ~out & ~can_carry(inputs, table)
             yield from held(whose, derated, "rating", np.zeros(out.shape))
 
 

@@ -4,8 +4,9 @@ import numpy as np
 
 from hydromarket.arrays import Floats
 from hydromarket.case.case import Case
+from hydromarket.case.water.curves import curve_points
+from hydromarket.case.water.levels import extended_line
 from hydromarket.case.water.physics import MW_PER_M_PER_M3_PER_S, read_physics
-from hydromarket.case.water.plants import curve_points, extended_line
 from hydromarket.tables.faults import doubt
 from hydromarket.tables.inputs import Inputs
 

@@ -17,7 +17,7 @@ from hydromarket.case.grid.ratings import (
     angle_limits_rad,
     branch_in_service,
     branch_ratings_mw,
-    in_service,
+    can_carry,
 )
 from hydromarket.case.grid.topology import Topology, find_topology
 from hydromarket.case.options import Options
@@ -101,7 +101,7 @@ class Grid(Frozen):
 
 
 def read_grid(net: pandapowerNet, inputs: Inputs, options: Options, faults: Faults) -> Grid:
-    ever = {table: np.asarray(in_service(inputs, table).any(axis=0)) for table in RATED_TABLES}
+    ever = {table: np.asarray(can_carry(inputs, table).any(axis=0)) for table in RATED_TABLES}
     model = dc_model(net, ever)
     bus_live = inputs.values("bus", "in_service") > 0
     rows = _live_branches(model) if options.network else model.branches.iloc[:0]

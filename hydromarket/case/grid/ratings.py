@@ -12,7 +12,7 @@ RATED_TABLES = ("line", "trafo", "trafo3w", "impedance")
 DERATING_COLUMNS = {"line": ("max_i_ka", "df"), "trafo": ("df",)}
 
 
-def in_service(inputs: Inputs, table: str) -> Flags:
+def can_carry(inputs: Inputs, table: str) -> Flags:
     """By period and row. A profile that derates a branch to zero takes it out of service."""
     live = inputs.series(table, "in_service") > 0
     for column in DERATING_COLUMNS.get(table, ()):
@@ -25,7 +25,7 @@ def branch_in_service(inputs: Inputs, branches: pd.DataFrame) -> Flags:
     live = np.ones((inputs.n_periods, len(branches)), bool)
     for table in RATED_TABLES:
         chosen, row = _rows(inputs, branches, table)
-        live[:, chosen] = in_service(inputs, table)[:, row]
+        live[:, chosen] = can_carry(inputs, table)[:, row]
     return live
 
 
@@ -65,7 +65,7 @@ def _rows(inputs: Inputs, branches: pd.DataFrame, table: str) -> tuple[Flags, np
 
 def _warn_of_zeros(inputs: Inputs, table: str, row: np.ndarray) -> None:
     """To pandapower a rating of zero is no rating, which is seldom what these zeros mean."""
-    live, percent = in_service(inputs, table), "max_loading_percent"
+    live, percent = can_carry(inputs, table), "max_loading_percent"
     rated = np.isfinite(inputs.series(table, percent)) & (inputs.series(table, percent) > 0)
     zeros = {
         each: rated & (inputs.series(table, each) == 0) for each in DERATING_COLUMNS.get(table, ())

@@ -6,7 +6,9 @@ import numpy as np
 
 from hydromarket.arrays import Floats
 from hydromarket.case.frozen import Frozen
-from hydromarket.case.water.plants import Plants, by_head, curve_points, extended_line
+from hydromarket.case.water.curves import by_head, curve_points
+from hydromarket.case.water.levels import extended_line
+from hydromarket.case.water.plants import Plants
 from hydromarket.tables.inputs import Inputs
 
 MW_PER_M_PER_M3_PER_S = 9.81e-3  # the paper's D2

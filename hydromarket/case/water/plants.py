@@ -1,14 +1,15 @@
-"""Hydro plants: their linear head, (35)-(36) in (17), and the cells of their curves."""
+"""Hydro plants: their linear head, (17), and the range of their output."""
 
 from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
-import pandas as pd
 
 from hydromarket.arrays import Flags, Floats, Ints
 from hydromarket.case.frozen import Frozen
 from hydromarket.case.traders import Traders
+from hydromarket.case.water.curves import Cells, cell_corners, curve_points, read_cells, tops_mw
+from hydromarket.case.water.levels import chords, release_range
 from hydromarket.case.water.planes import Planes, read_planes
 from hydromarket.case.water.reservoirs import Reservoirs
 from hydromarket.errors import warn
@@ -16,35 +17,6 @@ from hydromarket.tables.faults import Faults
 from hydromarket.tables.inputs import Inputs
 
 _UNCOVERED_SHARE = 0.01  # of the head: what a curve may leave out without a warning
-
-
-@dataclass(frozen=True)
-class Cells(Frozen):
-    """The paper's quadrangles: two neighbouring points at each of two neighbouring heads.
-
-    A plant that is on works at a weighted mean of the four corners of one of its cells.
-    """
-
-    plant: Ints
-    head_m: Floats  # by cell and corner
-    discharge_m3_per_s: Floats
-    p_mw: Floats
-    band_mw: Floats  # by cell: the least and the most output, between forbidden zones
-    n_plants: int
-
-    def span(self, values: Floats) -> tuple[Floats, Floats]:
-        """By plant: the least and the most of a quantity given by cell and corner."""
-        return (
-            self.by_plant(np.minimum, values.min(axis=1)),
-            self.by_plant(np.maximum, values.max(axis=1)),
-        )
-
-    def by_plant(self, pick: np.ufunc, by_cell: Floats) -> Floats:
-        """Reduces the last axis. A plant with planes has no cells, and gets zero."""
-        plant, first = np.unique(self.plant, return_index=True)
-        picked = np.zeros((*by_cell.shape[:-1], self.n_plants))
-        picked[..., plant] = pick.reduceat(by_cell, first, axis=-1)
-        return picked
 
 
 @dataclass(frozen=True)
@@ -110,7 +82,7 @@ class Plants(Frozen):
             if np.isfinite(cap := self.max_discharge_m3_per_s[:, i]).any():
                 own, heads_m = plant == i, np.unique(points[:, 0])
                 shares = [np.interp(head_m[own], heads_m, each) for each in np.eye(len(heads_m))]
-                range_mw[1][own] = (shares * _tops_mw(points, cap)[:, period[own]]).sum(axis=0)
+                range_mw[1][own] = (shares * tops_mw(points, cap)[:, period[own]]).sum(axis=0)
         return range_mw
 
 
@@ -131,9 +103,9 @@ def read_plants(inputs: Inputs, reservoirs: Reservoirs, faults: Faults) -> Plant
     curves = {i: points[plant] for i, plant in enumerate(rows.index) if plant in points}
     planes, by_curve = read_planes(inputs, len(rows) > 0), rows.index.isin([*points])
     corners = [
-        _corners(curves[i]) if by_curve[i] else np.empty((0, 4, 3)) for i in range(len(rows))
+        cell_corners(curves[i]) if by_curve[i] else np.empty((0, 4, 3)) for i in range(len(rows))
     ]
-    cells = _cells(inputs, rows.index, corners)
+    cells = read_cells(inputs, rows.index, corners)
     cap = inputs.series("hydro_plant", "max_discharge_m3_per_s")[:, : len(rows)]
     turbines = np.where(
         by_curve, cells.span(cells.discharge_m3_per_s)[1], np.nan_to_num(cap.max(axis=0), posinf=0)
@@ -142,12 +114,12 @@ def read_plants(inputs: Inputs, reservoirs: Reservoirs, faults: Faults) -> Plant
     volumes_hm3 = np.array(
         [reservoirs.min_volume_hm3.min(axis=0), reservoirs.max_volume_hm3.max(axis=0)]
     )
-    releases = _release_range(reservoirs, most_discharge)
-    forebay = _chords(inputs, "forebay_curve", "reservoir", reservoirs.element, volumes_hm3)[
+    releases = release_range(reservoirs, most_discharge)
+    forebay = chords(inputs, "forebay_curve", "reservoir", reservoirs.element, volumes_hm3)[
         :, reservoir
     ]
     tailrace, curved = np.full((2, len(rows)), np.nan), rows.index[by_curve].to_numpy()
-    tailrace[:, by_curve] = _chords(
+    tailrace[:, by_curve] = chords(
         inputs, "tailrace_curve", "hydro_plant", curved, releases[:, reservoir[by_curve]]
     )
     kept = 1 - inputs.values("hydro_plant", "head_loss_percent")[: len(rows)] / 100
@@ -182,109 +154,8 @@ def _most_mw(
     best_mw = planes.terms_mw(cap, volume_hm3[:, :, lake], spill[:, :, lake]).max(axis=1)
     most_mw = np.maximum(planes.lowest(planes.p_mw + best_mw.sum(axis=0), len(lake)), 0)
     for i, points in curves.items():
-        most_mw[:, i] = _tops_mw(points, cap[:, i]).max(axis=0)
+        most_mw[:, i] = tops_mw(points, cap[:, i]).max(axis=0)
     return most_mw
-
-
-def _tops_mw(points: Floats, cap_m3_per_s: Floats) -> Floats:
-    """By head of a curve and limit on discharge: the most output."""
-    tops_mw = []
-    for _, discharge, p_mw in (curve.T for curve in by_head(points)):
-        passed_mw = np.where(discharge <= cap_m3_per_s[:, None], p_mw, 0).max(axis=1)
-        tops_mw.append(np.maximum(np.interp(cap_m3_per_s, discharge, p_mw), passed_mw))
-    return np.array(tops_mw)
-
-
-def by_head(points: Floats) -> list[Floats]:
-    """A plant's sorted points, split into a curve for each head."""
-    return np.split(points, np.flatnonzero(np.diff(points[:, 0])) + 1)
-
-
-def _cells(inputs: Inputs, plants: pd.Index, corners: list[Floats]) -> Cells:
-    """Each cell comes once for each band of output that forbidden zones leave."""
-    zones = curve_points(inputs, "forbidden_zone", "hydro_plant")
-    bands = [_bands_mw(zones.get(plant, np.empty((0, 2)))) for plant in plants]
-    pairs = list(zip(corners, bands, strict=True))
-    points = [np.repeat(cells, len(own), axis=0) for cells, own in pairs]
-    head_m, discharge, p_mw = np.concatenate([np.empty((0, 4, 3)), *points]).transpose(2, 0, 1)
-    plant = np.repeat(np.arange(len(plants)), [len(part) for part in points]).astype(np.int64)
-    band_mw = np.vstack(
-        [np.empty((0, 2)), *(np.tile(own, (len(cells), 1)) for cells, own in pairs)]
-    )
-    return Cells(plant, head_m, discharge, p_mw, band_mw, len(plants))
-
-
-def _bands_mw(zones_mw: Floats) -> Floats:
-    """From zones that are sorted by their lower end, and may overlap."""
-    least_mw = np.append(-np.inf, np.maximum.accumulate(zones_mw[:, 1]))
-    most_mw = np.append(zones_mw[:, 0], np.inf)
-    return np.column_stack([least_mw, most_mw])[least_mw <= most_mw]
-
-
-def curve_points(inputs: Inputs, table: str, owner: str) -> dict[int, Floats]:
-    """Each owner's points, sorted by the columns in their order."""
-    if inputs[table].empty:
-        return {}
-    frame = inputs[table].sort_values(list(inputs[table].columns))
-    points = frame.drop(columns=owner).to_numpy()
-    return {int(key): points[rows] for key, rows in frame.groupby(owner).indices.items()}
-
-
-def _corners(points: Floats) -> Floats:
-    """(head, discharge, output) by cell and corner."""
-    curves = by_head(points)
-    cells = []
-    for lower, upper in zip(curves, curves[1:] or curves, strict=False):
-        if len(lower) != len(upper):
-            lower, upper = _with_matching_points(lower, upper)
-        cells.append(np.stack([lower[:-1], lower[1:], upper[:-1], upper[1:]], axis=1))
-    return np.concatenate(cells)
-
-
-def _with_matching_points(*curves: Floats) -> list[Floats]:
-    """Give each curve a point wherever, along its range of discharge, the other has one."""
-    shares = [(curve[:, 1] - curve[0, 1]) / np.ptp(curve[:, 1]) for curve in curves]
-    wanted = np.unique(np.round(np.concatenate(shares), 12))
-    return [
-        np.column_stack([np.interp(wanted, share, column) for column in curve.T])
-        for share, curve in zip(shares, curves, strict=True)
-    ]
-
-
-def _release_range(reservoirs: Reservoirs, most_discharge: np.ndarray) -> Floats:
-    """The release limits; without an upper one, full turbines and the least spill."""
-    least = reservoirs.min_release_m3_per_s.min(axis=0)
-    most = reservoirs.max_release_m3_per_s.max(axis=0)
-    reachable = np.maximum(most_discharge + reservoirs.min_spill_m3_per_s.max(axis=0), least)
-    return np.array([least, np.where(np.isfinite(most), most, reachable)])
-
-
-def _chords(inputs: Inputs, table: str, owner: str, elements: Ints, ends: Floats) -> Floats:
-    """The intercept and slope of each element's chord between its two ends; NaN without a curve."""
-    points = curve_points(inputs, table, owner)
-    chords = np.full((2, len(elements)), np.nan)
-    beyond = []
-    for position, (element, span) in enumerate(zip(elements, ends.T, strict=True)):
-        if element in points:
-            x, y = points[element].T
-            elevation_m = extended_line(x, y, span)
-            slope = np.diff(elevation_m)[0] / np.ptp(span) if np.ptp(span) else 0.0
-            chords[:, position] = elevation_m[0] - slope * span[0], slope
-            if len(x) > 1 and max(x[0] - span[0], span[1] - x[-1]) > 0.01 * np.ptp(x):
-                beyond.append(
-                    f"{owner} {element} ({x[0]:g} to {x[-1]:g}, needed {span[0]:g} to {span[1]:g})"
-                )
-    if beyond:
-        warn(f"{table} is extended in a straight line beyond its points for {', '.join(beyond)}")
-    return chords
-
-
-def extended_line(x: Floats, y: Floats, at: Floats) -> Floats:
-    """Straight between the points, and straight on beyond them."""
-    if len(x) == 1:
-        return np.full(len(at), y[0])
-    left = np.clip(np.searchsorted(x, at) - 1, 0, len(x) - 2)
-    return y[left] + (at - x[left]) * np.diff(y)[left] / np.diff(x)[left]
 
 
 def _check_heads(

@@ -5,7 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from hydromarket.arrays import Floats
-from hydromarket.case.water.plants import curve_points, extended_line
+from hydromarket.case.water.curves import curve_points
+from hydromarket.case.water.levels import extended_line
 from hydromarket.case.water.reservoirs import Reservoirs, read_reservoirs
 from hydromarket.edit.nameplate.rating import Rating
 from hydromarket.errors import InputError

@@ -10,8 +10,9 @@ import numpy as np
 
 from hydromarket.arrays import Flags, Floats, Ints
 from hydromarket.case.case import Case
+from hydromarket.case.water.curves import by_head
+from hydromarket.case.water.levels import extended_line
 from hydromarket.case.water.physics import Physics
-from hydromarket.case.water.plants import by_head, extended_line
 from hydromarket.model.water.envelope import Envelope
 from hydromarket.model.water.polytopes import Polytopes, prisms
 
