@@ -81,6 +81,7 @@ from hydromarket.io.dessem.dessem import from_dessem
 from hydromarket.io.dessem.files.registry import read_hidr
 from hydromarket.io.matpower.convert import from_matpower
 from hydromarket.io.pglib.market import from_pglib_uc
+from hydromarket.io.spreadsheet.market.read import from_spreadsheet
 from hydromarket.io.spreadsheet.read import read_tables
 from hydromarket.io.spreadsheet.write import write_tables
 from hydromarket.reporting.write import report
@@ -158,6 +159,7 @@ __all__ = [
     "from_dessem",
     "from_matpower",
     "from_pglib_uc",
+    "from_spreadsheet",
     "get_result",
     "hydro_curve_from_nameplate",
     "hydro_error",

@@ -1,7 +1,12 @@
-"""Prints to standard output."""
+"""Prints the command's lines: results to standard output, and trouble to standard error."""
 
 import os
 import sys
+
+from hydromarket.command.options import with_flags
+from hydromarket.command.status import Status
+from hydromarket.command.wording import for_files
+from hydromarket.errors import InfeasibleError, InputError
 
 
 def say(text: str) -> None:
@@ -9,3 +14,23 @@ def say(text: str) -> None:
         print(text, flush=True)
     except BrokenPipeError:  # as under `| head`; the files are still wanted
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def show_warning(message: Warning | str, *_: object, **__: object) -> None:
+    _complain("warning", message)
+
+
+def _complain(kind: str, message: object) -> None:
+    print(f"{kind}: {with_flags(for_files(str(message)))}", file=sys.stderr)
+
+
+def _status_of(error: Exception) -> Status:
+    if isinstance(error, InputError | ImportError):  # the latter names an extra to install
+        return Status.BAD_INPUT
+    return Status.INFEASIBLE if isinstance(error, InfeasibleError) else Status.NO_SCHEDULE
+
+
+def fail(error: Exception, whose: str = "") -> Status:
+    status = _status_of(error)
+    _complain("infeasible" if status is Status.INFEASIBLE else "error", f"{whose}{error}")
+    return status

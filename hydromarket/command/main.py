@@ -5,12 +5,10 @@ import logging
 import sys
 import warnings
 from argparse import Namespace
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from importlib import import_module
-from typing import Any
 
-from hydromarket.command.options import with_flags
 from hydromarket.command.parser import make_parser
 from hydromarket.command.status import Status
 
@@ -27,32 +25,24 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _run(arguments: Namespace) -> Status:
     """Only now are the libraries imported, so that the help need not wait for them."""
-    from hydromarket.errors import InfeasibleError, InputError, MarketError, MarketWarning
+    from hydromarket.command.console import fail, show_warning
+    from hydromarket.errors import MarketError, MarketWarning
 
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # a name that the console cannot show
     try:
         actions = import_module(f"hydromarket.command.{arguments.module}")
-        with _plain_warnings(MarketWarning):
+        with _plain_warnings(MarketWarning, show_warning):
             return getattr(actions, arguments.action)(arguments)
-    except (InputError, ImportError) as error:  # the latter names an extra to install
-        return _fail("error", error, Status.BAD_INPUT)
-    except InfeasibleError as error:
-        return _fail("infeasible", error, Status.INFEASIBLE)
-    except MarketError as error:
-        return _fail("error", error, Status.NO_SCHEDULE)
+    except (MarketError, ImportError) as error:
+        return fail(error)
     except KeyboardInterrupt:
         print("interrupted", file=sys.stderr)
         return Status.INTERRUPTED
 
 
-def _fail(kind: str, error: Exception, status: Status) -> Status:
-    print(f"{kind}: {with_flags(str(error))}", file=sys.stderr)
-    return status
-
-
 @contextmanager
-def _plain_warnings(ours: type[Warning]) -> Iterator[None]:
+def _plain_warnings(ours: type[Warning], show: Callable[..., None]) -> Iterator[None]:
     """Without the libraries' advice to programmers."""
     logger = logging.getLogger("pandapower")
     level = logger.level
@@ -62,11 +52,7 @@ def _plain_warnings(ours: type[Warning]) -> Iterator[None]:
             warnings.simplefilter("ignore", DeprecationWarning)
             warnings.simplefilter("ignore", FutureWarning)
             warnings.simplefilter("default", ours)
-            warnings.showwarning = _show_warning
+            warnings.showwarning = show
             yield
     finally:
         logger.setLevel(level)
-
-
-def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
-    print(f"warning: {with_flags(str(message))}", file=sys.stderr)

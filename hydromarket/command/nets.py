@@ -2,10 +2,11 @@
 
 import io
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from numbers import Real
 from pathlib import Path
+from typing import NamedTuple
 
 import pandapower as pp
 import pandas as pd
@@ -20,14 +21,56 @@ from hydromarket.io.dessem.files.folder import is_deck
 from hydromarket.io.matpower.convert import from_matpower
 from hydromarket.io.spreadsheet.faults import FileFaults
 from hydromarket.io.spreadsheet.formats.csv_file import CSV_SUFFIXES
-from hydromarket.io.spreadsheet.formats.workbook import read_workbook
+from hydromarket.io.spreadsheet.formats.workbook import (
+    WORKBOOK_SUFFIXES,
+    read_workbook,
+    sheet_names,
+)
+from hydromarket.io.spreadsheet.market.read import read_market
+from hydromarket.io.spreadsheet.options import ReadOptions
+from hydromarket.io.spreadsheet.read import read_onto
+from hydromarket.io.spreadsheet.sheet import Unreadable
+from hydromarket.io.spreadsheet.sources import Sources
 from hydromarket.networks.__main__ import BUILDERS
 from hydromarket.tables.keys import frame_of
 
 _AS_TABLES = "market tables go after --tables, with a net before it"
+_PANDAPOWER_SHEETS = {"parameters", "dtypes"}
+
+
+class Market(NamedTuple):
+    net: pandapowerNet
+    sources: Sources
 
 
 def load_net(name: str) -> pandapowerNet:
+    return load_market(name, [], ReadOptions()).net
+
+
+def load_market(name: str, tables: Sequence[Path], options: ReadOptions) -> Market:
+    """The net with these tables read onto it, and the cells that its rows came from."""
+    if is_spreadsheet(name):
+        return Market(*read_market(Path(name).expanduser(), tables, options))
+    market = Market(_saved_net(name), Sources())
+    for path in tables:
+        market.sources.update(read_onto(market.net, path, options))
+    return market
+
+
+def is_spreadsheet(name: str) -> bool:
+    """Whether it is a market in sheets, rather than a net that pandapower or another tool saved."""
+    path = Path(name).expanduser()
+    try:
+        if name in BUILDERS or is_deck(path):
+            return False
+        if path.suffix.lower() not in WORKBOOK_SUFFIXES or path.is_dir():
+            return path.is_dir()
+        return _PANDAPOWER_SHEETS.isdisjoint(sheet_names(path))
+    except (OSError, Unreadable):  # reading it as a net will say what is wrong
+        return False
+
+
+def _saved_net(name: str) -> pandapowerNet:
     """A bundled case's name outranks a folder of that name, which earlier results may be in."""
     if name in BUILDERS:
         return BUILDERS[name]()
@@ -59,7 +102,7 @@ def _reader(path: Path) -> tuple[str, Callable[[Path], pandapowerNet]]:
         raise InputError(f"{path} cannot be read: {error.strerror}") from error
     if is_deck(path):
         return "a DESSEM deck", partial(from_dessem, market=True)
-    if path.is_dir() or suffix in CSV_SUFFIXES:
+    if suffix in CSV_SUFFIXES:
         raise InputError(f"{path} is not a net; {_AS_TABLES}")
     if suffix in (".p", ".pkl", ".pickle"):
         raise InputError(
@@ -109,7 +152,8 @@ def _cause(error: Exception) -> str:
 
 _READERS: dict[str, tuple[str, Callable[[Path], pandapowerNet]]] = {
     ".json": ("a pandapower net", _from_json),
-    ".xlsx": ("a pandapower net", _from_excel),
+    ".xlsx": ("a pandapower net or a market workbook", _from_excel),
     ".m": ("a MATPOWER case", from_matpower),
     ".mat": ("a MATPOWER case", from_matpower),
 }
+SAVED_SUFFIXES = tuple(_READERS)

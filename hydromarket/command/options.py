@@ -7,15 +7,21 @@ from typing import Any
 
 from hydromarket.options import CLEAR_OPTIONS, READ_OPTIONS, Option
 
+ROLLING_OPTIONS = (
+    Option("step_h", 24, "how much of the horizon each clearing settles", float, "HOURS"),
+    Option("lookahead_h", 12, "how much more it has in view", float, "HOURS"),
+)
 
-def add_options(parser: ArgumentParser, title: str, options: Iterable[Option]) -> None:
-    """A flag that is not given is not passed on."""
+
+def add_options(parser: ArgumentParser, title: str, options: Iterable[Option]) -> Any:
+    """Returns their group. A flag that is not given is not passed on."""
     group = parser.add_argument_group(title)
     for option in options:
         form: dict[str, Any] = {"type": option.kind, "metavar": option.placeholder}
         if option.kind is bool:
             form = {"action": BooleanOptionalAction}
         group.add_argument(option.flag, default=SUPPRESS, help=_help(option), **form)
+    return group
 
 
 def given(arguments: Namespace, options: Iterable[Option]) -> dict[str, Any]:
@@ -24,7 +30,7 @@ def given(arguments: Namespace, options: Iterable[Option]) -> dict[str, Any]:
 
 def with_flags(message: str) -> str:
     """A message of the library as a user of the command needs it: `--decimal ,`."""
-    for option in (*CLEAR_OPTIONS, *READ_OPTIONS):
+    for option in (*CLEAR_OPTIONS, *READ_OPTIONS, *ROLLING_OPTIONS):
         keyword, flag = rf"(?<![\w'-])(?<!column ){option.keyword}", option.flag
         message = re.sub(rf'{keyword}="([^"]*)"', rf"{flag} \1", message)
         message = re.sub(rf"{keyword}=False", f"--no-{flag[2:]}", message)

@@ -1,12 +1,14 @@
 """Checks the command's outputs before any work is done, and writes them afterwards."""
 
 import os
+from argparse import Namespace
 from collections.abc import Iterable
 from pathlib import Path
 
 import pandapower as pp
 from pandapower import pandapowerNet
 
+from hydromarket.command.console import say
 from hydromarket.errors import InputError
 from hydromarket.io.atomic import check_writable, replacing_file
 from hydromarket.io.spreadsheet.formats.workbook import excel_library
@@ -44,6 +46,16 @@ def _spare(targets: Iterable[Path], inputs: Iterable[Path]) -> None:
     for target in targets:
         if target.is_file() and any(map(target.samefile, files)):
             raise InputError(f"{target} is an input; choose another name, or add --overwrite")
+
+
+def write_all(net: pandapowerNet, paths: Iterable[Path], arguments: Namespace) -> None:
+    for path in paths:
+        write_results(net, path, decimal(arguments))
+        say(f"Wrote {path}")
+
+
+def decimal(arguments: Namespace) -> str:
+    return "," if arguments.decimal_comma else "."
 
 
 def write_results(net: pandapowerNet, path: Path, decimal: str) -> None:

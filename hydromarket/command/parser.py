@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from hydromarket import __version__
-from hydromarket.command.options import add_options
+from hydromarket.command.options import ROLLING_OPTIONS, add_options
 from hydromarket.command.status import MEANINGS
 from hydromarket.options import CLEAR_OPTIONS, MARKET_OPTIONS, READ_OPTIONS
 
@@ -15,6 +15,9 @@ BUNDLED = (
 )
 
 _EXAMPLES = """examples:
+  hydromarket template m.xlsx --example
+  hydromarket clear m.xlsx --output results.xlsx --report day.html
+  hydromarket clear m.xlsx --scenarios cases --report cases.html
   hydromarket clear rts24
   hydromarket template day.xlsx --net grid.json
   hydromarket check grid.json --tables day.xlsx
@@ -22,8 +25,8 @@ _EXAMPLES = """examples:
 """
 _CODES = "\n".join(["exit codes:", *(f"  {code:<4d} {text}" for code, text in MEANINGS.items())])
 _NET = (
-    "a pandapower .json or .xlsx file, a MATPOWER .m or .mat case, the folder of a DESSEM deck, "
-    f"or a bundled case: {BUNDLED}"
+    "a market as an .xlsx workbook or a folder of CSV files, a pandapower .json or .xlsx file, a "
+    f"MATPOWER .m or .mat case, the folder of a DESSEM deck, or a bundled case: {BUNDLED}"
 )
 
 
@@ -39,7 +42,7 @@ def make_parser() -> ArgumentParser:
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     _clear(_command(commands, "clear", "clear a market and print a summary"))
     _check(_command(commands, "check", "find faults without solving, and verify any results"))
-    _template(_command(commands, "template", "write a workbook of market tables to fill in"))
+    _template(_command(commands, "template", "write a workbook to fill in"))
     _compare(_command(commands, "compare", "set several markets side by side", "questions"))
     return parser
 
@@ -57,8 +60,8 @@ def _command(commands: Any, action: str, purpose: str, module: str = "actions") 
     return parser
 
 
-def _inputs(parser: ArgumentParser) -> None:
-    parser.add_argument("net", metavar="NET", help=_NET)
+def _inputs(parser: ArgumentParser, nargs: str | None = None) -> None:
+    parser.add_argument("net", metavar="NET", nargs=nargs, help=_NET)
     parser.add_argument(
         "--tables",
         metavar="PATH",
@@ -68,13 +71,28 @@ def _inputs(parser: ArgumentParser) -> None:
         help="read market tables onto the net from an .xlsx workbook, a folder of CSV files or "
         "one CSV file; may be repeated",
     )
-    add_options(parser, "where --tables is ambiguous", READ_OPTIONS)
+    add_options(parser, "where a workbook or a CSV file is ambiguous", READ_OPTIONS)
 
 
 def _clear(parser: ArgumentParser) -> None:
-    _inputs(parser)
+    _inputs(parser, "?")
     _outputs(parser, "the net with its results to a .json file, or the results")
     add_options(parser, "the market", CLEAR_OPTIONS)
+    add_options(parser, "day after day", ROLLING_OPTIONS).add_argument(
+        "--rolling", action="store_true", help="clear a long horizon a step at a time"
+    )
+    many = parser.add_argument_group("scenarios")
+    many.add_argument(
+        "--scenarios",
+        metavar="FOLDER",
+        type=_path,
+        help="clear NET, and NET with the sheets of each workbook, CSV file or subfolder in "
+        "FOLDER; without NET, each is a whole market. The scenario's name is added to each "
+        "output's, and --report compares them",
+    )
+    many.add_argument(
+        "--workers", metavar="N", type=int, help="how many to clear at once (default: one a core)"
+    )
 
 
 def _compare(parser: ArgumentParser) -> None:
@@ -107,7 +125,11 @@ def _template(parser: ArgumentParser) -> None:
     parser.add_argument(
         "path", metavar="PATH", type=_path, help="an .xlsx workbook, or a folder for CSV files"
     )
-    parser.add_argument(
+    content = parser.add_mutually_exclusive_group()
+    content.add_argument(
+        "--example", action="store_true", help="fill in a small market that is ready to clear"
+    )
+    content.add_argument(
         "--net", metavar="NET", help=f"fill in the elements and market tables of {_NET}"
     )
     _output_options(parser, "replace what is at PATH")

@@ -33,7 +33,7 @@ def compare(arguments: Namespace) -> Status:
     say(str(comparison))
     sheets = {f"compared_{name}": frame_cells(each) for name, each in tables_of(comparison).items()}
     for path in arguments.output:
-        write_sheets(path, sheets, "," if arguments.decimal_comma else ".", rounded=sheets)
+        write_sheets(path, sheets, outputs.decimal(arguments), rounded=sheets)
         say(f"Wrote {path}")
     if arguments.report:
         hm.report(comparison, arguments.report)

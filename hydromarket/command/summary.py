@@ -8,6 +8,7 @@ from hydromarket.results.access import wide
 from hydromarket.results.clearing import Clearing
 from hydromarket.tables.declaration.trade_schema import STATION_TABLES
 from hydromarket.tables.keys import frame_of, numbers
+from hydromarket.tables.names import currency
 
 _MOST_VIOLATIONS_SHOWN = 20
 
@@ -26,10 +27,8 @@ def describe_net(name: str, net: pandapowerNet) -> str:
 
 def describe_results(net: pandapowerNet, clearing: Clearing) -> str:
     lines = [repr(clearing)]
-    prices = wide(net, "bus", "price_per_mwh").to_numpy(float)
-    if np.isfinite(prices).any():
-        ends = dict.fromkeys(f"{price:,.2f}" for price in (np.nanmin(prices), np.nanmax(prices)))
-        lines.append(f"Prices: {' to '.join(ends)} per MWh")
+    if prices := _price_range(net):
+        lines.append(f"Prices: {prices}")
     served = f"Served: {_energy_mwh(net, 'load', 'p_mw'):,.0f} MWh"
     if (unserved_mwh := _energy_mwh(net, "load", "unserved_mw")) > 1e-6:
         served += f", with {unserved_mwh:,.1f} MWh unserved"
@@ -41,6 +40,11 @@ def describe_results(net: pandapowerNet, clearing: Clearing) -> str:
     return "\n".join(lines)
 
 
+def describe_in_a_line(net: pandapowerNet, clearing: Clearing) -> str:
+    prices = _price_range(net)
+    return f"{clearing.status}, cost {clearing.cost:,.2f}" + (prices and f", prices {prices}")
+
+
 def describe_violations(violations: pd.DataFrame) -> str:
     shown = violations.head(_MOST_VIOLATIONS_SHOWN).astype(object).where(violations.notna(), "")
     lines = [f"The results have {_counted(len(violations), 'violation')}:"]
@@ -48,6 +52,14 @@ def describe_violations(violations: pd.DataFrame) -> str:
     if len(shown) < len(violations):
         lines.append(f"and {len(violations) - len(shown)} more")
     return "\n".join(lines)
+
+
+def _price_range(net: pandapowerNet) -> str:
+    prices = wide(net, "bus", "price_per_mwh").to_numpy(float)
+    if not np.isfinite(prices).any():
+        return ""
+    ends = dict.fromkeys(f"{price:,.2f}" for price in (np.nanmin(prices), np.nanmax(prices)))
+    return " ".join(filter(None, [" to ".join(ends), currency(net), "per MWh"]))
 
 
 def _energy_mwh(net: pandapowerNet, table: str, column: str, element: int | None = None) -> float:

@@ -192,4 +192,4 @@ def test_a_template_is_filled_in_and_cleared(run):
     code, out, err = run("clear two --tables day.xlsx")
     assert code == 0 and "1,400.00" in out
     assert "warning: day.xlsx, sheet offer: rows with only an element are left out: line 2\n" in err
-    assert "it has no sheet bus" in run("clear day.xlsx")[2]
+    assert "is no whole market" in run("clear day.xlsx")[2]

@@ -85,7 +85,7 @@ def unread_columns(net: pandapowerNet) -> None:
             continue
         known = {*table.names, *(c.key_name for c in table.references), KEY}
         if table.name not in MARKET_TABLES:
-            known |= _pandapower_columns(table.name)
+            known |= pandapower_columns(table.name)
         remarks = [
             f"{table.name}, column {name}: is not read, so it has no effect; {remedy}"
             for name, cells in frame.items()
@@ -190,7 +190,7 @@ def _pandapower_tables() -> dict[str, dict]:
 
 
 @cache
-def _pandapower_columns(table: str) -> set[str]:
+def pandapower_columns(table: str) -> set[str]:
     """Its optional columns show only as arguments of its creators."""
     creators = [getattr(pp, f"create_{name}", None) for name in _creator_names(table)]
     arguments = (inspect.signature(each).parameters for each in creators if each)

@@ -72,7 +72,7 @@ def hydro_curve_from_nameplate(
         table = rating.efficiency
         own_percent[chosen] = 100 * table.values[0, 0] if table.constant else np.nan
         draft["hydro_plant"] = plants.assign(efficiency_percent=own_percent)
-    _drop_earlier(draft, hydro_plant)
+    drop_earlier(draft, hydro_plant)
     rows = add_curves(draft, {int(hydro_plant): rating})
     net.update(draft)
     return rows
@@ -98,7 +98,7 @@ def _read_inputs(net: pandapowerNet) -> Inputs:
     return inputs
 
 
-def _drop_earlier(net: pandapowerNet, plant: int) -> None:
+def drop_earlier(net: pandapowerNet, plant: int) -> None:
     if len(curve := frame_of(net, "hydro_curve")):
         net["hydro_curve"] = curve[numbers(curve, "hydro_plant") != plant].copy()
     if "origin" in (zones := frame_of(net, "forbidden_zone")):

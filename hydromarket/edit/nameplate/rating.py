@@ -12,7 +12,7 @@ from hydromarket.tables.faults import choose_from
 # Below the rated head, the flow through open gates goes with this power of the head. A Kaplan's
 # blades make up for part of the loss.
 HEAD_EXPONENTS = {"francis": 0.5, "kaplan": 0.2, "pelton": 0.5}
-_MOST_UNITS = 200
+MOST_UNITS = 200
 _MOST_MISMATCH = 1.25  # between the rated power and what the rated head and discharge give
 
 
@@ -56,8 +56,8 @@ def read_rating(
     for name, value in figures.items():
         if not (isinstance(value, Real) and 0 < value < inf):
             raise InputError(f"rated_{name} = {value!r} must be a number above 0")
-    if not (isinstance(units, Real) and units in range(1, _MOST_UNITS + 1)):
-        raise InputError(f"units = {units!r} must be a whole number from 1 to {_MOST_UNITS}")
+    if not (isinstance(units, Real) and units in range(1, MOST_UNITS + 1)):
+        raise InputError(f"units = {units!r} must be a whole number from 1 to {MOST_UNITS}")
     if (exponent := HEAD_EXPONENTS.get(str(turbine).lower())) is None:
         raise InputError(f"turbine = {turbine!r} {choose_from(turbine, HEAD_EXPONENTS)}")
     if efficiency_percent is None:

@@ -1,12 +1,13 @@
 """Collects what is wrong in files, by file and line rather than by table and index."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import pandas as pd
 
 from hydromarket.errors import FAULT_COLUMNS, InputError, warn
+from hydromarket.io.spreadsheet.sheet import as_text
 from hydromarket.tables.faults import Faults
 
 _MOST_LINES = 40
@@ -32,6 +33,17 @@ class Origin:
         """Such as C2, in a workbook."""
         letter = self.letters.get(column or "")
         return letter and f"{letter}{self.cell(column)[1]}"
+
+    def describe(self, column: str) -> str:
+        return _place(*self.cell(column), self.address(column))
+
+    def with_aliases(self, sources: Mapping[str, str]) -> "Origin":
+        """For columns that take their cells from others, as `sources` has them."""
+        headers = {name: self.headers.get(source, source) for name, source in sources.items()}
+        letters = {name: self.letters.get(source, "") for name, source in sources.items()}
+        return replace(
+            self, headers={**self.headers, **headers}, letters={**self.letters, **letters}
+        )
 
 
 class FileFaults:
@@ -103,13 +115,18 @@ class Located(Faults):
         self._faults.add(self._origins.get(row, self._header), column, value, problem)
 
 
-def _line(
-    place: str, line: int | None, column: str | None, value: Any, problem: str, address: str | None
-) -> str:
+def _place(place: str, line: int | None, column: str | None, address: str | None) -> str:
     if line is not None:
         place += f", line {line}"
     if column is not None:
         place += f", column {column}" + (f" (cell {address})" if address else "")
+    return place
+
+
+def _line(
+    place: str, line: int | None, column: str | None, value: Any, problem: str, address: str | None
+) -> str:
+    place = _place(place, line, column, address)
     if value is not None:
-        place += f" = {value!r}" if isinstance(value, str) else f" = {value}"
+        place += f" = {value!r}" if isinstance(value, str) else f" = {as_text(value)}"
     return f"{place}: {problem}"

@@ -3,26 +3,30 @@
 from __future__ import annotations
 
 import os
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 from pandapower import pandapowerNet
 
 from hydromarket.io.spreadsheet.faults import FileFaults, Origin
+from hydromarket.io.spreadsheet.market.sheets import WHOLE_SHEETS
 from hydromarket.io.spreadsheet.options import ReadOptions
 from hydromarket.io.spreadsheet.reading.assemble import Draft
 from hydromarket.io.spreadsheet.reading.convert import Converter
 from hydromarket.io.spreadsheet.reading.elements import Directory, names_in
 from hydromarket.io.spreadsheet.reading.gaps import note_gaps
+from hydromarket.io.spreadsheet.reading.nameplates import give_curves, take_ratings
 from hydromarket.io.spreadsheet.reading.record import Records
 from hydromarket.io.spreadsheet.reading.rekey import rekey
 from hydromarket.io.spreadsheet.reading.shapes import lay_out
 from hydromarket.io.spreadsheet.reading.source import as_path, open_sheets
 from hydromarket.io.spreadsheet.reading.timing.periods import settle_horizon
 from hydromarket.io.spreadsheet.reading.timing.placing import settle_counting
+from hydromarket.io.spreadsheet.reading.unfilled import drop_unfilled
 from hydromarket.io.spreadsheet.sheet import Sheet, Unreadable, folded
+from hydromarket.io.spreadsheet.sources import Sources
 from hydromarket.io.spreadsheet.subject import PROFILES, Subject
-from hydromarket.io.spreadsheet.template import drop_unfilled
 from hydromarket.results.schema import SUMMARY
 from hydromarket.tables.checks.references import check_format_version
 from hydromarket.tables.declaration.column import Table
@@ -59,16 +63,17 @@ def read_tables(
     Raises:
         InputError: The net is unchanged. In `faults`, `table` is the file and `row` the line.
     """
+    read_onto(net, as_path(path), ReadOptions(table, encoding, decimal, date_order, elements))
+
+
+def read_onto(net: pandapowerNet, path: Path, options: ReadOptions) -> Sources:
     check_format_version(net)
-    options, faults = ReadOptions(table, encoding, decimal, date_order, elements), FileFaults()
-    sheets = _laid_out(net, open_sheets(net, as_path(path), options, faults), faults)
+    faults, names = FileFaults(), set(map(folded, names_in(net)))
+    sheets = laid_out(open_sheets(net, path, options, faults), names, faults)
     new = pandapowerNet({name: part for name, part in net.items() if not name.startswith(SUMMARY)})
-    drafts = _drafts(net, sheets, options, faults)
-    _complete(new, drafts, options, faults)
-    rekey(net, new, drafts, faults)
-    faults.raise_any()
-    if PROFILES in drafts:
-        note_gaps(new, drafts[PROFILES], faults)
+    drafts = drafts_of(net, sheets, options, faults)
+    complete(new, drafts, Directory(new, options.elements), faults)
+    sources = finish(net, new, drafts, faults)
     if not drafts:
         faults.doubt(str(path), "has no rows in any sheet, so the net's tables stay as they are")
     for name in drafts:
@@ -81,29 +86,37 @@ def read_tables(
         del net[name]
     net.update(new)
     net[FORMAT_VERSION_KEY] = FORMAT_VERSION
+    return sources
 
 
-def _laid_out(
-    net: pandapowerNet, sheets: dict[Subject, Sheet], faults: FileFaults
+def laid_out(
+    sheets: dict[Subject, Sheet], names: set[str], faults: FileFaults
 ) -> dict[Subject, Records]:
-    """An empty sheet among several is one that was not needed. On its own, it is meant."""
-    laid_out, is_whole, is_alone = {}, not faults, len(sheets) == 1
-    names = set(map(folded, names_in(net)))
+    """An empty sheet among several is one that was not needed. On its own, it is meant.
+
+    `names` are those of the elements, folded, and gain those in the sheets.
+    """
+    found, is_sound, is_alone = {}, not faults, len(sheets) == 1
     for subject in sorted(sheets, key=_reading_order):
         sheet = sheets[subject]
-        if not (sheet.rows or is_alone):
+        if _is_unused(subject, sheet) and not is_alone:
             continue
         try:
             records = drop_unfilled(lay_out(sheet, subject, names, faults), faults)
             names |= {folded(row.cells["name"]) for row in records.rows if row.cells.get("name")}
             if records.rows or records.gaps or is_alone:
-                laid_out[subject] = records
+                found[subject] = records
         except Unreadable as error:
             faults.add(Origin(sheet.place), None, None, str(error))
-            is_whole = False
-    if not is_whole:  # every reference to what is missing would be blamed too
+            is_sound = False
+    if not is_sound:  # every reference to what is missing would be blamed too
         faults.raise_any()
-    return laid_out
+    return found
+
+
+def _is_unused(subject: Subject, sheet: Sheet) -> bool:
+    """A template's series has only the header of its times."""
+    return sum(len(row.cells) for row in sheet.rows) <= bool(subject.column)
 
 
 def _reading_order(subject: Subject) -> tuple[int, str]:
@@ -111,11 +124,11 @@ def _reading_order(subject: Subject) -> tuple[int, str]:
 
     The series come last, after the profiles that state their index.
     """
-    order = list(MARKET_TABLES)
+    order = [*WHOLE_SHEETS, *MARKET_TABLES]
     return len(order) if subject.column else order.index(subject.table), subject.column or ""
 
 
-def _drafts(
+def drafts_of(
     net: pandapowerNet, sheets: dict[Subject, Records], options: ReadOptions, faults: FileFaults
 ) -> dict[str, Draft]:
     drafts: dict[str, Draft] = {}
@@ -136,12 +149,12 @@ def _other_profiles(net: pandapowerNet, sheets: dict[Subject, Records]) -> pd.Da
     return profiles.loc[[tuple(pair) not in sheets for pair in pairs]]
 
 
-def _complete(
-    net: pandapowerNet, drafts: dict[str, Draft], options: ReadOptions, faults: FileFaults
+def complete(
+    net: pandapowerNet, drafts: dict[str, Draft], directory: Directory, faults: FileFaults
 ) -> None:
     """Names and periods are looked up once every table is in the net, so order does not matter."""
     net.update({name: draft.frame() for name, draft in drafts.items()})
-    horizon, directory = settle_horizon(net, drafts, faults), Directory(net, options.elements)
+    horizon = settle_horizon(net, drafts, faults)
     others = {name: draft for name, draft in drafts.items() if name != "period"}
     converters = [converter for draft in others.values() for converter, _ in draft.parts]
     placings = [(each, placing) for each in converters for placing in each.placings(horizon)]
@@ -151,7 +164,22 @@ def _complete(
     for name, draft in others.items():
         for converter, _ in draft.parts:
             converter.read_references(directory)
-        net[name] = _with_integers(MARKET_TABLES[name], draft.checked(net))
+        net[name] = _with_integers(draft.table, draft.checked(net))
+
+
+def finish(
+    old: pandapowerNet, new: pandapowerNet, drafts: dict[str, Draft], faults: FileFaults
+) -> Sources:
+    """Raise the faults, or else tie the rows to their elements and give the plants their curves."""
+    ratings = take_ratings(new, drafts, faults)
+    rekey(old, new, drafts, faults)
+    faults.raise_any()
+    if PROFILES in drafts:
+        note_gaps(new, drafts[PROFILES], faults)
+    sources = Sources()
+    sources.note(drafts)
+    give_curves(new, ratings, sources)
+    return sources
 
 
 def _with_integers(table: Table, frame: pd.DataFrame) -> pd.DataFrame:

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from hydromarket.io.spreadsheet.formats.workbook import LONGEST_SHEET_NAME
+from hydromarket.io.spreadsheet.market.sheets import RATED, RATED_PLANT, WHOLE_SHEETS, in_full
 from hydromarket.io.spreadsheet.reading.header import body_below, find_header, word_of
 from hydromarket.io.spreadsheet.reading.synonyms import synonyms_of
 from hydromarket.io.spreadsheet.sheet import Sheet, bare
@@ -45,6 +46,23 @@ def subject_named(name: str) -> Subject | None:
     return None
 
 
+def whole_subject_named(name: str) -> Subject | None:
+    """One of the sheets that only a whole market has. `Buses` is `bus`."""
+    word = bare(name)
+    found = (each for each in WHOLE_SHEETS if word in (bare(each) + s for s in ("", "s", "es")))
+    return next(map(Subject, found), None)
+
+
+def table_of(subject: Subject, sheet: Sheet) -> Table:
+    """The columns that a sheet may have. Without a rated flow, `units` may be the user's own."""
+    if subject.column:
+        return MARKET_TABLES[PROFILES]
+    if subject.table in WHOLE_SHEETS:
+        return in_full(WHOLE_SHEETS[subject.table])
+    is_rated = subject.table == "hydro_plant" and find_header(sheet, [RATED[-1].name]) is not None
+    return RATED_PLANT if is_rated else MARKET_TABLES[subject.table]
+
+
 def _plural(subject: Subject) -> str:
     return f"{subject}s" if subject.column else MARKET_TABLES[subject.table].plural
 
@@ -53,6 +71,14 @@ def tables_fitting(sheet: Sheet, by_synonyms: bool) -> list[str]:
     """The tables that a sheet could be, to go by its header and its choices (`et`)."""
     fits = {name: _fit(sheet, table, by_synonyms) for name, table in MARKET_TABLES.items()}
     return [name for name, fit in fits.items() if 0 < fit == max(fits.values())]
+
+
+def whole_sheets_fitting(sheet: Sheet) -> list[str]:
+    """Those of a whole market that share the most columns with a sheet, and three at least."""
+    position = find_header(sheet, {name for each in WHOLE_SHEETS.values() for name in each.names})
+    words = set() if position is None else set(map(word_of, sheet.rows[position].cells))
+    shared = {name: len(words & set(map(bare, each.names))) for name, each in WHOLE_SHEETS.items()}
+    return [name for name, count in shared.items() if 3 <= count == max(shared.values())]
 
 
 def _fit(sheet: Sheet, table: Table, by_synonyms: bool) -> int:

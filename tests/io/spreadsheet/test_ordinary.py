@@ -3,7 +3,7 @@
 import pytest
 
 import hydromarket as hm
-from hydromarket.io.spreadsheet.template import write_template
+from hydromarket.io.spreadsheet.template.write import write_template
 from hydromarket.tables.declaration.schema import MARKET_TABLES
 from tests.io.spreadsheet.samples import (
     OFFERED,

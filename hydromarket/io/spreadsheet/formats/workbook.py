@@ -28,6 +28,7 @@ from hydromarket.io.spreadsheet.sheet import (
     trimmed,
 )
 from hydromarket.tables.declaration.schema import MARKET_TABLES
+from hydromarket.tables.faults import some
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
 LONGEST_SHEET_NAME = 31
@@ -61,8 +62,15 @@ def read_workbook(path: Path, faults: FileFaults, wanted: Callable[[str], bool])
     ]
 
 
+def sheet_names(path: Path) -> list[str]:
+    return _load(path.read_bytes(), read_only=True).sheetnames
+
+
 def write_workbook(
-    path: Path, sheets: Mapping[str, Sequence[list[Any]]], rounded: Collection[str] = ()
+    path: Path,
+    sheets: Mapping[str, Sequence[list[Any]]],
+    rounded: Collection[str] = (),
+    finish: Callable[[Any], None] = lambda book: None,
 ) -> None:
     """The sheets named in `rounded` are for reading: they show two decimals, and keep the rest."""
     book = excel_library().Workbook()
@@ -79,15 +87,16 @@ def write_workbook(
         _offer_choices(tab, rows[0])
         if name in rounded:
             _ease_reading(tab, rows)
+    finish(book)
     book.save(path)
 
 
-def _load(data: bytes, data_only: bool) -> Any:
+def _load(data: bytes, **options: bool) -> Any:
     library = excel_library()
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", UserWarning)  # about styles and extensions it drops
-            return library.load_workbook(io.BytesIO(data), data_only=data_only)
+            return library.load_workbook(io.BytesIO(data), **options)
     except Exception as error:  # zipfile, zlib, XML and openpyxl each have their own
         problem = "is no xlsx workbook, or is damaged or locked by a password; save it again"
         raise Unreadable(problem) from error
@@ -121,9 +130,8 @@ def _uncalculated(
         elif is_stale and wanted(title) and result.value in _PLACEHOLDERS[1:]:
             zeros.append(f"{title}!{formula.coordinate}")
     if zeros:
-        more = f" and {len(zeros) - 1} more" if len(zeros) > 1 else ""
         doubt(
-            f"the formula in {zeros[0]}{more} is read as 0, but may never have been calculated; "
+            f"the formula in {some(zeros)} is read as 0, but may never have been calculated; "
             "open the workbook, recalculate all of it and save it again"
         )
     return lacking

@@ -1,6 +1,6 @@
 """Joins the converted sheets of one table into a DataFrame, and checks it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from math import isnan, nan
 
@@ -11,7 +11,7 @@ from pandapower import pandapowerNet
 from hydromarket.edit.append import stack
 from hydromarket.io.spreadsheet.faults import FileFaults, Located, Origin
 from hydromarket.io.spreadsheet.reading.convert import Converter
-from hydromarket.io.spreadsheet.reading.record import ROW_INDEX
+from hydromarket.io.spreadsheet.reading.record import ROW_INDEX, Record
 from hydromarket.io.spreadsheet.subject import PROFILES
 from hydromarket.tables.cells import read_cells, read_frame
 from hydromarket.tables.checks.references import VARYING, check_references
@@ -48,6 +48,19 @@ class Draft:
             index.append(int(number))
         self.parts.append((converter, index))
 
+    def records(self) -> Iterator[tuple[int, Record]]:
+        """Each with its row's index."""
+        for converter, index in self.parts:
+            yield from zip(index, converter.records.rows, strict=True)
+
+    def alias(self, rows: Iterable[int], sources: Mapping[str, str]) -> None:
+        """Let columns of these rows go by the cells that they were worked out from."""
+        records = dict(self.records())
+        for row in rows:
+            record = records[row]
+            record.origin = self.origins[row] = record.origin.with_aliases(sources)
+            record.cells |= {name: record.cells[source] for name, source in sources.items()}
+
     def frame(self) -> pd.DataFrame:
         """The rows as far as they are converted."""
         return self._joined(_frame(*part) for part in self.parts)
@@ -57,11 +70,12 @@ class Draft:
         frames = []
         for converter, index in self.parts:
             given, located = _frame(converter, index), self.located(converter)
-            rows = read_frame(self.table, given, located)
-            check_references(net, self.table, rows, located)
+            table = converter.records.table  # a sheet of plants may have the nameplate's columns
+            rows = read_frame(table, given, located)
+            check_references(net, table, rows, located)
             if self.table.name == PROFILES:
                 _check_profile_values(rows, located)
-            frames.append(rows.join(given.drop(columns=self.table.names, errors="ignore")))
+            frames.append(rows.join(given.drop(columns=table.names, errors="ignore")))
         self._check_unique(stack(frames))
         return self._joined(frames)
 

@@ -233,10 +233,7 @@ class Converter:
         tables[row] = tables[row] or directory.table_with(cell, naming.choices)
         if tables[row] is None and naming.choices:
             self._faults.excuse(self.records.rows[row].origin, naming.name)
-            raise Unreadable(
-                f"is not in exactly one of {', '.join(naming.choices)}; correct it, or say in "
-                f"the column {naming.name} which is meant"
-            )
+            raise Unreadable(directory.why_no_table(cell, naming.choices, naming.name))
         return tables[row] if not naming.choices or tables[row] in naming.choices else None
 
 

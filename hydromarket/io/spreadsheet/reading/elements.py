@@ -60,6 +60,10 @@ class Elements:
         self._of_unit = [_holders(units or {}, spell) for spell in (str, folded)]
         self._periods = pd.Series(numbers(frame, "period"), frame.index).dropna().to_dict()
 
+    @property
+    def names(self) -> list[str]:
+        return [*self._exact, *self._of_unit[0]]
+
     def matches(self, cell: Any) -> set[int]:
         text = as_text(cell)
         number = _INDEX.fullmatch(text)
@@ -86,8 +90,9 @@ class Elements:
         if len(found) == 1:
             return next(iter(found))
         if not found:
-            close = get_close_matches(text, [*self._exact, *self._of_unit[0]], 1, 0.7)
-            hint = f"did you mean {close[0]!r}?" if close else "correct it"
+            hint = _hint(text, self.names)
+            if not self._index:
+                hint = f"the sheet {self._table} is missing or empty, so add it"
             raise Unreadable(
                 f"there is no {self._table} of that {self._by or 'name or index'}; {hint}"
             )
@@ -120,6 +125,14 @@ class Elements:
         raise Unreadable(f"has {self._table} {listed}; give the index of the one that is meant")
 
 
+def _hint(text: str, names: Sequence[str]) -> str:
+    """The nearest name, or one that has been lengthened or shortened."""
+    close = get_close_matches(text, names, 1, 0.7) or [
+        name for name in names if min(len(name), len(text)) > 3 and (text in name or name in text)
+    ]
+    return f"did you mean {close[0]!r}?" if close else "correct it"
+
+
 def _holders(names: Mapping[int, str], spell: Callable[[str], str]) -> dict[str, set[int]]:
     holders = defaultdict(set)
     for index, name in names.items():
@@ -130,17 +143,27 @@ def _holders(names: Mapping[int, str], spell: Callable[[str], str]) -> dict[str,
 class Directory(dict[str, Elements]):
     """The elements of each table of a net, looked up when first needed."""
 
-    def __init__(self, net: pandapowerNet, by: str | None = None) -> None:
+    def __init__(
+        self, net: pandapowerNet, by: str | None = None, by_name: Collection[str] = ()
+    ) -> None:
+        """Unless `by` says otherwise, a number is a name in the tables `by_name`."""
         super().__init__()
-        self._net, self._by = net, by
+        self._net, self._by, self._by_name = net, by, by_name
 
     def __missing__(self, table: str) -> Elements:
-        self[table] = Elements(
-            table, frame_of(self._net, table), self._by, unit_names(self._net, table)
-        )
+        by = self._by or ("name" if table in self._by_name else None)
+        self[table] = Elements(table, frame_of(self._net, table), by, unit_names(self._net, table))
         return self[table]
 
     def table_with(self, cell: Any, choices: Sequence[str]) -> str | None:
         """The one table among the choices that this element can be in."""
         holding = [table for table in choices if len(choices) == 1 or self[table].matches(cell)]
         return holding[0] if len(holding) == 1 else None
+
+    def why_no_table(self, cell: Any, choices: Sequence[str], column: str) -> str:
+        """What to say where `table_with` finds none. `column` is the one that names the table."""
+        problem = f"is not in exactly one of {', '.join(choices)}"
+        if any(self[table].matches(cell) for table in choices):
+            return f"{problem}; say in the column {column} which is meant"
+        hint = _hint(as_text(cell), [name for table in choices for name in self[table].names])
+        return f"there is no {' or '.join(choices)} of that name; {hint}"

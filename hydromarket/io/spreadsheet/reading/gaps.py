@@ -12,6 +12,7 @@ from hydromarket.io.spreadsheet.reading.record import Records
 from hydromarket.io.spreadsheet.sheet import as_text
 from hydromarket.io.spreadsheet.subject import PROFILES
 from hydromarket.tables.declaration.grid_schema import ALL_TABLES
+from hydromarket.tables.faults import some
 from hydromarket.tables.keys import frame_of, numbers
 
 _FORECASTS = ("p_mw", "inflow_m3_per_s")
@@ -35,12 +36,12 @@ def note_gaps(net: pandapowerNet, draft: Draft, faults: FileFaults) -> None:
         for periods, labels in list(lacking.items())[:_MOST_SHOWN]:
             faults.doubt(
                 records.sheet.place,
-                f"has no value for {_listed(labels)} in {periods}, so the value in the element's "
+                f"has no value for {some(labels)} in {periods}, so the value in the element's "
                 "table holds there; fill in every period",
             )
         if len(lacking) > _MOST_SHOWN:
             others = [label for labels in list(lacking.values())[_MOST_SHOWN:] for label in labels]
-            faults.doubt(records.sheet.place, f"has gaps for {_listed(others)} too")
+            faults.doubt(records.sheet.place, f"has gaps for {some(others)} too")
 
 
 def _without_values(records: Records) -> dict[str, list[str]]:
@@ -79,9 +80,4 @@ def _are_exceptions(wanted: np.ndarray, missing: np.ndarray) -> bool:
 def _spans(periods: np.ndarray) -> str:
     runs = np.split(periods, np.flatnonzero(np.diff(periods) > 1) + 1)
     spans = [f"{run[0]}" if len(run) == 1 else f"{run[0]} to {run[-1]}" for run in runs]
-    return f"period{'s' * (len(periods) > 1)} {_listed(spans)} (counted from 0)"
-
-
-def _listed(words: list[str]) -> str:
-    more = f" and {len(words) - _MOST_SHOWN} more" if len(words) > _MOST_SHOWN else ""
-    return ", ".join(words[:_MOST_SHOWN]) + more
+    return f"period{'s' * (len(periods) > 1)} {some(spans)} (counted from 0)"

@@ -7,6 +7,7 @@ from itertools import zip_longest
 from typing import Any
 
 from hydromarket.io.spreadsheet.faults import FileFaults, Origin
+from hydromarket.io.spreadsheet.market.sheets import WHOLE_SHEETS
 from hydromarket.io.spreadsheet.reading.timing import words
 from hydromarket.io.spreadsheet.sheet import Row, Sheet, Uncalculated, Unreadable, as_text, bare
 from hydromarket.tables.declaration.column import Column, Table
@@ -50,7 +51,9 @@ class Body:
 
 def known_words() -> set[str]:
     """Every word that can mark a row as a header."""
-    names = {bare(name) for table in MARKET_TABLES.values() for name in table.names}
+    names = {
+        bare(name) for table in (MARKET_TABLES | WHOLE_SHEETS).values() for name in table.names
+    }
     return names | words.CERTAIN | words.LIKELY | {INDEX}
 
 

@@ -38,7 +38,7 @@ def without_remarks(
         ]
         if _is_line_of_text(row, names):
             aside = [at for at, cell in enumerate(row.cells) if cell is not None]
-        doubtful += [(row.line, row.cells[at]) for at in aside if not _is_marked(row.cells[at])]
+        doubtful += [(row.line, row.cells[at]) for at in aside if not is_marked(row.cells[at])]
         cells = [None if at in aside else cell for at, cell in enumerate(row.cells)]
         if any(cell is not None for cell in cells):
             rows.append(Row(row.line, cells))
@@ -74,7 +74,7 @@ def _is_text(cell: Any) -> bool:
     return not (is_number(cell) or is_moment(cell) or _FIGURE.fullmatch(cell))
 
 
-def _is_marked(text: str) -> bool:
+def is_marked(text: str) -> bool:
     label, colon, _ = text.partition(":")
     return bool(_MARKED.match(text) or (colon and _REMARK.fullmatch(word_of(label))))
 
@@ -83,4 +83,4 @@ def _is_line_of_text(row: Row, names: Collection[str]) -> bool:
     cells = {cell for cell in row.cells if cell is not None}  # merged cells repeat their text
     if len(cells) != 1 or not _is_text(text := cells.pop()) or is_element(text, names):
         return False
-    return _is_marked(text) or len(text.split()) >= _WORDS_IN_A_SENTENCE
+    return is_marked(text) or len(text.split()) >= _WORDS_IN_A_SENTENCE

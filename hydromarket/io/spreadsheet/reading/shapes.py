@@ -15,7 +15,7 @@ from hydromarket.io.spreadsheet.reading.header import (
     word_of,
 )
 from hydromarket.io.spreadsheet.reading.record import DAY, ROW_INDEX, Record, Records
-from hydromarket.io.spreadsheet.reading.remarks import without_remarks
+from hydromarket.io.spreadsheet.reading.remarks import is_marked, without_remarks
 from hydromarket.io.spreadsheet.reading.synonyms import synonyms, synonyms_of
 from hydromarket.io.spreadsheet.reading.timing import words
 from hydromarket.io.spreadsheet.reading.timing.columns import (
@@ -26,17 +26,21 @@ from hydromarket.io.spreadsheet.reading.timing.columns import (
 )
 from hydromarket.io.spreadsheet.reading.timing.times import is_period
 from hydromarket.io.spreadsheet.reading.wide import Wide
-from hydromarket.io.spreadsheet.sheet import Sheet, Unreadable, as_text, bare
-from hydromarket.io.spreadsheet.subject import PROFILES, Subject
+from hydromarket.io.spreadsheet.sheet import Sheet, Unreadable, as_text, bare, folded
+from hydromarket.io.spreadsheet.subject import PROFILES, Subject, table_of
 from hydromarket.tables.declaration.column import Table
-from hydromarket.tables.declaration.schema import MARKET_TABLES
 from hydromarket.tables.keys import KEY
+
+# Sheets in which a row may hold nothing but a name, however much that looks like a remark.
+_NAME_WILL_DO = ("market", "bus", "load", "sgen")
 
 
 def lay_out(sheet: Sheet, subject: Subject, names: Collection[str], faults: FileFaults) -> Records:
     """`names` are those of all elements, folded."""
-    table = MARKET_TABLES[PROFILES if subject.column else subject.table]
+    table = table_of(subject, sheet)
     header_at = _header_position(sheet, table, subject, names)
+    if table.name in _NAME_WILL_DO:
+        names = {*names, *_names_below(sheet, header_at)}
     body = body_below(without_remarks(sheet, header_at, names, faults), header_at)
     refuse_headless(body, faults)
     positions = name_columns(body, table, faults)
@@ -52,6 +56,13 @@ def lay_out(sheet: Sheet, subject: Subject, names: Collection[str], faults: File
     if is_wide and any(map(is_period, body.header.cells)):
         return wide.periods_across(positions, faults)
     return _long(body, table, positions, fixed)
+
+
+def _names_below(sheet: Sheet, header_at: int) -> set[str]:
+    body = body_below(sheet, header_at)
+    columns = [at for at, cell in enumerate(body.header.cells) if word_of(cell) == "name"]
+    cells = (as_text(cell) for at in columns for cell in body.cells(at) if cell is not None)
+    return {folded(cell) for cell in cells if not is_marked(cell)}
 
 
 def _header_position(sheet: Sheet, table: Table, subject: Subject, names: Collection[str]) -> int:

@@ -10,6 +10,7 @@ from hydromarket.errors import InputError, warn
 from hydromarket.io.spreadsheet.faults import FileFaults, Origin
 from hydromarket.io.spreadsheet.formats.csv_file import CSV_SUFFIXES, read_csv
 from hydromarket.io.spreadsheet.formats.workbook import WORKBOOK_SUFFIXES, read_workbook
+from hydromarket.io.spreadsheet.market.sheets import WHOLE_SHEETS
 from hydromarket.io.spreadsheet.options import ReadOptions
 from hydromarket.io.spreadsheet.reading.elements import names_in
 from hydromarket.io.spreadsheet.sheet import Sheet, Unreadable
@@ -19,6 +20,8 @@ from hydromarket.io.spreadsheet.subject import (
     subject_named,
     subjects,
     tables_fitting,
+    whole_sheets_fitting,
+    whole_subject_named,
 )
 from hydromarket.tables.declaration.grid_schema import ALL_TABLES
 from hydromarket.tables.declaration.schema import MARKET_TABLES
@@ -53,8 +56,9 @@ def subject_asked(table: Any) -> Subject:
 
 
 def open_sheets(
-    net: pandapowerNet, path: Path, options: ReadOptions, faults: FileFaults
+    net: pandapowerNet, path: Path, options: ReadOptions, faults: FileFaults, is_whole: bool = False
 ) -> dict[Subject, Sheet]:
+    """`is_whole` admits the sheets that only a whole market has."""
     asked = None if options.table is None else subject_asked(options.table)
     sheets = _sheets(net, path, options, faults)
     alone = len(sheets) == 1 and not path.is_dir()
@@ -62,7 +66,13 @@ def open_sheets(
         sheets = [sheet for sheet in sheets if alone or subject_named(sheet.name) == asked]
     found: dict[Subject, Sheet] = {}
     for sheet in sheets:
-        subject = asked or subject_named(sheet.name) or _unnamed(sheet, alone, faults)
+        subject = asked or subject_named(sheet.name)
+        if not subject and (of_whole := whole_subject_named(sheet.name)):
+            if is_whole:
+                subject = of_whole
+            elif len(sheet.rows) <= 1 and not alone:  # as a template has them
+                continue
+        subject = subject or _unnamed(sheet, alone, faults, is_whole)
         if subject and found.setdefault(subject, sheet) is not sheet:
             problem = f"holds {subject}, as {found[subject].place} does; keep one"
             faults.add(Origin(sheet.place), None, None, problem)
@@ -105,12 +115,15 @@ def _files(path: Path) -> list[Path]:
     return [path]
 
 
-def _unnamed(sheet: Sheet, alone: bool, faults: FileFaults) -> Subject | None:
+def _unnamed(sheet: Sheet, alone: bool, faults: FileFaults, is_whole: bool) -> Subject | None:
     """A sheet on its own goes by its header. Among others it may be an old copy, so it does not."""
     fitting = [] if sheet.name in ALL_TABLES else tables_fitting(sheet, alone)
     if alone and len(fitting) == 1:
         return Subject(fitting[0])
     hint = suggestion(sheet.name, map(str, subjects()), 0.8)
+    if is_whole:
+        hint = suggestion(sheet.name, WHOLE_SHEETS, 0.75) or hint
+        fitting = fitting or whole_sheets_fitting(sheet)
     if fitting:
         hint = f"it looks like {' or '.join(fitting)}."
     if not sheet.rows:

@@ -82,6 +82,8 @@ def _periods_from_profiles(
                 except Unreadable as error:
                     faults.add(record.origin, "period", cell, str(error))
                     sound = False
+    if sound and not starts:
+        _periods_from_hours(net, converters)
     if not (starts and sound):
         return sound
     # Uneven steps are as likely a missing row or a change of the clocks as a longer period.
@@ -92,3 +94,17 @@ def _periods_from_profiles(
         return False
     create_periods(net, start=sorted(starts))
     return True
+
+
+def _periods_from_hours(net: pandapowerNet, converters: list[Converter]) -> None:
+    """A series that counts every hour from 0 or 1 says how many periods there are, and how long."""
+    runs = set()
+    for converter in converters:
+        moments = converter.moments("period")
+        counts = sorted(set(moments.counts.values()))
+        is_run = any(counts == list(range(first, first + len(counts))) for first in (0, 1))
+        if moments.step_h and is_run and len(counts) > 1:
+            runs.add((len(counts), moments.step_h))
+    if runs:
+        n_periods, duration_h = max(runs)
+        create_periods(net, n_periods, duration_h=duration_h)

@@ -1,0 +1,1 @@
+"""A workbook to fill in, made from the declarations."""
