@@ -150,7 +150,7 @@ def write(net: pandapowerNet, changes: dict[tuple[str, str], Floats]) -> None:
             cells = np.where(given, values, numbers)
             if column == "in_service":
                 cells = cells > 0
-            elif (is_text := np.isnan(cells) & old.notna().to_numpy()).any():
+            elif (is_text := np.isnan(numbers) & old.notna().to_numpy()).any():
                 # An element that is out of service may hold anything, and keeps it.
                 cells = np.where(is_text, old.to_numpy(object), cells)
             net[table] = net[table].assign(**{column: cells})
