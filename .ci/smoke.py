@@ -2,6 +2,7 @@
 
 import io
 from math import isclose
+from tempfile import TemporaryDirectory
 
 import cvxpy as cp
 import pandapower as pp
@@ -25,3 +26,6 @@ head_start._INTERIOR_FROM_ROWS = 0  # Clarabel is otherwise kept for large marke
 net = hm.networks.cascade10()
 assert hm.clear(net).status == "optimal"
 assert hm.verify(pp.from_json(io.StringIO(pp.to_json(net)))).empty
+
+with TemporaryDirectory() as folder:
+    assert "plotly.js v" in hm.report(net, f"{folder}/report.html").read_text(encoding="utf-8")

@@ -7,17 +7,18 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from pandapower import pandapowerNet
 
+from hydromarket.analysis.series.labels import per, shortened
 from hydromarket.analysis.series.timeline import Timeline
 from hydromarket.case.options import require
 from hydromarket.extras import optional_module
+from hydromarket.tables.names import currency
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-PRICE_LABEL = "Price [per MWh]"
 MOST_LINES = 10  # that a reader can still tell apart
-_LONGEST_NAME = 36
 
 
 def matplotlib(module: str) -> ModuleType:
@@ -32,9 +33,8 @@ def axes(ax: Axes | None, size_in: tuple[float, float] = (9, 4.5)) -> Axes:
     return ax
 
 
-def shortened(name: str) -> str:
-    """The end stays, since it is what tells like names apart."""
-    return name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 16]}…{name[-15:]}"
+def price_label(net: pandapowerNet) -> str:
+    return f"Price [{literal(per(currency(net), 'MWh'))}]"
 
 
 def literal(name: str) -> str:

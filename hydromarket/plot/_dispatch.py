@@ -10,7 +10,7 @@ from pandapower import pandapowerNet
 
 from hydromarket.analysis.arguments import require_choice
 from hydromarket.analysis.series.cleared import Cleared
-from hydromarket.analysis.series.palette import ALARM, COLOURS, GREY, INK, colour
+from hydromarket.analysis.series.palette import ALARM, COLOURS, GREY, INK, colour, fuel_colours
 from hydromarket.analysis.series.power import IDLE_MW, Supply, demand_mw, unserved_mw
 from hydromarket.analysis.series.zones import required_zones
 from hydromarket.arrays import Floats
@@ -28,16 +28,19 @@ def dispatch(net: pandapowerNet, *, by: str | None = None, ax: Axes | None = Non
     """Stack the output under the demand. Charging and exports lie below zero.
 
     What the stack has beyond the demand is those, and the losses.
-    `by` is "station", "kind" or "zone". By default it is "station" if at most 15 run.
+    `by` is "station", "type" (the fuel), "kind" or "zone". By default it is "station" if at most
+    15 run, and otherwise "kind".
     """
     if by is not None:
-        require_choice("by", by, ("station", "kind", "zone"))
+        require_choice("by", by, ("station", "kind", "zone", "type"))
     cleared = Cleared(net)
     supply = Supply(cleared)
     n_running = supply.by_station().shape[1]
     by = by or ("station" if n_running <= _MOST_BANDS else "kind")
     bands_mw = _bands_mw(net, supply, by)
     colours = [colour(i) for i in range(bands_mw.shape[1])]
+    if by == "type":
+        colours = list(map(fuel_colours(supply.stations["type"]), bands_mw))
     if by == "station" and n_running > _MOST_BANDS:
         colours[-1] = GREY
     if (short_mw := unserved_mw(cleared)).max() > IDLE_MW:
@@ -56,6 +59,8 @@ def dispatch(net: pandapowerNet, *, by: str | None = None, ax: Axes | None = Non
 def _bands_mw(net: pandapowerNet, supply: Supply, by: str) -> pd.DataFrame:
     if by == "zone":
         return supply.by_zone(required_zones(net))
+    if by == "type":
+        return supply.by_type()
     return supply.by_kind() if by == "kind" else supply.by_station(_MOST_BANDS)
 
 

@@ -11,22 +11,21 @@ import pandas as pd
 from pandapower import pandapowerNet
 from pandapower.plotting import create_bus_collection, create_line_collection, draw_collections
 
-from hydromarket.analysis.series.branches import AT_LIMIT_PERCENT, BUS_COLUMNS, usage_percent
+from hydromarket.analysis.series.branches import AT_LIMIT_PERCENT, usage_of_percent
+from hydromarket.analysis.series.bus_layout import SCHEMATIC, connections, geodata, positions
 from hydromarket.analysis.series.cleared import Cleared
 from hydromarket.analysis.series.palette import ALARM, INK
-from hydromarket.plot._bus_layout import connections, geodata, schematic
-from hydromarket.plot._canvas import PRICE_LABEL, axes, legend, literal, matplotlib
+from hydromarket.analysis.series.prices import colour_limits
+from hydromarket.plot._canvas import axes, legend, literal, matplotlib, price_label
 from hydromarket.tables.keywords import spellchecked
-from hydromarket.tables.names import counted, names
+from hydromarket.tables.names import names
 from hydromarket.tables.periods import period_number
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _MOST_LABELLED_BUSES = 30
-_OUTLYING_SHARE = 0.03
 _LEAST_PRICE_GAP = 0.005  # per MWh: anything less is lost in two decimals
-_LEAST_PRICE_RANGE = 0.1  # per MWh: rounding errors must not fill the colour scale
 
 
 @spellchecked
@@ -37,7 +36,8 @@ def grid(net: pandapowerNet, period: int | str | datetime = 0, *, ax: Axes | Non
     """
     cleared = Cleared(net)
     number = period_number(net, period)
-    xy, note = _positions(net)
+    xy, remark = positions(net)
+    note = remark and (", " if remark == SCHEMATIC else "\n") + remark
     per_mwh = cleared.result("bus", "price_per_mwh").loc[number, xy.index]
     branches = _branches(cleared, number, xy.index)
     width, height = np.ptp(xy.to_numpy(), axis=0)
@@ -51,7 +51,7 @@ def grid(net: pandapowerNet, period: int | str | datetime = 0, *, ax: Axes | Non
     )
     ax.margins(0.06 if len(xy) > 1 else 10)
     if per_mwh.notna().any():
-        _colour_bar(ax, buses, per_mwh)
+        _colour_bar(ax, buses, per_mwh, price_label(net))
     if len(xy) > _MOST_LABELLED_BUSES:
         lines += _mark_extremes(ax, names(net, "bus"), xy, per_mwh)
     else:
@@ -64,26 +64,10 @@ def grid(net: pandapowerNet, period: int | str | datetime = 0, *, ax: Axes | Non
     return ax
 
 
-def _positions(net: pandapowerNet) -> tuple[pd.DataFrame, str]:
-    """And what the reader should know about them."""
-    xy = geodata(net)
-    if len(xy.drop_duplicates()) < min(len(net.bus), 2):
-        return schematic(net), ", schematic layout"
-    missing = len(net.bus) - len(xy)
-    return xy, f"\n{counted(missing, 'bus')} without geodata left out" if missing else ""
-
-
 def _branches(cleared: Cleared, period: int, buses: pd.Index) -> pd.DataFrame:
-    branches = connections(cleared.net)
-    full = {
-        (table, element)
-        for table in BUS_COLUMNS
-        for element, percent in usage_percent(cleared, table).loc[period].items()
-        if percent >= AT_LIMIT_PERCENT
-    }
-    keys = zip(branches.table, branches.element, strict=True)
-    branches["at_limit"] = np.array([key in full for key in keys], bool)
-    return branches[branches.from_bus.isin(buses) & branches.to_bus.isin(buses)]
+    branches = connections(cleared.net, buses)
+    percent = usage_of_percent(cleared, branches).loc[period].to_numpy()
+    return branches.assign(at_limit=percent >= AT_LIMIT_PERCENT)
 
 
 def _sketch(net: pandapowerNet, xy: pd.DataFrame, branches: pd.DataFrame) -> pandapowerNet:
@@ -118,28 +102,18 @@ def _bus_collection(sketch: pandapowerNet, per_mwh: pd.Series, radius: float) ->
         size=radius,
         z=per_mwh.to_numpy(),
         cmap=matplotlib("pyplot").get_cmap("viridis").with_extremes(bad="0.85"),
-        norm=matplotlib("colors").Normalize(*_colour_limits(per_mwh)),
+        norm=matplotlib("colors").Normalize(*colour_limits(per_mwh)),
         zorder=3,
     )
     buses.set(edgecolor=INK, linewidth=0.5 if len(per_mwh) < 500 else 0)
     return buses
 
 
-def _colour_limits(per_mwh: pd.Series) -> tuple[float, float]:
-    """In a large grid a few extreme buses must not leave one colour for all the others."""
-    share = _OUTLYING_SHARE * (len(per_mwh) > _MOST_LABELLED_BUSES)
-    lowest, highest = np.nan_to_num(per_mwh.quantile([share, 1 - share], "nearest"))
-    if highest - lowest < _LEAST_PRICE_RANGE:
-        lowest, highest = np.nan_to_num([per_mwh.min(), per_mwh.max()])
-    widening = max(_LEAST_PRICE_RANGE - (highest - lowest), 0) / 2
-    return lowest - widening, highest + widening
-
-
-def _colour_bar(ax: Axes, buses: Any, per_mwh: pd.Series) -> None:
+def _colour_bar(ax: Axes, buses: Any, per_mwh: pd.Series, label: str) -> None:
     """It ends in a point where prices go beyond it."""
     beyond = (per_mwh.min() < buses.norm.vmin) + 2 * (per_mwh.max() > buses.norm.vmax)
     extend = ("neither", "min", "max", "both")[beyond]
-    bar = ax.figure.colorbar(buses, ax=ax, label=PRICE_LABEL, extend=extend, shrink=0.8, pad=0.02)
+    bar = ax.figure.colorbar(buses, ax=ax, label=label, extend=extend, shrink=0.8, pad=0.02)
     bar.ax.ticklabel_format(useOffset=False)
 
 

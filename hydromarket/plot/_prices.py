@@ -17,12 +17,12 @@ from hydromarket.analysis.series.zones import required_zones
 from hydromarket.errors import InputError
 from hydromarket.plot._canvas import (
     MOST_LINES,
-    PRICE_LABEL,
     axes,
     frame,
     legend,
     literal,
     matplotlib,
+    price_label,
     steps,
     time_axis,
 )
@@ -59,7 +59,7 @@ def prices(
         lines = _each(ax, per_mwh, cleared.timeline)
     else:
         lines = _extremes(ax, per_mwh, cleared.timeline, by)
-    frame(ax, "Nodal prices" if by == "bus" else "Mean price by zone", "", PRICE_LABEL)
+    frame(ax, "Nodal prices" if by == "bus" else "Mean price by zone", "", price_label(net))
     time_axis(ax, cleared.timeline)
     legend(ax, lines)
     return ax

@@ -9,19 +9,23 @@ import numpy as np
 from pandapower import pandapowerNet
 
 from hydromarket.analysis.series.cleared import Cleared
-from hydromarket.analysis.series.merit import Curve, merit_order
+from hydromarket.analysis.series.merit import (
+    Curve,
+    merit_order,
+    price_limits,
+    prices_within,
+    right_edge_mw,
+)
 from hydromarket.analysis.series.palette import INK, colour
 from hydromarket.analysis.series.power import IDLE_MW
 from hydromarket.analysis.series.prices import bus_prices_per_mwh
 from hydromarket.arrays import Floats
-from hydromarket.plot._canvas import PRICE_LABEL, axes, frame, legend
+from hydromarket.plot._canvas import axes, frame, legend, price_label
 from hydromarket.tables.keywords import spellchecked
 from hydromarket.tables.periods import period_number
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-_WIDEST = 2.5  # times the power traded: an unlimited offer must not squeeze the rest to a line
 
 
 @spellchecked
@@ -38,35 +42,15 @@ def supply_demand(
     supply, demand = merit_order(cleared, number)
     nodal = bus_prices_per_mwh(cleared).loc[number].dropna().to_numpy()
     traded_mw = demand.accepted_mw.sum()
-    right_mw = _right_edge_mw(supply, demand)
-    limits = _price_limits(nodal, _shown(supply, right_mw), _shown(demand, right_mw))
+    right_mw = right_edge_mw(supply, demand)
+    limits = price_limits(nodal, prices_within(supply, right_mw), prices_within(demand, right_mw))
     ax = axes(ax)
     handles = [*_curves(ax, supply, demand, limits), *_outcome(ax, traded_mw, nodal)]
     ax.set(xlim=(0, right_mw), ylim=limits)
     title = f"Supply and demand in {cleared.timeline.period_label(number)}"
-    frame(ax, title, "Power [MW]", PRICE_LABEL)
+    frame(ax, title, "Power [MW]", price_label(net))
     legend(ax, handles)
     return ax
-
-
-def _right_edge_mw(supply: Curve, demand: Curve) -> float:
-    totals_mw = sorted([supply.size_mw.sum(), demand.size_mw.sum()])
-    reference_mw = supply.accepted_mw.sum() or totals_mw[0] or totals_mw[1] or 1
-    return 1.04 * (min(totals_mw[1], _WIDEST * reference_mw) or 1)
-
-
-def _shown(curve: Curve, right_mw: float) -> Floats:
-    """The prices of the blocks that begin within the picture, or are accepted."""
-    within = (np.cumsum(curve.size_mw) - curve.size_mw < right_mw) | (curve.accepted_mw > IDLE_MW)
-    return curve.price_per_mwh[within & np.isfinite(curve.price_per_mwh)]
-
-
-def _price_limits(*shown: Floats) -> tuple[float, float]:
-    known = np.concatenate(shown)
-    if not known.size:
-        return 0, 1
-    margin = 0.12 * (np.ptp(known) or abs(known[0]) or 1)
-    return known.min() - margin, known.max() + margin
 
 
 def _curves(ax: Axes, supply: Curve, demand: Curve, limits: tuple[float, float]) -> list[Any]:

@@ -1,16 +1,17 @@
 """What a section is made of. Each block takes plain text and returns it as safe `Html`."""
 
-from collections.abc import Mapping
+import json
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from html import escape
-from numbers import Real
 
-import numpy as np
 import pandas as pd
 
 from hydromarket.tables.names import one_line
 
-_MOST_ROWS = 2000
+_MOST_ROWS = 20_000
+_MOST_UNFOLDED_ROWS = 60
+_FOLDED_ROWS = 30
 
 
 @dataclass(frozen=True)
@@ -24,40 +25,68 @@ def text(words: str, *, alarming: bool = False) -> Html:
     return Html(f'<p class="{"alarm" if alarming else "note"}">{escape(words)}</p>')
 
 
-def figures(values: Mapping[str, str]) -> Html:
-    """A row of cards, each a label over a figure."""
-    cards = (f"<div><dt>{escape(k)}</dt><dd>{escape(v)}</dd></div>" for k, v in values.items())
+def figures(values: Mapping[str, str], remarks: Mapping[str, str] | None = None) -> Html:
+    """A row of cards, each a label over a figure, and perhaps a remark under it."""
+    below = {label: f"<small>{escape(words)}</small>" for label, words in (remarks or {}).items()}
+    cards = (
+        f"<div><dt>{escape(label)}</dt><dd>{escape(value)}{below.get(label, '')}</dd></div>"
+        for label, value in values.items()
+    )
     return Html(f'<dl class="figures">{"".join(cards)}</dl>')
 
 
-def table(title: str, frame: pd.DataFrame, decimals: int = 2) -> Html:
-    """Sorts by any column. The index comes first, under its name; integer columns stay whole."""
-    rows = frame.head(_MOST_ROWS).reset_index()
+def table(title: str, frame: pd.DataFrame, decimals: int = 2, signed: Collection[str] = ()) -> Html:
+    """Sorts by any column. The index comes first, under its name; integer columns stay whole.
+
+    The columns in `signed` are differences, and show their plus. A long table opens folded.
+    """
+    shown = frame.head(_MOST_ROWS).reset_index(allow_duplicates=True)
     if len(frame) > _MOST_ROWS:
         title += f" (the first {_MOST_ROWS:,} of {len(frame):,} rows)"
+    sides = [" class=n" * _is_numeric(cells) for _, cells in shown.items()]
+    columns = [_texts(cells, decimals, name in signed) for name, cells in shown.items()]
+    rows = list(zip(*columns, strict=True))
+    search = unfold = ""
+    if len(rows) > _MOST_UNFOLDED_ROWS:
+        search = '<div class="tools"><input type="search" placeholder="Find rows"></div>'
+        unfold = f'<button class="unfold">Show all {len(rows):,} rows</button>'
+        rows, unfold = rows[:_FOLDED_ROWS], unfold + data(rows[_FOLDED_ROWS:]).markup
     head = "".join(
-        f'<th scope="col"{" class=n" * pd.api.types.is_numeric_dtype(cells)}>'
-        f"<button>{escape(str(name))}</button></th>"
-        for name, cells in rows.items()
+        f'<th scope="col"{side}><button>{escape(str(name))}</button></th>'
+        for name, side in zip(shown, sides, strict=True)
     )
-    body = "\n".join(
-        f"<tr>{''.join(_cell(value, decimals) for value in row)}</tr>"
-        for row in rows.astype(object).to_numpy()
-    )
+    body = "\n".join(_row(cells, sides) for cells in rows)
     return Html(
-        f'<figure><figcaption>{escape(title)}</figcaption><div class="scroll" tabindex="0">'
-        f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div></figure>"
+        f'<figure class="table"><figcaption>{escape(title)}</figcaption>{search}'
+        f'<div class="scroll" tabindex="0"><table><thead><tr>{head}</tr></thead>'
+        f"<tbody>{body}</tbody></table></div>{unfold}</figure>"
     )
 
 
-def number(value: float, decimals: int = 2) -> str:
-    return "n/a" if pd.isna(value) else f"{round(value, decimals) + 0:,.{decimals}f}"
+def data(content: object) -> Html:
+    """For the page's scripts to read."""
+    # Without a "<" no name can close the script element or open a comment in it.
+    payload = json.dumps(content, separators=(",", ":"), allow_nan=False).replace("<", r"\u003c")
+    return Html(f'<script type="application/json">{payload}</script>')
 
 
-def _cell(value: object, decimals: int) -> str:
-    if value is pd.NA or (isinstance(value, float) and np.isnan(value)):
-        return '<td class="n"></td>'
-    if not isinstance(value, Real) or isinstance(value, bool):
-        return f"<td>{escape(one_line(value))}</td>"
-    shown = str(value) if isinstance(value, int | np.integer) else number(float(value), decimals)
-    return f'<td class="n">{shown}</td>'
+def number(value: float, decimals: int = 2, *, signed: bool = False) -> str:
+    if pd.isna(value):
+        return "n/a"
+    rounded = round(value, decimals) + 0
+    return f"{rounded:{'+' if signed and rounded else ''},.{decimals}f}"
+
+
+def _is_numeric(cells: pd.Series) -> bool:
+    return pd.api.types.is_any_real_numeric_dtype(cells)
+
+
+def _texts(cells: pd.Series, decimals: int, signed: bool) -> list[str]:
+    if not _is_numeric(cells) or pd.api.types.is_integer_dtype(cells):
+        return [one_line(cell) for cell in cells.astype(object)]
+    return ["" if pd.isna(cell) else number(cell, decimals, signed=signed) for cell in cells]
+
+
+def _row(cells: tuple[str, ...], sides: list[str]) -> str:
+    pairs = zip(cells, sides, strict=True)
+    return f"<tr>{''.join(f'<td{side}>{escape(cell)}</td>' for cell, side in pairs)}</tr>"

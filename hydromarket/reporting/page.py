@@ -9,10 +9,15 @@ from hydromarket.reporting.blocks import Html
 
 
 def page(title: str, subtitle: str, sections: dict[str, list[Html]]) -> str:
-    script = _asset("charts.js") + _asset("tables.js")
-    digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
-    # The browser may fetch nothing, and run this script alone.
-    policy = f"default-src 'none'; style-src 'unsafe-inline'; script-src 'sha256-{digest}'"
+    """A section without blocks is left out."""
+    sections = {name: blocks for name, blocks in sections.items() if blocks}
+    scripts = [_asset("tables.js"), _plotly(), _asset("plots.js")]
+    # The browser may fetch nothing, and run these scripts alone. A saved picture is a blob first.
+    allowed = " ".join(f"'sha256-{_digest(script)}'" for script in scripts)
+    policy = (
+        "default-src 'none'; form-action 'none'; base-uri 'none'; img-src blob: data:; "
+        f"style-src 'unsafe-inline'; script-src {allowed}"
+    )
     links = "".join(f'<a href="#{_anchor(name)}">{escape(name)}</a>' for name in sections)
     body = "\n".join(_section(name, blocks) for name, blocks in sections.items())
     return f"""<!DOCTYPE html>
@@ -31,7 +36,7 @@ def page(title: str, subtitle: str, sections: dict[str, list[Html]]) -> str:
 <noscript><p class="alarm">The charts need JavaScript.</p></noscript>
 {body}
 </main>
-<script>{script}</script>
+{"".join(f"<script>{script}</script>" for script in scripts)}
 </body>
 </html>
 """
@@ -48,3 +53,13 @@ def _anchor(name: str) -> str:
 
 def _asset(name: str) -> str:
     return (files(__package__) / "assets" / name).read_text(encoding="utf-8")
+
+
+def _plotly() -> str:
+    from plotly.offline import get_plotlyjs  # slow to import, and only a report needs it
+
+    return get_plotlyjs()
+
+
+def _digest(script: str) -> str:
+    return base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()

@@ -7,32 +7,47 @@ from pathlib import Path
 
 from pandapower import pandapowerNet
 
+from hydromarket.analysis.compare import Comparison
 from hydromarket.analysis.series.cleared import Cleared
 from hydromarket.case.options import require
 from hydromarket.errors import InputError
 from hydromarket.io.atomic import replacing_file
+from hydromarket.reporting.comparison import comparison_sections
 from hydromarket.reporting.page import page
 from hydromarket.reporting.sections import SECTIONS
+from hydromarket.reporting.subject import Subject
 from hydromarket.tables.keywords import spellchecked
 from hydromarket.tables.names import counted, one_line
 
 
 @spellchecked
-def report(net: pandapowerNet, path: str | os.PathLike[str]) -> Path:
-    """Write a cleared net's results as one HTML file that works offline. Returns its path.
+def report(net: pandapowerNet | Comparison, path: str | os.PathLike[str]) -> Path:
+    """Write a cleared net's results, or a comparison, as one HTML file that works offline.
 
-    A file that is there already is replaced, and only once the new one is whole.
+    Args:
+        net: A cleared net, or what `hm.compare` returns.
+        path: The file. One that is there already is replaced, and only once the new one is whole.
+
+    Returns:
+        The file's path.
     """
     target = _checked(path)
-    cleared = Cleared(net)
-    sections = {
-        name: blocks for name, build in SECTIONS.items() if (blocks := list(build(cleared)))
-    }
-    name = one_line(net.get("name"))
-    title = f"Market report: {name}" if name else "Market report"
+    markup = _comparison_page(net) if isinstance(net, Comparison) else _market_page(net)
     with replacing_file(target) as scratch:
-        scratch.write_bytes(page(title, _subtitle(cleared), sections).encode("utf-8", "replace"))
+        scratch.write_bytes(markup.encode("utf-8", "replace"))
     return target
+
+
+def _market_page(net: pandapowerNet) -> str:
+    cleared = Subject(net)
+    sections = {name: [*build(cleared)] for name, build in SECTIONS.items()}
+    name = one_line(net.get("name"))
+    return page(f"Market report: {name}" if name else "Market report", _subtitle(cleared), sections)
+
+
+def _comparison_page(comparison: Comparison) -> str:
+    cases, sections = comparison_sections(comparison)
+    return page("Comparison of markets", " · ".join(cases), sections)
 
 
 def _checked(path: str | os.PathLike[str]) -> Path:

@@ -1,7 +1,7 @@
 """The summary that `clear` returns."""
 
 from dataclasses import asdict, dataclass
-from math import isnan, nan
+from math import isclose, isnan, nan
 from typing import Any
 
 _NOTABLE_ERROR_PERCENT = 0.01
@@ -25,32 +25,52 @@ class Clearing:
     hydro_error_plant: str = ""  # that plant
 
     def __repr__(self) -> str:
-        money = {"welfare": self.welfare, "bound": self.bound, "cost": self.cost}
-        figures = {name: f"{value:,.2f}" for name, value in money.items() if not isnan(value)}
+        summary = asdict(self)
+        figures = {
+            name: f"{value:,.2f}" for name, value in money(summary).items() if not isnan(value)
+        }
         if not isnan(self.gap):
             figures["gap"] = f"{self.gap:.3%}"
-        width = max(map(len, figures.values()))
-        lines = [f"  {name:<8}{figure:>{width}}" for name, figure in figures.items()]
-        if not isnan(self.unrefined_welfare):
-            lines.append(
-                "Bound and gap are those before refinement, at a welfare of "
-                f"{self.unrefined_welfare:,.2f}."
-            )
-        lines += physics_notes(asdict(self))
+        left, right = max(7, *map(len, figures)), max(map(len, figures.values()))
+        lines = [f"  {name:<{left}} {figure:>{right}}" for name, figure in figures.items()]
+        lines += physics_notes(summary)
         if not isnan(self.pricing_gap):
             lines.append(f"Convex hull prices, to a gap of {self.pricing_gap:.4%}.")
         return "\n".join([f"Market cleared in {self.seconds:.1f} s: {self.status}", *lines])
 
 
+def is_least_cost(summary: dict[str, Any]) -> bool:
+    """Whether no bid adds to the welfare, as with fixed demand: it is then minus the cost."""
+    return isclose(summary["welfare"], -summary["cost"], rel_tol=1e-12, abs_tol=1e-6)
+
+
+def money(summary: dict[str, Any]) -> dict[str, float]:
+    """The sums to tell a reader, the most telling first. A negative welfare tells little."""
+    welfare, bound, cost = (summary[name] for name in ("welfare", "bound", "cost"))
+    if is_least_cost(summary):
+        return {"cost": cost, "lower bound": 0.0 - bound}
+    if welfare < 0:
+        return {"cost": cost, "welfare": welfare, "bound": bound}
+    return {"welfare": welfare, "bound": bound, "cost": cost}
+
+
 def physics_notes(summary: dict[str, Any]) -> list[str]:
     """How a clearing stands to the true production function. Older results lack these fields."""
-    bound, gap, error = (
-        summary.get(name, nan) for name in ("refined_bound", "refined_gap", "hydro_error_percent")
+    fields = ("unrefined_welfare", "refined_bound", "refined_gap", "hydro_error_percent")
+    before, bound, gap, error = (summary.get(name, nan) for name in fields)
+    noun, beyond, sign = (
+        ("cost", "below", -1) if is_least_cost(summary) else ("welfare", "above", 1)
     )
     notes = []
+    if not isnan(before):
+        notes.append(
+            f"Bound and gap are those before refinement, at a {noun} of {sign * before + 0:,.2f}."
+        )
     if not isnan(bound):
         more = "." if isnan(gap) else f", a gap of {gap:.3%}."
-        notes.append(f"No schedule on the true curves has a welfare above {bound:,.2f}{more}")
+        notes.append(
+            f"No schedule on the true curves has a {noun} {beyond} {sign * bound + 0:,.2f}{more}"
+        )
     if error > _NOTABLE_ERROR_PERCENT:
         remedy = "; refine=True (--refine) removes that." if isnan(bound) else "."
         notes.append(

@@ -5,7 +5,7 @@ from matplotlib.collections import PatchCollection
 from matplotlib.text import Annotation
 
 import hydromarket as hm
-from hydromarket.plot._bus_layout import schematic
+from hydromarket.analysis.series.bus_layout import schematic
 from tests import pictured
 from tests.markets import grid, line, near
 from tests.plot.drawn import labelled, legend

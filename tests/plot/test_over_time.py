@@ -23,7 +23,7 @@ def test_dispatch_stacks_the_largest_first_over_unequal_periods():
     assert drawn["Demand"].values == near([20, 80, 60])
 
 
-@pytest.mark.parametrize(("by", "band"), [("kind", "Hydro"), ("zone", "North")])
+@pytest.mark.parametrize(("by", "band"), [("kind", "Hydro"), ("type", "hydro"), ("zone", "North")])
 def test_dispatch_by_group(by, band):
     assert steps(hm.plot.dispatch(pictured.river(), by=by))[band].values == near([20, 50, 50])
 
@@ -170,3 +170,11 @@ def test_results_must_be_there_and_belong_to_the_net():
     del net["res_market"]
     with pytest.raises(hm.InputError, match="no market results"):
         hm.plot.dispatch(net)
+
+
+def test_a_price_axis_names_the_currency():
+    net = pictured.river()
+    assert hm.plot.prices(net).get_ylabel() == "Price [per MWh]"
+    net["currency"] = "R$"
+    assert hm.plot.prices(net).get_ylabel() == r"Price [R\$/MWh]"
+    assert hm.plot.supply_demand(net).get_ylabel() == r"Price [R\$/MWh]"

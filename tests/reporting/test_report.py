@@ -1,9 +1,7 @@
-import json
 import os
 import re
 import subprocess
 import sys
-from html.parser import HTMLParser
 from pathlib import Path
 
 import pandapower as pp
@@ -11,45 +9,15 @@ import pandas as pd
 import pytest
 
 import hydromarket as hm
+from hydromarket.analysis.series.labels import shortened
 from hydromarket.reporting import blocks
 from hydromarket.reporting.sections import SECTIONS
 from tests import pictured
 from tests.extended import extended_market
 from tests.markets import plant
+from tests.reporting.page import Page
 
-
-class Page(HTMLParser):
-    """The tags, the cards, each chart's series and each table row by its first cell."""
-
-    def __init__(self, path):
-        super().__init__()
-        self.tags, self.charts, self.cards, self.sections, self._rows = set(), {}, {}, [], []
-        self.source, self._open = path.read_text("utf-8"), None
-        self.feed(self.source)
-        self.rows = {row[0]: row[1:] for row in reversed(self._rows) if row}  # each name's first
-
-    def handle_starttag(self, tag, attributes):
-        self.tags.add(tag)
-        self._open = "data" if ("type", "application/json") in attributes else tag
-        if tag == "tr":
-            self._rows.append([])
-
-    def handle_endtag(self, tag):
-        self._open = None
-
-    def handle_data(self, data):
-        match self._open:
-            case "data":
-                chart = json.loads(data)
-                self.charts[chart["title"]] = {s["name"]: s["values"] for s in chart["series"]}
-            case "td":
-                self._rows[-1].append(data)
-            case "h2":
-                self.sections.append(data)
-            case "dt":
-                self._card = data
-            case "dd":
-                self.cards[self._card] = data
+SHORT = shortened(pictured.MARKUP)
 
 
 @pytest.fixture
@@ -60,10 +28,11 @@ def read(tmp_path):
 def test_every_section_has_the_figures_worked_by_hand(read):
     page = read(pictured.river())
     assert page.cards["Cost"] == "3,800.00"  # 170 MWh at 10 and 70 at 30
+    assert "Welfare" not in page.cards
     assert page.cards["Demand served [MWh]"] == "240.0"
     assert page.cards["Violations"] == "0"
     assert page.charts["Mean price by zone"] == {"North": [10, 10, 10], "South": [10, 30, 30]}
-    assert page.rows["bus 1"] == ["25.00", "10.00", "30.00"]
+    assert page.rows["bus 1"] == ["25.00", "10.00", "30.00", "10.00", "0.00", "15.00"]
     assert page.charts["Dispatch by station"]["Coal"] == [0, 30, 10]
     assert page.rows["Coal"] == ["gen", "bus 1", "70.0", "30.0", "3.0", "0"]
     assert page.charts["Volumes"]["Upper"] == [50, 49.46, 47.3, 46.22]
@@ -109,7 +78,7 @@ def test_violations_are_listed(read):
 def test_storage_and_unserved_demand(read):
     page = read(pictured.battery())
     assert page.charts["Dispatch by station"]["Unserved"] == [0, 5]
-    assert page.charts["Stored energy at the end of each period"] == {pictured.MARKUP: [10, 0]}
+    assert page.charts["Stored energy at the end of each period"] == {SHORT: [10, 0]}
     assert "5.00 MWh of fixed demand is not served" in page.source
     assert "Water" not in page.sections
 
@@ -121,7 +90,7 @@ def test_storage_and_unserved_demand(read):
         (pictured.priceless, ["No bus has a price", "No branch has a limit"]),
         (pictured.meshed, ["having no price: 1 bus.", "1 of 3 limited branches"]),
         (pictured.exporter, ["1 of 1 limited branch.", "dcline 0"]),
-        (pictured.crowd, ["Dispatch by kind", "Twin (reservoir 16)"]),
+        (pictured.crowd, ["Dispatch by fuel", "Twin (reservoir 16)"]),
     ],
 )
 def test_other_markets(read, market, words):
@@ -137,19 +106,19 @@ def test_names_stay_text(read):
     page = read(net)
     assert "img" not in page.tags
     assert "<!--" not in page.source
-    assert page.charts["Mean price by zone"][pictured.MARKUP] == [10, 10, 10]
+    assert page.charts["Mean price by zone"][SHORT] == [10, 10, 10]
     assert page.rows[f"{pictured.MARKUP} (gen 1)"][1] == f"{pictured.MARKUP} (bus 1)"
 
 
 def test_a_section_is_one_function(read, monkeypatch):
     def extra(cleared):
-        yield blocks.table("<b>", pd.DataFrame({"x": range(2001)}).rename(index="row {}".format))
+        yield blocks.table("<b>", pd.DataFrame({"x": range(20_001)}).rename(index="row {}".format))
 
     monkeypatch.setitem(SECTIONS, "Extra", extra)
     page = read(pictured.priceless())
     assert page.sections[-1] == "Extra"
-    assert page.rows["row 1999"] == ["1999"]
-    assert "&lt;b&gt; (the first 2,000 of 2,001 rows)" in page.source
+    assert page.rows["row 19999"] == ["19999"]
+    assert "&lt;b&gt; (the first 20,000 of 20,001 rows)" in page.source
 
 
 def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
@@ -192,7 +161,7 @@ def test_the_operators_parts_have_their_sections(tmp_path):
     hm.clear(net, mip_gap=1e-2, unserved_price_per_mwh=500)
     page = hm.report(net, tmp_path / "day.html").read_text(encoding="utf-8")
     titles = [
-        "Why this price",
+        "the parts of their mean",
         "Water by owner",
         "Pumps",
         "Reserve prices",

@@ -47,14 +47,27 @@ def test_no_result_outlives_a_failure(spoil):
     assert not results(net)
 
 
+@pytest.mark.parametrize(
+    ("welfare", "order"), [(5, ["welfare", "bound", "cost"]), (-5, ["cost", "welfare", "bound"])]
+)
+def test_with_bids_the_welfare_leads_unless_it_is_negative(welfare, order):
+    lines = repr(hm.Clearing("optimal", welfare, 20, welfare, 0, 1)).splitlines()
+    assert [line.split()[0] for line in lines[1:4]] == order
+
+
+def test_refinement_is_told_in_cost_if_demand_is_fixed():
+    words = repr(hm.Clearing("optimal", -20, 20, -21, 0, 1, -22, refined_bound=-19))
+    assert "at a cost of 22.00" in words
+    assert "has a cost below 19.00" in words
+
+
 def test_the_summary():
     net = triangle()
     clearing = cleared(net, losses=False)
     assert repr(clearing).splitlines()[1:] == [
-        "  welfare -7,600.00",
-        "  bound   -7,600.00",
-        "  cost     7,600.00",
-        "  gap        0.000%",
+        "  cost        7,600.00",
+        "  lower bound 7,600.00",
+        "  gap           0.000%",
     ]
     row = net.res_market.iloc[0]
     assert (row.status, row.welfare, row.losses, row.network, row.solver) == (

@@ -32,6 +32,12 @@ def usage_percent(cleared: Cleared, table: str) -> pd.DataFrame:
     return 100 * loading_percent / allowed_percent.where(allowed_percent > 0)
 
 
+def usage_of_percent(cleared: Cleared, branches: pd.DataFrame) -> pd.DataFrame:
+    """By period, for branches of several tables, which the columns `table` and `element` give."""
+    percent = pd.concat({table: usage_percent(cleared, table) for table in BUS_COLUMNS}, axis=1)
+    return percent.reindex(columns=pd.MultiIndex.from_frame(branches[["table", "element"]]))
+
+
 def carried_mw(cleared: Cleared, table: str) -> pd.DataFrame:
     """By period and element: the power at the fullest end."""
     columns = END_COLUMNS.get(table, END_COLUMNS["line"])

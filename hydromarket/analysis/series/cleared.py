@@ -33,6 +33,7 @@ class Cleared:
                 "the rolling horizon was not cleared to its end; see its results with hm.get_result"
             )
         self._refuse_outdated()
+        self._results: dict[tuple[str, str], pd.DataFrame] = {}
 
     @cached_property
     def violations(self) -> pd.DataFrame:
@@ -40,10 +41,11 @@ class Cleared:
 
     def result(self, table: str, column: str) -> pd.DataFrame:
         """As floats, by period number and index of the table."""
-        found = wide(self.net, table, column)
-        return found.reindex(range(len(self.timeline)), columns=self.inputs[table].index).astype(
-            float
-        )
+        if (table, column) not in self._results:
+            found = wide(self.net, table, column)
+            found = found.reindex(range(len(self.timeline)), columns=self.inputs[table].index)
+            self._results[table, column] = found.astype(float)
+        return self._results[table, column].copy()
 
     def series(self, table: str, column: str) -> pd.DataFrame:
         """An input with its profile, shaped as a result. A missing limit is NaN."""

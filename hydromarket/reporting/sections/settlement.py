@@ -4,8 +4,9 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from hydromarket.analysis.series.cleared import Cleared
+from hydromarket.analysis.series.labels import in_money
 from hydromarket.reporting.blocks import Html, figures, number, table, text
+from hydromarket.reporting.subject import Subject
 from hydromarket.tables.keys import frame_of
 from hydromarket.tables.names import counted
 
@@ -20,18 +21,19 @@ _COLUMNS = {
 }
 
 
-def settlement(cleared: Cleared) -> Iterator[Html]:
+def settlement(cleared: Subject) -> Iterator[Html]:
     books = frame_of(cleared.net, "res_market_settlement")
     if books.empty:
         return
     revenue = books.groupby("et").revenue.sum()
+    totals = {
+        "Paid by loads": -revenue.get("load", 0.0),
+        "Congestion surplus": revenue.get("congestion_surplus", 0.0),
+        "Loss surplus": revenue.get("loss_surplus", 0.0),
+        "Make-whole payments": books.make_whole.sum(),
+    }
     yield figures(
-        {
-            "Paid by loads": number(-revenue.get("load", 0.0)),
-            "Congestion surplus": number(revenue.get("congestion_surplus", 0.0)),
-            "Loss surplus": number(revenue.get("loss_surplus", 0.0)),
-            "Make-whole payments": number(books.make_whole.sum()),
-        }
+        {in_money(cleared.currency, name): number(value) for name, value in totals.items()}
     )
     if pd.notna(gap := cleared.summary.pricing_gap):
         yield text(f"These are convex hull prices, to a gap of {gap:.4%}.")
@@ -43,6 +45,6 @@ def settlement(cleared: Cleared) -> Iterator[Html]:
         )
     shown = books[[*_COLUMNS]].astype(float).dropna(axis=1, how="all").rename(columns=_COLUMNS)
     yield table(
-        "Accounts",
+        in_money(cleared.currency, "Accounts"),
         shown.set_axis(pd.Index(cleared.labels(books.et, books.element), name="Account")),
     )

@@ -5,12 +5,14 @@ from collections.abc import Iterator
 import pandas as pd
 
 from hydromarket.analysis.owners import water_by_owner
-from hydromarket.analysis.series.cleared import Cleared
+from hydromarket.analysis.series.labels import in_money, per
 from hydromarket.analysis.series.timeline import Timeline
 from hydromarket.analysis.series.water import fill_percent, volumes_hm3
 from hydromarket.case.water.reservoirs import HM3_PER_M3_PER_S_H
 from hydromarket.reporting.blocks import Html, table, text
 from hydromarket.reporting.charts import line_chart
+from hydromarket.reporting.sections.cascade import cascade
+from hydromarket.reporting.subject import Subject
 from hydromarket.tables.names import counted
 
 _NOTICEABLE = 1e-4
@@ -25,26 +27,30 @@ _OWNER_COLUMNS = {
 }
 
 
-def water(cleared: Cleared) -> Iterator[Html]:
+def water(cleared: Subject) -> Iterator[Html]:
     if cleared.inputs["hydro_reservoir"].empty:
         return
     if not cleared.case.options.hydraulics:
         yield text("The market was cleared with hydraulics=False, so it has no water results.")
+        yield from cascade(cleared)
         return
-    timeline = cleared.timeline
+    timeline, colours = cleared.timeline, cleared.colours["plant"]
     release, spill, value = (
         cleared.named("hydro_reservoir", cleared.result("hydro_reservoir", column))
         for column in ("release_m3_per_s", "spill_m3_per_s", "water_value_per_hm3")
     )
+    colours.reserve(release.columns)  # neighbours in the table are drawn together, so must differ
+    totals = _totals(cleared, release, spill, value)
+    yield from cascade(cleared, totals)
     percent = fill_percent(cleared, cleared.inputs["hydro_reservoir"].index)
     if not percent.empty:
-        yield line_chart("Volumes", "% from lower to upper limit", timeline, percent)
+        yield line_chart("Volumes", "% from lower to upper limit", timeline, percent, colours)
     if n_fixed := release.shape[1] - percent.shape[1]:
         yield text(f"Not drawn for having a fixed volume: {counted(n_fixed, 'reservoir')}.")
-    yield line_chart("Releases", "m³/s", timeline, release)
-    yield line_chart("Spill", "m³/s", timeline, _largest_first(spill, timeline))
-    yield line_chart("Water values", "per hm³", timeline, value)
-    yield table("Reservoirs", _totals(cleared, release, spill, value))
+    yield line_chart("Releases", "m³/s", timeline, release, colours)
+    yield line_chart("Spill", "m³/s", timeline, _largest_first(spill, timeline), colours)
+    yield line_chart("Water values", per(cleared.currency, "hm³"), timeline, value, colours)
+    yield table("Reservoirs", totals)
     if cleared.case.reservoirs.soft.any():
         yield from _excess(cleared)
     if len(cleared.case.pumps):
@@ -53,22 +59,23 @@ def water(cleared: Cleared) -> Iterator[Html]:
             "MW",
             timeline,
             cleared.named("hydro_pump", cleared.result("hydro_pump", "p_mw")),
+            cleared.colours["pump"],
         )
     if cleared.inputs["hydro_plant"].owner.notna().any():
         yield table(
-            "Water by owner",
+            in_money(cleared.currency, "Water by owner"),
             water_by_owner(cleared.net).rename(columns=_OWNER_COLUMNS).rename_axis("Owner"),
         )
 
 
-def _excess(cleared: Cleared) -> Iterator[Html]:
+def _excess(cleared: Subject) -> Iterator[Html]:
     for title, column, unit in (
         ("Volumes beyond their limits", "volume_excess_hm3", "hm³"),
         ("Releases beyond their limits", "release_excess_m3_per_s", "m³/s"),
     ):
         excess = cleared.named("hydro_reservoir", cleared.result("hydro_reservoir", column))
         if not (shown := _largest_first(excess, cleared.timeline)).empty:
-            yield line_chart(title, unit, cleared.timeline, shown)
+            yield line_chart(title, unit, cleared.timeline, shown, cleared.colours["plant"])
 
 
 def _largest_first(values: pd.DataFrame, timeline: Timeline) -> pd.DataFrame:
@@ -78,7 +85,7 @@ def _largest_first(values: pd.DataFrame, timeline: Timeline) -> pd.DataFrame:
 
 
 def _totals(
-    cleared: Cleared, release: pd.DataFrame, spill: pd.DataFrame, value: pd.DataFrame
+    cleared: Subject, release: pd.DataFrame, spill: pd.DataFrame, value: pd.DataFrame
 ) -> pd.DataFrame:
     timeline = cleared.timeline
     volume_hm3 = cleared.named("hydro_reservoir", volumes_hm3(cleared))
@@ -87,6 +94,6 @@ def _totals(
         "Final [hm³]": volume_hm3.iloc[-1],
         "Released [hm³]": HM3_PER_M3_PER_S_H * timeline.total(release),
         "Of which spilled [hm³]": HM3_PER_M3_PER_S_H * timeline.total(spill),
-        "Mean water value [per hm³]": timeline.mean(value),
+        f"Mean water value [{per(cleared.currency, 'hm³')}]": timeline.mean(value),
     }
     return pd.DataFrame(totals).rename_axis("Reservoir")

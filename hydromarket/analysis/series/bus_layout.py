@@ -11,10 +11,21 @@ from scipy.spatial.distance import cdist
 
 from hydromarket.analysis.series.branches import BUS_COLUMNS
 from hydromarket.arrays import Floats, Ints
+from hydromarket.tables.names import counted
 
+SCHEMATIC = "schematic layout"
 _MOST_PIVOTS = 50
 _MOST_REFINED_BUSES = 600  # refining takes time and memory with the square of their number
 _REFINING_STEPS = 150
+
+
+def positions(net: pandapowerNet) -> tuple[pd.DataFrame, str]:
+    """x and y of the buses that can be drawn, and what the reader should know about them."""
+    xy = geodata(net)
+    if len(xy.drop_duplicates()) < min(len(net.bus), 2):
+        return schematic(net), SCHEMATIC
+    missing = len(net.bus) - len(xy)
+    return xy, f"{counted(missing, 'bus')} without geodata left out" if missing else ""
 
 
 def geodata(net: pandapowerNet) -> pd.DataFrame:
@@ -29,7 +40,7 @@ def schematic(net: pandapowerNet) -> pd.DataFrame:
     pandapower's own generic coordinates would need igraph or Graphviz.
     """
     buses = net.bus.index
-    ends = buses.get_indexer(connections(net)[["from_bus", "to_bus"]].to_numpy().ravel())
+    ends = buses.get_indexer(connections(net, buses)[["from_bus", "to_bus"]].to_numpy().ravel())
     graph = sp.csr_array((np.ones(len(ends) // 2), (ends[::2], ends[1::2])), (len(buses),) * 2)
     refined = len(buses) <= _MOST_REFINED_BUSES
     pivots = np.unique(np.linspace(0, len(buses) - 1, _MOST_PIVOTS).astype(np.int64))
@@ -39,8 +50,8 @@ def schematic(net: pandapowerNet) -> pd.DataFrame:
     return pd.DataFrame(xy, buses, ["x", "y"])
 
 
-def connections(net: pandapowerNet) -> pd.DataFrame:
-    """The table, element and two buses of each branch in service and closed bus switch."""
+def connections(net: pandapowerNet, among: pd.Index) -> pd.DataFrame:
+    """The table, element and ends of each branch in service and closed switch among some buses."""
     rows = [
         (table, element, buses[0], other)
         for table, columns in BUS_COLUMNS.items()
@@ -51,7 +62,8 @@ def connections(net: pandapowerNet) -> pd.DataFrame:
     ]
     joining = net.switch[(net.switch.et == "b") & net.switch.closed.astype(bool)]
     rows += [("switch", row.Index, row.bus, row.element) for row in joining.itertuples()]
-    return pd.DataFrame(rows, columns=["table", "element", "from_bus", "to_bus"])
+    found = pd.DataFrame(rows, columns=["table", "element", "from_bus", "to_bus"])
+    return found[found.from_bus.isin(among) & found.to_bus.isin(among)]
 
 
 def _point(geo: object) -> tuple[float, float]:

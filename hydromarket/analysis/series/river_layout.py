@@ -16,7 +16,7 @@ def river_layout(reservoirs: list[int], links: list[Link]) -> dict[int, tuple[in
     for reservoir, outlet in main_outlet.items():
         feeders[outlet].append(reservoir)
     reach = _reach(steps_to_mouth, main_outlet)
-    basin = _basins(reservoirs, links)
+    basin = basins(reservoirs, links)
     width: dict[int, int] = defaultdict(int)
     for reservoir in reservoirs:
         width[basin[reservoir]] = max(width[basin[reservoir]], steps_to_mouth[reservoir])
@@ -66,14 +66,8 @@ def _reach(steps_to_mouth: dict[int, int], main_outlet: dict[int, int]) -> dict[
     return reach
 
 
-def connected_to(reservoirs: list[int], links: list[Link], some: list[int]) -> list[int]:
-    """The reservoirs that share a basin with any of these."""
-    basin = _basins(reservoirs, links)
-    wanted = {basin[each] for each in some}
-    return [each for each in reservoirs if basin[each] in wanted]
-
-
-def _basins(reservoirs: list[int], links: list[Link]) -> dict[int, int]:
+def basins(reservoirs: list[int], links: list[Link]) -> dict[int, int]:
+    """By reservoir: a number that it shares with all that it is linked to."""
     position = {reservoir: i for i, reservoir in enumerate(reservoirs)}
     ends = np.array([[position[end] for end in link] for link in links], int).reshape(-1, 2)
     graph = sp.coo_array((np.ones(len(ends)), tuple(ends.T)), shape=(len(reservoirs),) * 2)
