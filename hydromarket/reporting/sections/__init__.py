@@ -1,7 +1,7 @@
 """The report's sections, in order.
 
-A section is a function that takes a `Subject` and yields blocks of `reporting.blocks` and
-`reporting.charts`. One that yields none is left out.
+A section is a function that takes a `Subject`, the cleared net, and yields blocks of
+`reporting.blocks` and `reporting.charts`. One that yields none is left out.
 """
 
 from collections.abc import Callable, Iterable
