@@ -6,6 +6,7 @@ from hydromarket.analysis.compare import Comparison, compare
 from hydromarket.analysis.hydro_error import hydro_error
 from hydromarket.analysis.owners import water_by_owner
 from hydromarket.analysis.statistics import statistics
+from hydromarket.analysis.why.question import why
 from hydromarket.auction.clear import Model, build, clear
 from hydromarket.auction.rolling.horizon import clear_rolling
 from hydromarket.auction.scenarios.clear_many import clear_many
@@ -177,5 +178,6 @@ __all__ = [
     "statistics",
     "verify",
     "water_by_owner",
+    "why",
     "write_tables",
 ]

@@ -35,7 +35,7 @@ def clear(arguments: Namespace) -> Status:
         raise hm.InputError("--workers says how to clear --scenarios FOLDER, which is missing")
     inputs = [] if arguments.overwrite else [Path(arguments.net).expanduser(), *arguments.tables]
     outputs.check_outputs(arguments.output, arguments.report, inputs)
-    net, sources = _market(arguments)
+    net, sources = given_market(arguments)
     try:
         with reworded(sources.locate):
             clearing = clear_net(net)
@@ -54,7 +54,7 @@ def clear(arguments: Namespace) -> Status:
 
 
 def check(arguments: Namespace) -> Status:
-    net, sources = _market(arguments)
+    net, sources = given_market(arguments)
     with reworded(sources.locate):
         hm.build(net, **_options_used(net, arguments))
     say("The input has no faults.")
@@ -94,7 +94,7 @@ def _clearing(arguments: Namespace) -> Callable[[pandapowerNet], hm.Clearing]:
     return partial(function, **options)
 
 
-def _market(arguments: Namespace) -> Market:
+def given_market(arguments: Namespace) -> Market:
     options = given(arguments, READ_OPTIONS)
     if (
         options

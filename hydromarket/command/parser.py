@@ -44,6 +44,7 @@ def make_parser() -> ArgumentParser:
     _check(_command(commands, "check", "find faults without solving, and verify any results"))
     _template(_command(commands, "template", "write a workbook to fill in"))
     _compare(_command(commands, "compare", "set several markets side by side", "questions"))
+    _why(_command(commands, "why", "say why an element did what it did in a period", "questions"))
     return parser
 
 
@@ -100,6 +101,16 @@ def _compare(parser: ArgumentParser) -> None:
     parser.add_argument("others", metavar="NET", nargs="+", help="those to compare with the first")
     _outputs(parser, "the comparison's tables")
     add_options(parser, "the market (with any of these, every net is cleared anew)", CLEAR_OPTIONS)
+
+
+def _why(parser: ArgumentParser) -> None:
+    _inputs(parser)
+    parser.add_argument("element", metavar="ELEMENT", help="a name, or with --et an index")
+    parser.add_argument("period", metavar="PERIOD", help="a number from 0, or a period's start")
+    parser.add_argument(
+        "--et", metavar="TABLE", help="the element's table, such as gen, load, storage or bus"
+    )
+    add_options(parser, "the market (with any of these, the net is cleared anew)", CLEAR_OPTIONS)
 
 
 def _outputs(parser: ArgumentParser, what: str) -> None:

@@ -6,17 +6,25 @@ from pathlib import Path
 from pandapower import pandapowerNet
 
 import hydromarket as hm
+from hydromarket.analysis.arguments import require_choice
 from hydromarket.analysis.compare import tables_of
+from hydromarket.analysis.why.question import TABLES, element_of
 from hydromarket.command import outputs
+from hydromarket.command.actions import given_market
 from hydromarket.command.console import say
 from hydromarket.command.nets import load_net
 from hydromarket.command.options import given
 from hydromarket.command.status import Status
+from hydromarket.command.wording import reworded
 from hydromarket.io.spreadsheet.overview import frame_cells
 from hydromarket.io.spreadsheet.write import write_sheets
 from hydromarket.options import CLEAR_OPTIONS
+from hydromarket.results.access import drop_results
 from hydromarket.results.schema import SUMMARY
+from hydromarket.tables.faults import suggestion
 from hydromarket.tables.keys import frame_of
+from hydromarket.tables.names import names, one_line
+from hydromarket.tables.periods import period_number
 
 
 def compare(arguments: Namespace) -> Status:
@@ -41,6 +49,51 @@ def compare(arguments: Namespace) -> Status:
     return Status.OK
 
 
+def why(arguments: Namespace) -> Status:
+    net, sources = given_market(arguments)
+    if arguments.tables:  # they change the market that any results are of
+        drop_results(net)
+    # The question is checked first, so that a slip in it costs no waiting.
+    et, element = _element(net, arguments.element, arguments.et)
+    period = period_number(net, _number_or_text(arguments.period))
+    with reworded(sources.locate):
+        ensure_cleared(Path(arguments.net).name, net, arguments)
+    say(str(hm.why(net, et, element, period)))
+    return Status.OK
+
+
+def _element(net: pandapowerNet, text: str, et: str | None) -> tuple[str, int]:
+    """A name that a plant shares with its gen or its reservoir means the plant."""
+    if et is not None:
+        require_choice("--et", et, TABLES)
+        is_index = _number_or_text(text) in frame_of(net, et).index
+        return et, element_of(net, et, int(text) if is_index else text)
+    known = {
+        table: [*names(net, table), *map(one_line, frame_of(net, table).get("name", ()))]
+        for table in TABLES
+    }
+    found = {
+        table: element_of(net, table, text) for table in TABLES if text and text in known[table]
+    }
+    if "hydro_plant" in found:
+        plant = net.hydro_plant.loc[found["hydro_plant"]]
+        own = {("gen", plant.get("gen")), ("hydro_reservoir", plant.get("reservoir"))}
+        found = dict(found.items() - own)
+    if len(found) > 1:
+        raise hm.InputError(
+            f"{text!r} is a name in {' and '.join(sorted(found))}; choose with --et"
+        )
+    if not found:
+        hint = suggestion(text, [name for each in known.values() for name in each if name])
+        advice = "for an index, give its table with --et" if text.isdecimal() else hint
+        raise hm.InputError(f"the net has nothing named {text!r}; {advice}".rstrip("; "))
+    return found.popitem()
+
+
+def _number_or_text(text: str) -> int | str:
+    return int(text) if text.isdecimal() else text
+
+
 def ensure_cleared(name: str, net: pandapowerNet, arguments: Namespace) -> None:
     """Results that are there stand, unless options of the clearing are given."""
     options = given(arguments, CLEAR_OPTIONS)
@@ -51,7 +104,7 @@ def ensure_cleared(name: str, net: pandapowerNet, arguments: Namespace) -> None:
 
 def _case_names(sources: list[str]) -> dict[str, str]:
     """Each file's name without its suffix, or as it was typed where those are not distinct."""
-    for names in ([Path(source).stem for source in sources], sources):
-        if len(set(names)) == len(sources) and all(names):
-            return dict(zip(names, sources, strict=True))
+    for labels in ([Path(source).stem for source in sources], sources):
+        if len(set(labels)) == len(sources) and all(labels):
+            return dict(zip(labels, sources, strict=True))
     raise hm.InputError("a market is named twice; give each one once")

@@ -4,8 +4,9 @@ import pandapower as pp
 import pandas as pd
 import pytest
 
+import hydromarket as hm
 from hydromarket.command.main import main
-from tests.markets import cleared, demand, grid, station
+from tests.markets import cleared, demand, grid, plant, station
 
 
 @pytest.fixture
@@ -41,3 +42,30 @@ def test_compare_clears_what_has_no_results(run):
 def test_compare_refuses_before_it_clears(run, line, message):
     code, out, error = run(f"compare {line}")
     assert (code, out) == (2, "") and message in error
+
+
+def test_why_finds_the_element_and_clears_if_it_must(run):
+    code, out, _ = run("why low.json =Coal 0")
+    assert code == 0 and "=Coal runs at 10 MW in hour 0" in out and "Clearing" not in out
+    code, out, _ = run("why high.json 0 0 --et bus")
+    assert code == 0 and "Clearing high" in out and "set by =Coal" in out
+
+
+def test_why_takes_a_shared_name_for_the_plant_but_guesses_no_further(run):
+    net = grid()
+    plant(net, hm.create_hydro_reservoir(net, 0, 9, 5, name="Dam"), name="Dam")
+    demand(net, 10)
+    pp.to_json(net, "dam.json")
+    assert "Dam runs at 10 MW" in run("why dam.json Dam 0")[1]
+    net.bus["name"] = "Dam"
+    pp.to_json(net, "dam.json")
+    assert "a name in bus and hydro_plant; choose with --et" in run("why dam.json Dam 0")[2]
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [("Coal 0", "=Coal"), ("0 0", "with --et"), ("=Coal 1", "0 to 0"), ("0 0 --et ward", "--et")],
+)
+def test_why_refuses_before_it_clears(run, line, message):
+    code, out, error = run(f"why high.json {line}")
+    assert code == 2 and "Clearing" not in out and message in error
