@@ -6,6 +6,7 @@ import pandas as pd
 
 from hydromarket.analysis.series.cleared import Cleared
 from hydromarket.analysis.series.headline import in_words
+from hydromarket.analysis.series.labels import per
 from hydromarket.tables.names import currency, one_line
 
 _MOST_ROWS = 8
@@ -26,7 +27,7 @@ def as_text(tables: dict[str, pd.DataFrame], cases: dict[Any, Cleared]) -> str:
     parts = ["\n".join([_printed("", summary), *remarks(cases)])]
     for name, (heading, figure) in _PARTS.items():
         if name in tables and len(table := tables[name]):
-            heading = heading.format(price=f"{money}/MWh" if money else "per MWh")
+            heading = heading.format(price=per(money, "MWh"))
             table = table.xs(figure, level="figure") if figure else table
             parts.append(_most_changed(heading, table))
     return "\n\n".join(parts)

@@ -54,7 +54,7 @@ def statistics(
         et: The tables to count, of "gen", "sgen", "ext_grid", "storage" and "load". By default all.
 
     Returns:
-        A row for each group, the largest seller first, with these columns:
+        A row for each group, the largest seller first and the loads last, with these columns:
 
             - `energy_mwh`: `sold_mwh` less `bought_mwh`.
             - `revenue`: received for energy and reserve.
@@ -92,7 +92,9 @@ def statistics_of(
         paid_price_per_mwh=sums.payments / bought_mwh,
         capacity_factor=sums.sold / most_mwh,
     )
-    table = table.sort_values(["sold_mwh", "bought_mwh"], ascending=False, kind="stable")
+    table = table.assign(sells=sums.sellers > 0).sort_values(
+        ["sells", "sold_mwh", "bought_mwh"], ascending=False, kind="stable"
+    )
     return (table[_COLUMNS] + 0.0).astype({"starts": int})
 
 
@@ -124,6 +126,7 @@ def _members(cleared: Cleared, table: str) -> pd.DataFrame:
     price = cleared.result("bus", "price_per_mwh")[buses.to_numpy(int)].fillna(0).to_numpy()
     sold_mw, bought_mw = p_mw.clip(lower=0), (-p_mw).clip(lower=0)
     return _accounts(cleared, table).assign(
+        sellers=float(table != "load"),
         sold=total(sold_mw),
         bought=total(bought_mw),
         takings=total(sold_mw * price),

@@ -5,22 +5,23 @@ import pandas as pd
 
 from hydromarket.analysis.series.branches import losses_mw
 from hydromarket.analysis.series.cleared import Cleared
+from hydromarket.analysis.series.labels import per
 from hydromarket.analysis.series.power import IDLE_MW, served_mw, unserved_mw
 from hydromarket.analysis.series.water import volumes_hm3, water_hm3
 from hydromarket.tables.declaration.trade_schema import STATION_TABLES
 
-# The words for each figure and its unit, in which {} stands for the currency.
+# The words for each figure and its unit. That of money and of a price depends on the currency.
 _WORDS = {
-    "welfare": ("Welfare", "{}"),
-    "cost": ("Cost", "{}"),
+    "welfare": ("Welfare", "money"),
+    "cost": ("Cost", "money"),
     "gap_percent": ("Proven gap", "%"),
     "served_mwh": ("Demand served", "MWh"),
     "unserved_mwh": ("Demand not served", "MWh"),
     "losses_mwh": ("Losses", "MWh"),
-    "paid_price_per_mwh": ("Mean price paid by loads", "{}/MWh"),
-    "lowest_price_per_mwh": ("Lowest price", "{}/MWh"),
-    "highest_price_per_mwh": ("Highest price", "{}/MWh"),
-    "congestion_surplus": ("Congestion surplus", "{}"),
+    "paid_price_per_mwh": ("Mean price paid by loads", "price"),
+    "lowest_price_per_mwh": ("Lowest price", "price"),
+    "highest_price_per_mwh": ("Highest price", "price"),
+    "congestion_surplus": ("Congestion surplus", "money"),
     "starts": ("Starts", ""),
     "stored_change_hm3": ("Change in stored water", "hm³"),
     "spill_hm3": ("Spill", "hm³"),
@@ -53,7 +54,7 @@ def headline(cleared: Cleared) -> pd.Series:
 def in_words(figure: str, currency: str) -> str:
     """A figure of `headline` as a heading, such as `Cost [R$]`."""
     words, unit = _WORDS[figure]
-    unit = unit.format(currency) if currency else unit.replace("{}/", "per ").format("")
+    unit = {"money": currency, "price": per(currency, "MWh")}.get(unit, unit)
     return f"{words} [{unit}]" if unit else words
 
 

@@ -13,7 +13,7 @@ from hydromarket.analysis.statistics import statistics_of
 from hydromarket.io.spreadsheet.formats.workbook import MOST_COLUMNS
 from hydromarket.io.spreadsheet.layout import Cells, plain
 from hydromarket.io.spreadsheet.sheet import Heading
-from hydromarket.results.clearing import physics_notes
+from hydromarket.results.clearing import is_least_cost, physics_notes
 from hydromarket.results.schema import END_COLUMNS, SUMMARY
 from hydromarket.tables.names import currency, names, one_line
 from hydromarket.tables.periods import period_index
@@ -52,7 +52,7 @@ def frame_cells(frame: pd.DataFrame) -> Cells:
 def _summary(cleared: Cleared, contents: dict[str, str]) -> Cells:
     row, money = cleared.summary, currency(cleared.net)
     figures = headline(cleared).dropna()
-    if abs(row.welfare + row.cost) < 0.005:  # demand is fixed, so welfare is only the cost negated
+    if is_least_cost(row.to_dict()):
         figures = figures.drop("welfare")
     by_type = frame_cells(statistics_of(cleared)[_BY_TYPE])
     rows: Cells = [
