@@ -7,6 +7,7 @@ import pandas as pd
 from hydromarket.analysis.series.cleared import Cleared
 from hydromarket.analysis.series.headline import in_words
 from hydromarket.analysis.series.labels import per
+from hydromarket.results.clearing import is_least_cost
 from hydromarket.tables.names import currency, one_line
 
 _MOST_ROWS = 8
@@ -23,7 +24,7 @@ _PARTS = {
 def as_text(tables: dict[str, pd.DataFrame], cases: dict[Any, Cleared]) -> str:
     """The tables that are given, with the rows that differ most."""
     money = shared_currency(cases)
-    summary = tables["summary"].dropna(how="all").rename(lambda row: in_words(row, money))
+    summary = telling_figures(tables["summary"], cases).rename(lambda row: in_words(row, money))
     parts = ["\n".join([_printed("", summary), *remarks(cases)])]
     for name, (heading, figure) in _PARTS.items():
         if name in tables and len(table := tables[name]):
@@ -31,6 +32,12 @@ def as_text(tables: dict[str, pd.DataFrame], cases: dict[Any, Cleared]) -> str:
             table = table.xs(figure, level="figure") if figure else table
             parts.append(_most_changed(heading, table))
     return "\n\n".join(parts)
+
+
+def telling_figures(summary: pd.DataFrame, cases: dict[Any, Cleared]) -> pd.DataFrame:
+    """Those that some case has, but no welfare that is only the cost with a minus sign."""
+    is_cost = all(is_least_cost(cleared.summary.to_dict()) for cleared in cases.values())
+    return summary.dropna(how="all").drop(["welfare"] * is_cost)
 
 
 def shared_currency(cases: dict[Any, Cleared]) -> str:

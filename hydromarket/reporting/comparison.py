@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from hydromarket.analysis.compare import Comparison, cases_of
-from hydromarket.analysis.compare_text import remarks, shared_currency
+from hydromarket.analysis.compare_text import remarks, shared_currency, telling_figures
 from hydromarket.analysis.series.cleared import Cleared
 from hydromarket.analysis.series.headline import in_words
 from hydromarket.analysis.series.labels import per
@@ -20,7 +20,7 @@ from hydromarket.analysis.series.zones import bus_zones
 from hydromarket.reporting.blocks import Html, figures, number, table, text
 from hydromarket.reporting.charts import bar_chart, chosen_line_chart
 from hydromarket.reporting.sections.summary import alarms
-from hydromarket.results.clearing import is_least_cost, money
+from hydromarket.results.clearing import money
 from hydromarket.tables.names import distinct, one_line
 
 _MOST_BARS = 15
@@ -115,10 +115,8 @@ def _common(timelines: list[Timeline]) -> Timeline:
 def _summary(compared: _Compared) -> Iterator[Html]:
     summaries = [cleared.summary.to_dict() for cleared in compared.cases.values()]
     lead = "cost" if any(next(iter(money(each))) == "cost" for each in summaries) else "welfare"
-    rows = compared.tables.summary.dropna(how="all")
+    rows = telling_figures(compared.tables.summary, compared.cases)
     rows = rows.loc[[lead, *rows.index.drop(lead)]]
-    if all(map(is_least_cost, summaries)):
-        rows = rows.drop("welfare")
     words, first = in_words(lead, compared.currency), next(iter(compared.cases))
     values = dict(zip(compared.cases, rows.loc[lead], strict=True))
     changes = {

@@ -31,8 +31,8 @@ class Clearing:
         }
         if not isnan(self.gap):
             figures["gap"] = f"{self.gap:.3%}"
-        left, right = max(7, *map(len, figures)), max(map(len, figures.values()))
-        lines = [f"  {name:<{left}} {figure:>{right}}" for name, figure in figures.items()]
+        width = max(map(len, figures.values()))
+        lines = [f"  {name:<8}{figure:>{width}}" for name, figure in figures.items()]
         lines += physics_notes(summary)
         if not isnan(self.pricing_gap):
             lines.append(f"Convex hull prices, to a gap of {self.pricing_gap:.4%}.")
@@ -46,12 +46,9 @@ def is_least_cost(summary: dict[str, Any]) -> bool:
 
 def money(summary: dict[str, Any]) -> dict[str, float]:
     """The sums to tell a reader, the most telling first. A negative welfare tells little."""
-    welfare, bound, cost = (summary[name] for name in ("welfare", "bound", "cost"))
-    if is_least_cost(summary):
-        return {"cost": cost, "lower bound": 0.0 - bound}
-    if welfare < 0:
-        return {"cost": cost, "welfare": welfare, "bound": bound}
-    return {"welfare": welfare, "bound": bound, "cost": cost}
+    leads_with_cost = summary["welfare"] < 0 or is_least_cost(summary)
+    order = ("cost", "welfare", "bound") if leads_with_cost else ("welfare", "bound", "cost")
+    return {name: summary[name] for name in order}
 
 
 def physics_notes(summary: dict[str, Any]) -> list[str]:

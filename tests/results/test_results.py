@@ -65,9 +65,10 @@ def test_the_summary():
     net = triangle()
     clearing = cleared(net, losses=False)
     assert repr(clearing).splitlines()[1:] == [
-        "  cost        7,600.00",
-        "  lower bound 7,600.00",
-        "  gap           0.000%",
+        "  cost     7,600.00",
+        "  welfare -7,600.00",
+        "  bound   -7,600.00",
+        "  gap        0.000%",
     ]
     row = net.res_market.iloc[0]
     assert (row.status, row.welfare, row.losses, row.network, row.solver) == (

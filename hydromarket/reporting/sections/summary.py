@@ -12,7 +12,7 @@ from hydromarket.analysis.series.power import IDLE_MW, served_mw, unserved_mw
 from hydromarket.analysis.series.prices import bus_prices_per_mwh
 from hydromarket.reporting.blocks import Html, figures, number, text
 from hydromarket.reporting.subject import Subject
-from hydromarket.results.clearing import money, physics_notes
+from hydromarket.results.clearing import is_least_cost, money, physics_notes
 from hydromarket.tables.keys import frame_of
 from hydromarket.tables.names import counted
 
@@ -54,8 +54,12 @@ def alarms(cleared: Cleared) -> Iterator[str]:
 
 
 def _money(cleared: Subject) -> dict[str, str]:
-    titles = {"bound": "Bound on welfare", "lower bound": "Lower bound on cost"}
+    row = cleared.summary.to_dict()
+    sums = {name.capitalize(): value for name, value in money(row).items()}
+    if is_least_cost(row):
+        sums = {"Cost": row["cost"], "Lower bound on cost": 0.0 - row["bound"]}
+    titles = {"Bound": "Bound on welfare"}
     return {
-        in_money(cleared.currency, titles.get(name, name.capitalize())): number(value)
-        for name, value in money(cleared.summary.to_dict()).items()
+        in_money(cleared.currency, titles.get(name, name)): number(value)
+        for name, value in sums.items()
     }
