@@ -43,7 +43,7 @@ def clear(arguments: Namespace) -> Status:
         if arguments.rolling and len(frame_of(net, SUMMARY)):  # the days before the failure
             outputs.write_all(net, arguments.output, arguments)
         raise
-    say(describe_results(net, clearing))
+    say(sources.locate(describe_results(net, clearing)))
     outputs.write_all(net, arguments.output, arguments)
     if arguments.report:
         hm.report(net, arguments.report)

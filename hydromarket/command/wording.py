@@ -13,7 +13,7 @@ _ADVICE = {
     ": see the error's `conflicts` table": "",
     "set net.bus.zone": "give a bus this zone",
     "without a cost or offer; give a value": (
-        "without a price or an offer; give it one of those, or else a fixed output here"
+        "without an offer; give it a price, rows in the sheet offer, or a fixed p_mw"
     ),
     "without a cost or bid; give a value": (
         "without a bid; give its demand here, or for every period in the sheet load.p_mw"

@@ -76,7 +76,7 @@ class Sources:
     def _header(self, table: str, column: str) -> str | None:
         headers = self._headers.get(table, [])
         header = next((each for each in headers if column in each.headers), None)
-        return header and header.describe(column)
+        return header.describe(column) if header else None
 
     def _rows(self, table: str, match: re.Match[str]) -> str | None:
         rows = (match["rows"] or match["others"]).split(", ")

@@ -74,11 +74,15 @@ def tables_fitting(sheet: Sheet, by_synonyms: bool) -> list[str]:
 
 
 def whole_sheets_fitting(sheet: Sheet) -> list[str]:
-    """Those of a whole market that share the most columns with a sheet, and three at least."""
+    """Those of a whole market that share the most columns with a sheet, and four at least."""
     position = find_header(sheet, {name for each in WHOLE_SHEETS.values() for name in each.names})
     words = set() if position is None else set(map(word_of, sheet.rows[position].cells))
-    shared = {name: len(words & set(map(bare, each.names))) for name, each in WHOLE_SHEETS.items()}
-    return [name for name, count in shared.items() if 3 <= count == max(shared.values())]
+    shared = {
+        name: len(words.intersection(map(bare, table.names)))
+        for name, table in WHOLE_SHEETS.items()
+        if words.issuperset(bare(column.name) for column in table.columns if column.required)
+    }
+    return [name for name, count in shared.items() if 4 <= count == max(shared.values())]
 
 
 def _fit(sheet: Sheet, table: Table, by_synonyms: bool) -> int:

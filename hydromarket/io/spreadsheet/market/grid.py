@@ -32,7 +32,7 @@ _DEFAULTS = {
     "max_loading_percent": 100.0,
 }
 # A station's or a load's p_mw has none, so that a forgotten price or profile is never read as 0.
-_DEFAULTS_OF = {
+_DEFAULTS_OF: dict[str, dict[str, Any]] = {
     "bus": {"vn_kv": _UNUSED_KV, "type": "b"},
     "gen": {"controllable": 1.0, "slack_weight": 0.0},
     "ext_grid": {"slack_weight": 1.0},

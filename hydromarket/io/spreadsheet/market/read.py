@@ -15,7 +15,8 @@ from hydromarket.case.doubts.names import pandapower_columns
 from hydromarket.errors import InputError
 from hydromarket.io.spreadsheet.faults import FileFaults, Located, Origin
 from hydromarket.io.spreadsheet.market.grid import Grid
-from hydromarket.io.spreadsheet.market.sheets import GRID_SHEETS, WHOLE_SHEETS
+from hydromarket.io.spreadsheet.market.prices import check_prices
+from hydromarket.io.spreadsheet.market.sheets import GRID_SHEETS, NAMED, WHOLE_SHEETS
 from hydromarket.io.spreadsheet.market.shorthand import plant_rows, price_offers, with_values
 from hydromarket.io.spreadsheet.options import ReadOptions
 from hydromarket.io.spreadsheet.read import complete, drafts_of, finish, laid_out
@@ -33,7 +34,6 @@ from hydromarket.tables.declaration.trade_schema import STATION_TABLES
 from hydromarket.tables.keywords import spellchecked
 
 _TRADERS = ("gen", "hydro", "sgen", "ext_grid", "load", "storage")
-_NAMED = ("bus", *_TRADERS, "hydro_reservoir", "hydro_plant")
 
 
 @spellchecked
@@ -73,7 +73,7 @@ def read_market(
     # Where the file states no index, a number is a name: an inserted row would shift an index.
     unnumbered = {*GRID_SHEETS, *MARKET_TABLES} - {n for n in drafts if _has_index(drafts[n])}
     complete(net, drafts, Directory(net, options.elements, unnumbered), faults)
-    _check_prices(net, drafts, faults)
+    check_prices(net, drafts, faults)
     Grid(net, drafts, faults).finish(blank)
     sources = finish(net, net, drafts, faults)
     faults.warn_of_doubts()
@@ -172,7 +172,7 @@ def _has_index(draft: Draft) -> bool:
 def _check_names(drafts: dict[str, Draft], faults: FileFaults) -> None:
     """What has no index needs a name of its own, or nothing could refer to it."""
     before = len(faults)
-    for table in drafts.keys() & _NAMED:
+    for table in drafts.keys() & {*NAMED, "hydro_reservoir", "hydro_plant"}:
         first: dict[str, Origin] = {}
         names = drafts[table].frame().get("name", {})
         for row, record in drafts[table].records():
@@ -180,26 +180,10 @@ def _check_names(drafts: dict[str, Draft], faults: FileFaults) -> None:
             if record.cells.get(ROW_INDEX) is not None:
                 continue
             if pd.isna(name):
-                if table in GRID_SHEETS:
+                if table in NAMED:
                     faults.add(origin, "name", None, "is required; give it a name")
             elif (earlier := first.setdefault(folded(name), origin)) is not origin:
                 problem = f"is also the name in {earlier.place}, line {earlier.line}; change one"
                 faults.add(origin, "name", name, problem)
     if len(faults) > before:  # every reference to them would be blamed too
         faults.raise_any()
-
-
-def _check_prices(net: pandapowerNet, drafts: dict[str, Draft], faults: FileFaults) -> None:
-    """A station's price and its rows in `offer` would add up, which is never meant."""
-    if "offer" not in drafts:
-        return
-    first: dict[tuple, Origin] = {}
-    stations = net.offer[["et", "element"]].dropna()
-    for converter, index in drafts["offer"].parts:
-        for row, record in zip(index, converter.records.rows, strict=True):
-            if row not in stations.index:
-                continue
-            earlier = first.setdefault(tuple(stations.loc[row]), record.origin)
-            if earlier.place != record.origin.place:
-                problem = f"is a second offer beside {earlier.place}, line {earlier.line}; keep one"
-                faults.add(record.origin, "price_per_mwh", record.cells["price_per_mwh"], problem)

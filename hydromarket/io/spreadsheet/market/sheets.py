@@ -33,7 +33,8 @@ _OWNER = _text("owner", "the company, by which results are grouped")
 _IN_SERVICE = Column("in_service", "whether it takes part", kind="flag", default=1)
 _PRICE = Column(
     "price_per_mwh",
-    "at which it offers all of its power; none: it has blocks in the sheet offer",
+    "at which it offers all of its power, and which a sheet offer.price_per_mwh may vary; none: "
+    "it has blocks in the sheet offer",
     "per MWh",
 )
 _ENDS = (reference("from_bus", "bus", "one end"), reference("to_bus", "bus", "the other end"))
@@ -187,7 +188,7 @@ HYDRO = Table(
         replace(_TYPE, meaning="by which results are grouped; none: hydro"),
         _OWNER,
         *(replace(column, required=True) for column in RATED),
-        replace(_PRICE, meaning=f"{_PRICE.meaning}. The water's value comes on top"),
+        replace(_PRICE, meaning=f"without the water's value, {_PRICE.meaning}"),
         *_LAKE_FIRST,
         optional_reference("downstream", "hydro_reservoir", "the plant that receives its water"),
         replace(CASCADE_LINK["delay_h"], meaning="the water's travel time to there"),
@@ -208,6 +209,8 @@ MARKET = Table(
     (_text("name", "the report's title"), _text("currency", "of every price, such as EUR or R$")),
 )
 WHOLE_SHEETS = {"market": MARKET, **GRID_SHEETS, "hydro": HYDRO}
+# Those whose rows need a name, unless they have an index.
+NAMED = ("bus", "gen", "sgen", "ext_grid", "load", "storage")
 
 
 def in_full(table: Table) -> Table:

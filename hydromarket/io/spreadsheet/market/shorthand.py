@@ -127,7 +127,8 @@ def _rows_of(
     ]
     given = {*sheet.columns, "type", "min_volume_hm3"}
     columns = [*fixed, *(name for name, source in sources.items() if source in given)]
-    return Records(table, sheet.sheet, sheet.header.with_aliases(sources), columns, records)
+    header = sheet.header.with_aliases(sources)
+    return Records(table, sheet.sheet, header, columns, records, is_derived=True)
 
 
 def _having(records: Records, column: str) -> list[Record]:

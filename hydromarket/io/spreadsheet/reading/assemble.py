@@ -59,7 +59,7 @@ class Draft:
         for row in rows:
             record = records[row]
             record.origin = self.origins[row] = record.origin.with_aliases(sources)
-            record.cells |= {name: record.cells[source] for name, source in sources.items()}
+            record.cells |= {name: record.cells.get(source) for name, source in sources.items()}
 
     def frame(self) -> pd.DataFrame:
         """The rows as far as they are converted."""

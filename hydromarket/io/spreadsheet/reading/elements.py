@@ -13,6 +13,7 @@ from pandapower import pandapowerNet
 from hydromarket.io.spreadsheet.reading.numbers import is_blank
 from hydromarket.io.spreadsheet.sheet import Unreadable, as_text, folded, trimmed
 from hydromarket.tables.declaration.grid_schema import ALL_TABLES
+from hydromarket.tables.faults import some
 from hydromarket.tables.keys import frame_of, numbers, targets
 
 # 3, 3.0 and 3,00; but 3.000 may be three thousand. #3 tells the index from the name "3".
@@ -62,7 +63,7 @@ class Elements:
 
     @property
     def names(self) -> list[str]:
-        return [*self._exact, *self._of_unit[0]]
+        return list(self._exact | self._of_unit[0])
 
     def matches(self, cell: Any) -> set[int]:
         text = as_text(cell)
@@ -130,7 +131,9 @@ def _hint(text: str, names: Sequence[str]) -> str:
     close = get_close_matches(text, names, 1, 0.7) or [
         name for name in names if min(len(name), len(text)) > 3 and (text in name or name in text)
     ]
-    return f"did you mean {close[0]!r}?" if close else "correct it"
+    if close:
+        return f"did you mean {close[0]!r}?"
+    return f"correct it to one of {some(map(repr, names))}" if names else "correct it"
 
 
 def _holders(names: Mapping[int, str], spell: Callable[[str], str]) -> dict[str, set[int]]:
@@ -166,4 +169,4 @@ class Directory(dict[str, Elements]):
         if any(self[table].matches(cell) for table in choices):
             return f"{problem}; say in the column {column} which is meant"
         hint = _hint(as_text(cell), [name for table in choices for name in self[table].names])
-        return f"there is no {' or '.join(choices)} of that name; {hint}"
+        return f"there is no {', '.join(choices[:-1])} or {choices[-1]} of that name; {hint}"

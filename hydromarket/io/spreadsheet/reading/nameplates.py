@@ -69,11 +69,14 @@ def _rating(plate: pd.Series, origin: Origin, faults: FileFaults) -> Rating | No
         faults.add(origin, name, None, "is required of a plant that goes by its nameplate; give it")
     if missing:
         return None
+    p_mw, head_m, discharge_m3_per_s = (given[name] for name in _RATED)
     with warnings.catch_warnings(record=True) as doubts:
         warnings.simplefilter("always", MarketWarning)
         try:
             rating = read_rating(
-                *(given[name] for name in _RATED),
+                p_mw,
+                head_m,
+                discharge_m3_per_s,
                 given.get("units", 1),
                 given.get("turbine", "francis"),
                 given.get("efficiency_percent"),

@@ -42,3 +42,4 @@ class Records:
     gaps: Sequence[Record] = ()  # a wide sheet's empty cells, which still show its periods
     is_series: bool = False  # whether the sheet is named after one column, as `load.p_mw` is
     is_date_advisory: bool = False  # the dates may be of something else, and count if they fit
+    is_derived: bool = False  # from the cells of a sheet of another table

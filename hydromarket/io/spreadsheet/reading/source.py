@@ -13,7 +13,7 @@ from hydromarket.io.spreadsheet.formats.workbook import WORKBOOK_SUFFIXES, read_
 from hydromarket.io.spreadsheet.market.sheets import WHOLE_SHEETS
 from hydromarket.io.spreadsheet.options import ReadOptions
 from hydromarket.io.spreadsheet.reading.elements import names_in
-from hydromarket.io.spreadsheet.sheet import Sheet, Unreadable
+from hydromarket.io.spreadsheet.sheet import Sheet, Unreadable, bare
 from hydromarket.io.spreadsheet.subject import (
     Subject,
     is_input,
@@ -123,7 +123,9 @@ def _unnamed(sheet: Sheet, alone: bool, faults: FileFaults, is_whole: bool) -> S
     hint = suggestion(sheet.name, map(str, subjects()), 0.8)
     if is_whole:
         hint = suggestion(sheet.name, WHOLE_SHEETS, 0.75) or hint
-        fitting = fitting or whole_sheets_fitting(sheet)
+        fitting = whole_sheets_fitting(sheet) or fitting
+    if bare(sheet.name) == "linemaxpmw":
+        hint = "a line's rating varies by line.max_loading_percent."
     if fitting:
         hint = f"it looks like {' or '.join(fitting)}."
     if not sheet.rows:

@@ -58,7 +58,9 @@ def _dress_table(tab: Any, table: Table, menus: Menus) -> None:
             size.hidden = cell.value == INDEX and tab.max_row == 1
             continue
         column = table[cell.value]
-        _paint(cell, _NEEDED if is_needed(column) else _RARE if column.name in rare else _USUAL)
+        colours = _RARE if column.name in rare else _USUAL
+        _paint(cell, _NEEDED if is_needed(table.name, column) else colours)
+        _align(cell, column.kind == "number")
         _note(cell, column_help(table.name, column))
         menus.add_to_column(tab, cell.column_letter, table, column)
         size.width += 2  # for bold letters
@@ -71,6 +73,7 @@ def _dress_table(tab: Any, table: Table, menus: Menus) -> None:
 def _dress_series(tab: Any, table: str, menus: Menus) -> None:
     for cell in tab[1]:
         _paint(cell, _NEEDED if cell.column == 1 else _USUAL)
+        _align(cell, cell.column > 1)
         size = tab.column_dimensions[cell.column_letter]
         size.width = max(size.width, _NAME_WIDTH)
     _note(tab["A1"], _TIME_HELP.format(table))
@@ -104,6 +107,11 @@ def _paint(cell: Any, colours: tuple[str, str]) -> None:
     styles = excel_library().styles
     cell.fill = styles.PatternFill("solid", fgColor=colours[0])
     cell.font = styles.Font(name="Calibri", size=11, bold=colours != _RARE, color=colours[1])
+
+
+def _align(header: Any, is_over_numbers: bool) -> None:
+    side = "right" if is_over_numbers else "left"
+    header.alignment = excel_library().styles.Alignment(horizontal=side)
 
 
 def _note(cell: Any, text: str) -> None:

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from math import inf, isinf, isnan
 
 from hydromarket.io.spreadsheet.layout import Cells
+from hydromarket.io.spreadsheet.market.sheets import NAMED
 from hydromarket.tables.declaration.column import Column, Table
 from hydromarket.tables.declaration.water_schema import CASCADE_LINK, HYDRO_PLANT, HYDRO_RESERVOIR
 
@@ -63,8 +64,9 @@ def column_help(table: str, column: Column) -> str:
     return "\n".join(filter(None, [meaning, required and "Required", *lines]))
 
 
-def is_needed(column: Column) -> bool:
-    return column.required and column.name != "et"
+def is_needed(table: str, column: Column) -> bool:
+    """As a rule. A grid sheet may have an index in place of names, but a template has none."""
+    return (column.required and column.name != "et") or (table in NAMED and column.name == "name")
 
 
 def _remark(sheet: str | None, text: str) -> list[str | None]:
@@ -75,7 +77,7 @@ def _explained(table: str, column: Column) -> list[str | None]:
     return [
         table,
         column.name,
-        "yes" if is_needed(column) else None,
+        "yes" if is_needed(table, column) else None,
         column.unit or None,
         _meaning(column),
         _values(column),

@@ -66,7 +66,8 @@ def write_whole_template(path: Path, is_example: bool, decimal: str = ".") -> No
     if is_example:
         sheets = {name: [[c for c in rows[0] if c != INDEX]] for name, rows in sheets.items()}
         for name, rows in example_rows().items():
-            header = list(dict.fromkeys([*sheets[name][0], *(key for row in rows for key in row)]))
+            first = sheets[name][0] if name in WHOLE_SHEETS else []
+            header = list(dict.fromkeys([*first, *rows[0], *sheets[name][0]]))
             sheets[name] = [header, *([row.get(key) for key in header] for row in rows)]
         if is_folder(path):  # where the rare ones could not be hidden
             sheets = {name: sheets[name] for name in _USUAL_OF_WHOLE}
