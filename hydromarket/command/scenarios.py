@@ -25,14 +25,16 @@ from hydromarket.io.spreadsheet.formats.workbook import WORKBOOK_SUFFIXES
 from hydromarket.io.spreadsheet.options import ReadOptions
 from hydromarket.io.spreadsheet.subject import is_input
 from hydromarket.options import CLEAR_OPTIONS, READ_OPTIONS
+from hydromarket.results.schema import SUMMARY
 from hydromarket.tables.faults import some
+from hydromarket.tables.keys import frame_of
 
 _BASE = "base"
 _NOTES = (".txt", ".md", ".pdf", ".html", ".docx", ".ini", ".db")
 _FAILURES = {
-    Status.BAD_INPUT: "not cleared: bad input",
-    Status.INFEASIBLE: "not cleared: infeasible",
-    Status.NO_SCHEDULE: "not cleared: no schedule found",
+    Status.BAD_INPUT: "failed: bad input or output",
+    Status.INFEASIBLE: "failed: infeasible",
+    Status.NO_SCHEDULE: "failed: no schedule found",
 }
 
 Outcome = hm.Clearing | hm.MarketError
@@ -50,15 +52,16 @@ def clear_scenarios(arguments: Namespace, clear_net: Clearer) -> Status:
     for name, outcome in _outcomes(markets, arguments, clear_net):
         net = markets[name].net
         try:
-            if isinstance(outcome, hm.MarketError):
-                raise outcome
-            say(f"{name:<{width}}  {describe_in_a_line(net, outcome)}")
+            if len(frame_of(net, SUMMARY)):  # also the days before a failure
+                _write(net, name, arguments)
+        except hm.InputError as error:
+            outcome = error
+        if isinstance(outcome, hm.MarketError):
+            failures[name] = fail(outcome, f"{name}: ")
+            say(f"{name:<{width}}  {_FAILURES[failures[name]]}")
+        else:
             cleared[name] = net
-            _write(net, name, arguments)
-        except hm.MarketError as error:
-            failures[name] = fail(error, f"{name}: ")
-            if name not in cleared:
-                say(f"{name:<{width}}  {_FAILURES[failures[name]]}")
+            say(f"{name:<{width}}  {describe_in_a_line(net, outcome)}")
     _sum_up(cleared, arguments)
     return next((failures[name] for name in entries if name in failures), Status.OK)
 

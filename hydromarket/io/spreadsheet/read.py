@@ -20,7 +20,7 @@ from hydromarket.io.spreadsheet.reading.nameplates import give_curves, take_rati
 from hydromarket.io.spreadsheet.reading.record import Records
 from hydromarket.io.spreadsheet.reading.rekey import rekey
 from hydromarket.io.spreadsheet.reading.shapes import lay_out
-from hydromarket.io.spreadsheet.reading.source import as_path, open_sheets
+from hydromarket.io.spreadsheet.reading.source import as_path, open_sheets, sort_sheets
 from hydromarket.io.spreadsheet.reading.timing.periods import settle_horizon
 from hydromarket.io.spreadsheet.reading.timing.placing import settle_counting
 from hydromarket.io.spreadsheet.reading.unfilled import drop_unfilled
@@ -68,8 +68,11 @@ def read_tables(
 
 def read_onto(net: pandapowerNet, path: Path, options: ReadOptions) -> Sources:
     check_format_version(net)
-    faults, names = FileFaults(), set(map(folded, names_in(net)))
-    sheets = laid_out(open_sheets(net, path, options, faults), names, faults)
+    faults, names = FileFaults(), names_in(net)
+    opened = sort_sheets(
+        open_sheets(path, options.encoding, names, faults), path, options.table, faults
+    )
+    sheets = laid_out(opened, set(map(folded, names)), faults)
     new = pandapowerNet({name: part for name, part in net.items() if not name.startswith(SUMMARY)})
     drafts = drafts_of(net, sheets, options, faults)
     complete(new, drafts, Directory(new, options.elements), faults)

@@ -96,7 +96,7 @@ def _fit(sheet: Sheet, table: Table, by_synonyms: bool) -> int:
     for column in table.columns:
         if column.choices and column in present and body.rows:
             given = set(map(bare, body.cells(words.index(bare(column.name)))))
-            if given.isdisjoint(map(bare, column.choices)):
+            if given - {""} and given.isdisjoint(map(bare, column.choices)):
                 return 0
         elif column.required and not column.choices and column not in present:
             others = synonyms_of(table, column) - {"name", "element"} if by_synonyms else set()

@@ -24,10 +24,10 @@ from hydromarket.io.spreadsheet.reading.assemble import Draft
 from hydromarket.io.spreadsheet.reading.convert import Converter
 from hydromarket.io.spreadsheet.reading.elements import Directory
 from hydromarket.io.spreadsheet.reading.record import ROW_INDEX, Records
-from hydromarket.io.spreadsheet.reading.source import as_path, open_sheets
+from hydromarket.io.spreadsheet.reading.source import as_path, open_sheets, sort_sheets
 from hydromarket.io.spreadsheet.sheet import bare, folded
 from hydromarket.io.spreadsheet.sources import Sources
-from hydromarket.io.spreadsheet.subject import PROFILES, Subject
+from hydromarket.io.spreadsheet.subject import PROFILES, Subject, whole_subject_named
 from hydromarket.tables.cells import check_column_names
 from hydromarket.tables.declaration.schema import FORMAT_VERSION, FORMAT_VERSION_KEY, MARKET_TABLES
 from hydromarket.tables.declaration.trade_schema import STATION_TABLES
@@ -64,7 +64,7 @@ def read_market(
     """The sheets of each of `changes` take the place of the earlier ones of their names."""
     net, faults = pp.create_empty_network(), FileFaults()
     blank = {name: net[name] for name in GRID_SHEETS}
-    sheets = _sheets(net, path, changes, options, faults)
+    sheets = _sheets(path, changes, options, faults)
     _check_headers(sheets, faults)
     drafts = _spelled_out(drafts_of(net, sheets, options, faults), options, faults)
     if about := drafts.pop("market", None):
@@ -82,26 +82,30 @@ def read_market(
 
 
 def _sheets(
-    net: pandapowerNet,
-    path: Path,
-    changes: Sequence[Path],
-    options: ReadOptions,
-    faults: FileFaults,
+    path: Path, changes: Sequence[Path], options: ReadOptions, faults: FileFaults
 ) -> dict[Subject, Records]:
-    names: set[str] = set()
-    opened = open_sheets(net, path, replace(options, table=None), faults, is_whole=True)
-    sheets = laid_out(opened, names, faults)
-    if not any(Subject(name) in sheets for name in _TRADERS):
+    opened = open_sheets(path, options.encoding, (), faults)
+    filled = {whole_subject_named(sheet.name) for sheet in opened if len(sheet.rows) > 1}
+    if not faults and filled.isdisjoint(map(Subject, _TRADERS)):
         raise InputError(
             f"{path} is no whole market, since it has no rows in a sheet gen, hydro or load; fill "
             "them in, or read its market tables onto a net, with read_tables or after --tables"
         )
+    names: set[str] = set()
+    sheets = laid_out(sort_sheets(opened, path, None, faults, is_whole=True), names, faults)
     for change in changes:
-        later = laid_out(open_sheets(net, change, options, faults, is_whole=True), names, faults)
+        opened = open_sheets(change, options.encoding, _names(sheets), faults)
+        by_subject = sort_sheets(opened, change, options.table, faults, is_whole=True)
+        later = laid_out(by_subject, names, faults)
         if not later:
             faults.doubt(str(change), "has no rows in any sheet, so it changes nothing")
         sheets = _without_replaced_profiles(sheets, later) | later
     return {subject: records for subject, records in sheets.items() if records.rows or records.gaps}
+
+
+def _names(sheets: dict[Subject, Records]) -> set[str]:
+    cells = (row.cells.get("name") for records in sheets.values() for row in records.rows)
+    return {cell for cell in cells if isinstance(cell, str)}
 
 
 def _without_replaced_profiles(

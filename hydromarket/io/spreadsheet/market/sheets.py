@@ -175,6 +175,7 @@ _LAKE_FIRST = (
             "max_volume_hm3",
             "initial_volume_hm3",
             "inflow_m3_per_s",
+            "min_final_volume_hm3",
             "final_water_value_per_hm3",
         )
     ),

@@ -1,18 +1,15 @@
 """Opens a workbook, a folder or one CSV file, and sorts its sheets by what they hold."""
 
 import os
+from collections.abc import Collection
 from pathlib import Path
 from typing import Any
-
-from pandapower import pandapowerNet
 
 from hydromarket.errors import InputError, warn
 from hydromarket.io.spreadsheet.faults import FileFaults, Origin
 from hydromarket.io.spreadsheet.formats.csv_file import CSV_SUFFIXES, read_csv
 from hydromarket.io.spreadsheet.formats.workbook import WORKBOOK_SUFFIXES, read_workbook
 from hydromarket.io.spreadsheet.market.sheets import WHOLE_SHEETS
-from hydromarket.io.spreadsheet.options import ReadOptions
-from hydromarket.io.spreadsheet.reading.elements import names_in
 from hydromarket.io.spreadsheet.sheet import Sheet, Unreadable, bare
 from hydromarket.io.spreadsheet.subject import (
     Subject,
@@ -47,31 +44,31 @@ def csv_files(folder: Path) -> list[Path]:
     )
 
 
-def subject_asked(table: Any) -> Subject:
-    if subject := subject_named(str(table)):
+def subject_asked(table: Any, is_whole: bool) -> Subject:
+    if subject := _subject(str(table), is_whole):
         return subject
     hint = suggestion(table, map(str, subjects()))
     problem = f"must be one of {', '.join(MARKET_TABLES)}, or a profile such as load.p_mw; {hint}"
     raise InputError(f"table = {table!r} {problem}".rstrip("; "))
 
 
-def open_sheets(
-    net: pandapowerNet, path: Path, options: ReadOptions, faults: FileFaults, is_whole: bool = False
+def _subject(name: str, is_whole: bool) -> Subject | None:
+    return subject_named(name) or (whole_subject_named(name) if is_whole else None)
+
+
+def sort_sheets(
+    sheets: list[Sheet], path: Path, table: str | None, faults: FileFaults, is_whole: bool = False
 ) -> dict[Subject, Sheet]:
     """`is_whole` admits the sheets that only a whole market has."""
-    asked = None if options.table is None else subject_asked(options.table)
-    sheets = _sheets(net, path, options, faults)
+    asked = None if table is None else subject_asked(table, is_whole)
     alone = len(sheets) == 1 and not path.is_dir()
     if asked:
-        sheets = [sheet for sheet in sheets if alone or subject_named(sheet.name) == asked]
+        sheets = [sheet for sheet in sheets if alone or _subject(sheet.name, is_whole) == asked]
     found: dict[Subject, Sheet] = {}
     for sheet in sheets:
-        subject = asked or subject_named(sheet.name)
-        if not subject and (of_whole := whole_subject_named(sheet.name)):
-            if is_whole:
-                subject = of_whole
-            elif len(sheet.rows) <= 1 and not alone:  # as a template has them
-                continue
+        subject = asked or _subject(sheet.name, is_whole)
+        if not (subject or alone) and whole_subject_named(sheet.name) and len(sheet.rows) <= 1:
+            continue  # as a template has it
         subject = subject or _unnamed(sheet, alone, faults, is_whole)
         if subject and found.setdefault(subject, sheet) is not sheet:
             problem = f"holds {subject}, as {found[subject].place} does; keep one"
@@ -82,9 +79,10 @@ def open_sheets(
     return found
 
 
-def _sheets(
-    net: pandapowerNet, path: Path, options: ReadOptions, faults: FileFaults
+def open_sheets(
+    path: Path, encoding: str | None, names: Collection[str], faults: FileFaults
 ) -> list[Sheet]:
+    """`names` are those of the net's elements, which may tell a file's code page."""
     sheets: list[Sheet] = []
     for file in _files(path):
         try:
@@ -92,7 +90,7 @@ def _sheets(
                 tabs = read_workbook(file, faults, is_input)
                 sheets += [tab for tab in tabs if tab.rows or subject_named(tab.name)]
             else:
-                sheets.append(read_csv(file, options.encoding, names_in(net)))
+                sheets.append(read_csv(file, encoding, names))
         except Unreadable as error:
             faults.add(Origin(file.name, error.line), None, None, str(error))
         except OSError as error:
@@ -118,12 +116,13 @@ def _files(path: Path) -> list[Path]:
 def _unnamed(sheet: Sheet, alone: bool, faults: FileFaults, is_whole: bool) -> Subject | None:
     """A sheet on its own goes by its header. Among others it may be an old copy, so it does not."""
     fitting = [] if sheet.name in ALL_TABLES else tables_fitting(sheet, alone)
+    if is_whole:
+        fitting = whole_sheets_fitting(sheet) or fitting
     if alone and len(fitting) == 1:
         return Subject(fitting[0])
     hint = suggestion(sheet.name, map(str, subjects()), 0.8)
     if is_whole:
         hint = suggestion(sheet.name, WHOLE_SHEETS, 0.75) or hint
-        fitting = whole_sheets_fitting(sheet) or fitting
     if bare(sheet.name) == "linemaxpmw":
         hint = "a line's rating varies by line.max_loading_percent."
     if fitting:

@@ -1,6 +1,7 @@
 """A small invented market: a river in the north, and the towns and thermal units in the south.
 
 The line from Millford to Southgate is full in the evening, which parts the prices of the zones.
+The reservoirs must end the day nearly as full as they began it, so the inflows matter.
 """
 
 from typing import Any
@@ -66,15 +67,15 @@ def _river() -> Rows:
     )
     lakes = _rows(
         "min_volume_hm3 max_volume_hm3 initial_volume_hm3 inflow_m3_per_s "
-        "final_water_value_per_hm3",
-        (200, 600, 480, 110, 31000),
-        (20, 32, 26, 15, 13500),
-        (4, 8, 6, 10, 4200),
+        "min_final_volume_hm3 final_water_value_per_hm3",
+        (200, 600, 480, 140, 480, 16000),
+        (20, 32, 26, 15, 25, 7000),
+        (4, 8, 6, 10, 6, 2200),
     )
     links = _rows(
         "downstream delay_h initial_flow_m3_per_s",
-        ("Otter Falls", 1, 100),
-        ("Mill Weir", 2, 110),
+        ("Otter Falls", 1, 130),
+        ("Mill Weir", 2, 140),
         (None, None, None),
     )
     return [plant | lake | link for plant, lake, link in zip(plants, lakes, links, strict=True)]
@@ -85,13 +86,13 @@ def _stations() -> dict[str, Rows]:
     return {
         "gen": _rows(
             columns,
-            ("Eastport Coal", "Eastport", "coal", "Coast Energy", 200, 80, None),
+            ("Eastport Coal", "Eastport", "coal", "Coast Energy", 260, 100, None),
             ("Southgate Gas", "Southgate", "gas", "Coast Energy", 180, 60, 78),
             ("Harbour Peaker", "Southgate", "oil", "City Supply", 100, 20, 145),
         ),
         "sgen": _rows(columns, ("Gull Ridge Wind", "Eastport", "wind", "Gull Wind", 150, None, 0)),
         "offer": _rows(
-            "element p_mw price_per_mwh", ("Eastport Coal", 140, 44), ("Eastport Coal", 60, 58)
+            "element p_mw price_per_mwh", ("Eastport Coal", 180, 44), ("Eastport Coal", 80, 58)
         ),
         "commitment": _rows(
             "element startup_price no_load_price_per_h ramp_up_mw_per_h ramp_down_mw_per_h "
