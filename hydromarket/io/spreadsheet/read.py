@@ -16,6 +16,7 @@ from hydromarket.io.spreadsheet.reading.assemble import Draft
 from hydromarket.io.spreadsheet.reading.convert import Converter
 from hydromarket.io.spreadsheet.reading.elements import Directory, names_in
 from hydromarket.io.spreadsheet.reading.gaps import note_gaps
+from hydromarket.io.spreadsheet.reading.idle_rows import drop_totals, drop_unfilled
 from hydromarket.io.spreadsheet.reading.nameplates import give_curves, take_ratings
 from hydromarket.io.spreadsheet.reading.record import Records
 from hydromarket.io.spreadsheet.reading.rekey import rekey
@@ -23,7 +24,6 @@ from hydromarket.io.spreadsheet.reading.shapes import lay_out
 from hydromarket.io.spreadsheet.reading.source import as_path, open_sheets, sort_sheets
 from hydromarket.io.spreadsheet.reading.timing.periods import settle_horizon
 from hydromarket.io.spreadsheet.reading.timing.placing import settle_counting
-from hydromarket.io.spreadsheet.reading.unfilled import drop_unfilled
 from hydromarket.io.spreadsheet.sheet import Sheet, Unreadable, folded
 from hydromarket.io.spreadsheet.sources import Sources
 from hydromarket.io.spreadsheet.subject import PROFILES, Subject
@@ -106,6 +106,7 @@ def laid_out(
             continue
         try:
             records = drop_unfilled(lay_out(sheet, subject, names, faults), faults)
+            records = drop_totals(records, faults)
             names |= {folded(row.cells["name"]) for row in records.rows if row.cells.get("name")}
             if records.rows or records.gaps or is_alone:
                 found[subject] = records

@@ -11,7 +11,7 @@ from hydromarket.io.spreadsheet.layout import Cells
 from hydromarket.io.spreadsheet.market.sheets import NAMEPLATE, RATED_PLANT, WHOLE_SHEETS
 from hydromarket.io.spreadsheet.reading.elements import Directory, names_of
 from hydromarket.io.spreadsheet.reading.header import INDEX, word_of
-from hydromarket.io.spreadsheet.reading.unfilled import PREFILLED
+from hydromarket.io.spreadsheet.reading.idle_rows import PREFILLED
 from hydromarket.io.spreadsheet.subject import subjects
 from hydromarket.io.spreadsheet.template.dress import dress
 from hydromarket.io.spreadsheet.template.example import example_rows
