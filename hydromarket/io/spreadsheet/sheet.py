@@ -23,6 +23,10 @@ class Percentage(float):
     """A share that the spreadsheet shows as a hundred times as much, with a % sign."""
 
 
+class Name(str):
+    """A reference that is a name, even where it could be read as an index."""
+
+
 class Heading(str):
     """Text to be written in bold."""
 

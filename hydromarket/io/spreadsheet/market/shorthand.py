@@ -19,6 +19,7 @@ from hydromarket.io.spreadsheet.market.sheets import (
 )
 from hydromarket.io.spreadsheet.reading.convert import Converter
 from hydromarket.io.spreadsheet.reading.record import ROW_INDEX, Record, Records
+from hydromarket.io.spreadsheet.sheet import Name
 from hydromarket.tables.declaration.column import Table
 from hydromarket.tables.declaration.trade_schema import OFFER
 from hydromarket.tables.declaration.water_schema import (
@@ -121,7 +122,7 @@ def _rows_of(
     records = [
         Record(
             row.origin.with_aliases(sources),
-            fixed | {name: row.cells.get(source) for name, source in sources.items()},
+            fixed | {name: _taken(row, source, name) for name, source in sources.items()},
         )
         for row in rows
     ]
@@ -129,6 +130,11 @@ def _rows_of(
     columns = [*fixed, *(name for name, source in sources.items() if source in given)]
     header = sheet.header.with_aliases(sources)
     return Records(table, sheet.sheet, header, columns, records, is_derived=True)
+
+
+def _taken(row: Record, source: str, column: str) -> Any:
+    cell = row.cells.get(source)
+    return Name(cell) if cell is not None and source == "name" != column else cell
 
 
 def _having(records: Records, column: str) -> list[Record]:

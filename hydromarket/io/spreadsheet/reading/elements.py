@@ -11,7 +11,7 @@ import pandas as pd
 from pandapower import pandapowerNet
 
 from hydromarket.io.spreadsheet.reading.numbers import is_blank
-from hydromarket.io.spreadsheet.sheet import Unreadable, as_text, folded, trimmed
+from hydromarket.io.spreadsheet.sheet import Name, Unreadable, as_text, folded, trimmed
 from hydromarket.tables.declaration.grid_schema import ALL_TABLES
 from hydromarket.tables.faults import some
 from hydromarket.tables.keys import frame_of, numbers, targets
@@ -70,7 +70,7 @@ class Elements:
         number = _INDEX.fullmatch(text)
         indexed = {int(number[1])} & self._index if number else set()
         named = self._exact.get(text) or self._loose.get(folded(text), set())
-        if self._by == "name" and (named or not text.startswith("#")):
+        if isinstance(cell, Name) or (self._by == "name" and (named or not text.startswith("#"))):
             return named
         return indexed if self._by == "index" else indexed | named
 

@@ -2,7 +2,6 @@
 
 from pathlib import Path
 
-import pandapower as pp
 from pandapower import pandapowerNet
 
 from hydromarket.io.atomic import replacing_file
@@ -61,7 +60,7 @@ def write_template(net: pandapowerNet, path: Path, decimal: str = ".") -> None:
 def write_whole_template(path: Path, is_example: bool, decimal: str = ".") -> None:
     """The sheets of a whole market: empty, or filled with a small one."""
     sheets: dict[str, Cells] = {name: [[*table.names]] for name, table in WHOLE_SHEETS.items()}
-    sheets |= _market_sheets(pp.create_empty_network(add_stdtypes=False))
+    sheets |= _market_sheets(pandapowerNet({}))
     sheets |= {name: [["time"]] for name in _USUAL_SERIES}
     if is_example:
         sheets = {name: [[c for c in rows[0] if c != INDEX]] for name, rows in sheets.items()}

@@ -138,6 +138,11 @@ def test_doubts(read, changes, said):
         read(TWO_BUSES, **changes)
 
 
+def test_a_price_stays_with_its_row_where_names_look_like_indices(read):
+    net = read(ONE_BUS, hydro=None, gen="index,name,max_p_mw,price_per_mwh\n0,1,9,10\n1,0,9,20")
+    assert net.offer.set_index("element").price_per_mwh.to_dict() == {0: 10, 1: 20}
+
+
 def test_a_total_is_no_load(read):
     with pytest.warns(hm.MarketWarning, match="line 4, column name = 'Total': is taken for a row"):
         net = read(ONE_BUS, load="name,p_mw\nTown,20\nMill,10\nTotal,30")
