@@ -12,10 +12,11 @@ from hydromarket.analysis.why.question import TABLES, element_of
 from hydromarket.command import outputs
 from hydromarket.command.actions import given_market
 from hydromarket.command.console import say
-from hydromarket.command.nets import load_net
+from hydromarket.command.nets import load_market
 from hydromarket.command.options import given
 from hydromarket.command.status import Status
 from hydromarket.command.wording import reworded
+from hydromarket.io.spreadsheet.options import ReadOptions
 from hydromarket.io.spreadsheet.overview import frame_cells
 from hydromarket.io.spreadsheet.write import write_sheets
 from hydromarket.options import CLEAR_OPTIONS
@@ -34,10 +35,14 @@ def compare(arguments: Namespace) -> Status:
         outputs.check_tables_target(path)
     outputs.check_outputs(arguments.output, arguments.report, inputs)
     # All are read before any is cleared, so that a fault in the last costs no waiting.
-    nets = {name: load_net(source) for name, source in _case_names(sources).items()}
-    for name, net in nets.items():
-        ensure_cleared(name, net, arguments)
-    comparison = hm.compare(nets)
+    markets = {
+        name: load_market(source, [], ReadOptions())
+        for name, source in _case_names(sources).items()
+    }
+    for name, market in markets.items():
+        with reworded(market.sources.locate):
+            ensure_cleared(name, market.net, arguments)
+    comparison = hm.compare({name: market.net for name, market in markets.items()})
     say(str(comparison))
     sheets = {f"compared_{name}": frame_cells(each) for name, each in tables_of(comparison).items()}
     for path in arguments.output:
