@@ -25,7 +25,7 @@ _EMPTY = pickle.dumps(pp.create_empty_network())
 def run(tmp_path, monkeypatch, capsys):
     """With the market m.xlsx, which costs 160 * 20 + 30 * 80, or with other sheets in it."""
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(pp, "create_empty_network", lambda: pickle.loads(_EMPTY))  # it is slow
+    monkeypatch.setattr(pp, "create_empty_network", lambda **_: pickle.loads(_EMPTY))  # for speed
     monkeypatch.setattr("hydromarket.auction.scenarios.clear_many.Workers", ThreadPoolExecutor)
     Path("cases").mkdir()
 

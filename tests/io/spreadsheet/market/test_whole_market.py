@@ -30,7 +30,7 @@ _EMPTY = pickle.dumps(pp.create_empty_network())
 
 @pytest.fixture
 def read(tmp_path, monkeypatch):
-    monkeypatch.setattr(pp, "create_empty_network", lambda: pickle.loads(_EMPTY))  # it is slow
+    monkeypatch.setattr(pp, "create_empty_network", lambda **_: pickle.loads(_EMPTY))  # for speed
 
     def read(base, **changes):
         for name, text in (base | changes).items():
