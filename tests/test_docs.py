@@ -1,55 +1,63 @@
-"""The manual against the product."""
+"""The manual against the product. `python -m docs.make` renews its outputs and pictures."""
 
 import re
-import runpy
 from importlib import import_module
-from pathlib import Path
 
 import pytest
 
 import hydromarket as hm
+from docs.make.pages import NEEDS_DECK, ROOT, STEP, all_pages, with_outputs
+from docs.make.pictures import sources
 
-ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = all_pages()
+COMPLAINT = re.compile(r"^(?:MarketWarning|warning|error|infeasible):", re.M)
 
 
 def text(page):
     return page.read_text(encoding="utf-8")
 
 
-def code(page):
-    return re.findall(r"^```python\n(.*?)^```", text(page), re.M | re.S)
+def each_of(pages):
+    return pytest.mark.parametrize("page", pages, ids=lambda page: page.name)
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if code(page)], ids=lambda page: page.name)
-def test_the_code_runs(page, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("MPLBACKEND", "Agg")
-    names = {"__name__": "__main__"}
-    for block in code(page):
-        exec(compile(block, page.name, "exec"), names)
+def outline(markdown):
+    """Whether each step prints, and whether it complains. Its figures vary with the solver."""
+    outputs = [step["shown"] or step["written"] or "" for step in STEP.finditer(markdown)]
+    return [(bool(output), set(COMPLAINT.findall(output))) for output in outputs]
 
 
-def test_the_page_of_tables_is_in_step():
-    writer = runpy.run_path(str(ROOT / "docs/write_tables.py"))
-    assert text(writer["PAGE"]) == writer["page"](), "run python docs/write_tables.py"
+@each_of([page for page in PAGES if STEP.search(text(page)) and NEEDS_DECK not in text(page)])
+def test_the_code_runs_and_gives_what_is_shown(page, tmp_path):
+    fresh = with_outputs(page, tmp_path)
+    assert outline(fresh) == outline(text(page))
+    assert all(picture.exists() for picture in sources(page, tmp_path))
+    if page.parent.name == "reference":
+        written = [[step["written"] for step in STEP.finditer(t)] for t in (fresh, text(page))]
+        assert written[0] == written[1]
 
 
 def test_the_formulation_names_functions_that_exist():
-    named = re.findall(r"`([a-z_]+)\.([a-z_]+)`", text(ROOT / "docs/formulation.md"))
+    named = re.findall(r"`([a-z_]+)\.([a-z_]+)`", text(ROOT / "docs/explanation/formulation.md"))
     assert len(named) > 20
     for module, function in named:
         room = "" if (ROOT / f"hydromarket/model/{module}.py").exists() else "water."
         assert callable(getattr(import_module(f"hydromarket.model.{room}{module}"), function))
 
 
-def test_every_public_name_is_in_the_manual():
+def test_every_public_name_is_in_the_reference():
+    reference = text(ROOT / "docs/reference/functions.md")
+    assert [name for name in hm.__all__ if not re.search(rf"\b{name}\b", reference)] == []
+
+
+def test_every_picture_is_shown_and_small():
     manual = "".join(map(text, PAGES))
-    names = [name for name in hm.__all__ if not name.startswith("create_")]
-    assert [name for name in names if not re.search(rf"\b{name}\b", manual)] == []
+    for picture in (ROOT / "docs/pictures").iterdir():
+        assert f"pictures/{picture.name})" in manual
+        assert picture.stat().st_size < 100_000, picture.name
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@each_of(PAGES)
 def test_links_lead_somewhere(page):
     for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text(page)):
         target = page.parent / path if path else page

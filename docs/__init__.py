@@ -1,0 +1,1 @@
+"""The manual. `docs.make` renews its outputs and pictures."""
