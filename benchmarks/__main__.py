@@ -1,4 +1,4 @@
-"""Runs the benchmarks, and prints the tables of docs/benchmarks.md.
+"""Runs the benchmarks, and prints the tables of docs/reference/benchmarks.md.
 
     python -m benchmarks [SUITE ...] [--brazil brazil.json] [--cases FOLDER] [--baseline FOLDER]
 
@@ -15,7 +15,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 import hydromarket as hm
-from benchmarks import dessem, features, hard, operators, opf, rivals, scale, speed
+from benchmarks import dessem, features, hard, operators, opf, reports, rivals, scale, speed
 from benchmarks.timing import Row
 
 
@@ -40,6 +40,7 @@ def suites(
         "security": features.security,
         "hull": features.hull_prices,
         "rolling": features.rolling_week,
+        "report": partial(reports.sizes_and_times, setup.cases),
         "groups": operators.group_limits,
         "trajectories": operators.trajectories,
     }

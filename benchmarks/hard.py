@@ -31,7 +31,7 @@ RUNS = (
     ("national11", 2e-4, 180),
     ("ferc", 1e-2, 300),
 )
-_UNSERVED_PRICE_PER_MWH = 6524  # the national grid's own
+UNSERVED_PRICE_PER_MWH = 6524  # the national grid's own
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,7 @@ def hard_cases(setup: Setup) -> Iterator[Row]:
             continue
         options: dict[str, Any] = {"mip_gap": gap, "time_limit_s": setup.limit_s or limit_s}
         if name.startswith("national"):
-            options["unserved_price_per_mwh"] = _UNSERVED_PRICE_PER_MWH
+            options["unserved_price_per_mwh"] = UNSERVED_PRICE_PER_MWH
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder, "net.json")
             pp.to_json(net if setup.seed is None else varied(net, setup.seed), str(path))

@@ -38,12 +38,13 @@ def sources(page: Path, folder: Path) -> dict[Path, Path]:
 
 def store_pictures(page: Path, folder: Path) -> None:
     for target, source in sources(page, folder).items():
-        with Image.open(_screenshot(source) if source.suffix == ".html" else source) as image:
+        with Image.open(screenshot(source) if source.suffix == ".html" else source) as image:
             fewer = image.convert("RGB").quantize(_MOST_COLOURS)
             fewer.save(target, optimize=True)
 
 
-def _screenshot(source: Path) -> Path:
+def screenshot(source: Path) -> Path:
+    """Of the top of a page, once its scripts have run."""
     browser = shutil.which("chromium") or shutil.which("chromium-browser")
     if not browser:
         raise FileNotFoundError(f"a screenshot of {source.name} needs chromium on the PATH")
