@@ -93,7 +93,8 @@ def profit(facts: Facts, station: int, period: int) -> float:
         per_h += facts.view(Reserves).profit_per_h(station)[period]
     else:
         points = operating_points(facts, station, period)
-        per_h = np.max(price * points.p_mw - points.cost_per_h, initial=-np.inf)
+        reserve_per_h = facts.view(Reserves).most_per_h(station, period, points.p_mw)
+        per_h = np.max(price * points.p_mw - points.cost_per_h + reserve_per_h, initial=-np.inf)
     return (per_h - fixed_cost_per_h(facts, station, period)) * facts.case.duration_h[period]
 
 

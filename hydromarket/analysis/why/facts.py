@@ -2,10 +2,10 @@
 
 from collections.abc import Callable
 from functools import cached_property
-from math import isnan
 from typing import Any, TypeVar
 
 import numpy as np
+import pandas as pd
 from pandapower import pandapowerNet
 
 from hydromarket.analysis.series.cleared import Cleared
@@ -28,7 +28,7 @@ class Facts(Cleared):
     def __init__(self, net: pandapowerNet) -> None:
         super().__init__(net)
         self.pricing: str = self.summary.get("pricing", "fixed")
-        self.refined = not isnan(self.summary.get("unrefined_welfare", np.nan))
+        self.refined = pd.notna(self.summary.get("unrefined_welfare"))
         self._known: dict[object, Any] = {}
 
     def view(self, build: Callable[..., _View], *arguments: int) -> _View:
@@ -167,7 +167,7 @@ class Facts(Cleared):
     def proof(self) -> list[Cause]:
         """For a choice that prices do not explain: whether it is known to be the best."""
         gap, bound = self.summary.gap, self.summary.bound
-        if isnan(gap):
+        if pd.isna(gap):
             sentence = "A rolling horizon chooses window by window, so a better schedule may exist."
         elif gap < 1e-7 and not self.refined:
             sentence = "The schedule is proven optimal, so no other choice has more welfare."

@@ -41,6 +41,12 @@ def charge(facts: Facts, weights: Floats, period: int) -> float:
     return float(weights @ (shadow_price * end))
 
 
+def charges(facts: Facts, table: str, column: str, element: int) -> Floats:
+    """By period: the `charge` on one quantity."""
+    periods = range(facts.case.n_periods)
+    return np.array([charge(facts, factors(facts, table, column, element, t), t) for t in periods])
+
+
 def standing(facts: Facts, group: int, period: int) -> str:
     groups, (value, _, end) = facts.case.groups, state(facts, period)
     name = facts.called("group_limit", groups.element[group])
@@ -69,7 +75,7 @@ def add_groups(facts: Facts, side: Side, per_mw: Floats, period: int, sign: int 
             name = facts.called("group_limit", facts.case.groups.element[group])
             side.parts.append(Part(cause, name))
         else:
-            side.limits.append(Limit("group_limit", clause, 0, abs(per_mwh)))
+            side.limits.append(Limit("group_limit", clause, 0, abs(per_mwh), yields=True))
 
 
 def mentions(facts: Facts, weights: Floats, period: int) -> list[Cause]:

@@ -12,12 +12,13 @@ from hydromarket.analysis.why.margin import (
     Side,
     binding,
     block_sides,
+    comparison,
     own_blocks,
     verdict,
 )
 from hydromarket.analysis.why.orders import orders_of
 from hydromarket.analysis.why.water.cost import Water
-from hydromarket.analysis.why.words import CENT, Cause, amount, money, mw
+from hydromarket.analysis.why.words import Cause, amount, money, mw
 from hydromarket.case.water.reservoirs import HM3_PER_M3_PER_S_H
 
 
@@ -26,43 +27,35 @@ def of_load(facts: Facts, element: int, period: int) -> list[Cause]:
     load = facts.inputs["load"].index.get_loc(element)
     if out := facts.out_of_service("load", element, period, name):
         return [out]
-    p_mw, unserved_mw = (
-        facts.array("load", each)[period, load] for each in ("p_mw", "unserved_mw")
-    )
-    lead, orders = (
-        f"{name} takes {mw(p_mw)} {facts.now(period)}",
-        orders_of(facts, loads, load, period),
-    )
-    price = facts.price[period, loads.node[load]]
-    margin = load_margin(facts, load, period)
+    p_mw, unserved_mw = _powers_mw(facts, load, period)
+    lead = f"{name} takes {mw(p_mw) if abs(p_mw) > NEAR else 'nothing'} {facts.now(period)}"
+    margin, orders = load_margin(facts, load, period), orders_of(facts, loads, load, period)
     if unserved_mw > NEAR:
-        causes = _unserved(
-            facts, margin, f"{lead}, and {mw(unserved_mw)} of its demand is not served"
-        )
+        lead += f", and {mw(unserved_mw)} of its demand is not served"
+        causes = _unserved(facts, margin, lead)
     elif loads.fixed[load]:
-        causes = [
-            Cause(
-                "fixed", f"{lead}: it has no bid that the market may use, so its demand is fixed."
-            )
-        ]
-    elif np.isnan(price):
+        reason = "it has no bid that the market may use, so its demand is fixed"
+        causes = [Cause("fixed", f"{lead}: {reason}.")]
+    elif np.isnan(facts.price[period, loads.node[load]]):
         causes = [Cause("no_price", f"{lead}: {NO_PRICE}.")]
     elif margin is None and orders:
         causes = [Cause("block_order", f"{lead}: it buys only in block orders.")]
     elif margin is None:
-        causes = [Cause("no_offer", f"{lead}: it bids for no more in this period.")]
+        causes = [Cause("no_offer", f"{lead}: it has no bid to choose from in this period.")]
     else:
         causes = verdict(facts, margin, name, "takes", p_mw, period)
         causes += facts.proof() if causes[0].cause == "on_off_choice" else []
-    return causes + orders + price_parts(facts, loads.node[load], period, most=2)
+    return causes + orders + price_parts(facts, loads.node[load], period)
+
+
+def _powers_mw(facts: Facts, load: int, period: int) -> list[float]:
+    return [facts.array("load", column)[period, load] for column in ("p_mw", "unserved_mw")]
 
 
 def load_margin(facts: Facts, load: int, period: int) -> Margin | None:
     """None if the market cannot move it, or its bus has no price."""
     loads, sheddable_mw = facts.case.loads, facts.case.sheddable_mw[period, load]
-    p_mw, unserved_mw = (
-        facts.array("load", each)[period, load] for each in ("p_mw", "unserved_mw")
-    )
+    p_mw, unserved_mw = _powers_mw(facts, load, period)
     price, blocks = facts.price[period, loads.node[load]], own_blocks(loads, load, period)
     if np.isnan(price):
         return None
@@ -94,35 +87,19 @@ def load_margin(facts: Facts, load: int, period: int) -> Margin | None:
 def _unserved(facts: Facts, margin: Margin | None, lead: str) -> list[Cause]:
     if margin is None:
         return [Cause("unserved", f"{lead}: no supply can reach its bus.")]
-    shortage, *charges = margin.more.causes
-    price, gap = facts.priced(margin.price), margin.price - margin.more.per_mwh
-    phrase = margin.more.phrase.replace("its", "the", 1)
-    if margin.pressed:
-        rest = facts.left_over(gap, "")
-        return [
-            Cause("unserved", f"{lead}, at a price of {price} against {phrase}.", shortage.per_mwh),
-            *charges,
-            rest,
-        ]
-    more = "one more MW at its bus would cost"
-    sentence = f"{more} {price}, more than" if gap > CENT else f"{more} at least"
-    if not charges:
-        return [Cause("unserved", f"{lead}: {sentence} {phrase}.", margin.price)]
-    return [
-        Cause(
-            "unserved", f"{lead}: the price is {price}, against {phrase}.", shortage.per_mwh + gap
-        ),
-        *charges,
-    ]
+    (shortage, *charges), gap = margin.more.causes, margin.price - margin.more.per_mwh
+    compared = comparison(facts, margin.price, margin.more)
+    if margin.pressed and not margin.pressed.limits:
+        main = Cause("unserved", f"{lead}, although {compared}.", shortage.per_mwh)
+        return [main, *charges, facts.left_over(gap, "")]
+    sentence = f"{lead}, since serving it would cost no less: {compared}."
+    return [Cause("unserved", sentence, shortage.per_mwh + gap), *charges]
 
 
 def _add_pump(facts: Facts, margin: Margin, pump: int, period: int, p_mw: float) -> None:
     pumps, water = facts.case.pumps, facts.view(Water)
-    value, upper, lower = (
-        water.result("water_value_per_hm3")[period],
-        pumps.target[pump],
-        pumps.source[pump],
-    )
+    value = water.result("water_value_per_hm3")[period]
+    upper, lower = pumps.target[pump], pumps.source[pump]
     hm3_per_mwh = HM3_PER_M3_PER_S_H * pumps.flow_m3_per_s_per_mw[pump]
     below = f", against {money(value[lower])} in {water.called(lower)}" if lower >= 0 else ""
     sentence = (

@@ -28,6 +28,7 @@ class Limit(NamedTuple):
     clause: str
     room: float = 0.0  # how far it is from binding, in its own unit
     most_per_mwh: float = inf  # the most that it can account for
+    yields: bool = False  # whether it moves with another period, the reserve or other elements
 
 
 @dataclass

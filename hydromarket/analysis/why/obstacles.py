@@ -53,7 +53,7 @@ def to_stopping(facts: Facts, station: int, period: int) -> list[Limit]:
             limits = water.flow_limits(plant, period, -1, released=True)
             found += [
                 Limit(cause, f"{clause}, and not all of that can be spilled")
-                for cause, clause, room, _ in limits
+                for cause, clause, room, *_ in limits
                 if room < unspillable - NEAR
             ]
     return found
@@ -97,7 +97,7 @@ def _lack_of_water(facts: Facts, plant: int, period: int, least: float) -> list[
     if needed <= 0:
         return found
     needs = f"it needs at least {flow(least)}, but " if least > NEAR else ""
-    for cause, clause, room, _ in water.flow_limits(plant, period, 1, released=True):
+    for cause, clause, room, *_ in water.flow_limits(plant, period, 1, released=True):
         if room < needed - NEAR:
             found.append(Limit(cause, needs + clause))
     # Later releases could be cut, but what the reservoir holds now cannot be overdrawn.

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from hydromarket.analysis.why import groups
 from hydromarket.analysis.why.facts import Facts
 from hydromarket.analysis.why.words import CENT, Cause, money, opening, relation
 from hydromarket.case.traders import Traders
@@ -39,12 +40,18 @@ def _judged(facts: Facts, traders: Traders, order: int) -> list[Cause]:
     price = np.average(facts.price[periods, traders.node[owner]], weights=mwh[periods])
     if np.isnan(price):
         return [Cause("no_price", f"{lead}: nothing can trade at its bus during it.")]
-    gap = price - orders.price_per_mwh[order]
+    key = traders.et[owner], "p_mw", traders.element[owner]
+    charge = np.average(groups.charges(facts, *key), weights=mwh) * (1 if sells else -1)
+    gap = price - orders.price_per_mwh[order] - charge
     word = relation(gap)
     compared = (
         f"the mean price of {facts.priced(price)} in {facts.when(periods[0], periods[-1])} {word} "
         f"its {'offer' if sells else 'bid'} of {money(orders.price_per_mwh[order])}"
     )
+    if abs(charge) >= CENT:
+        compared += f" {'plus' if charge > 0 else 'less'} {money(abs(charge))} for group limits"
+    if sells and owner in facts.plant_of:
+        compared += ", not counting its water"
     gain = gap if sells else -gap
     if abs(gain) <= CENT or accepted == (gain > 0):
         return [Cause("in_merit" if accepted else "out_of_merit", f"{lead}: {compared}.", gap)]

@@ -31,6 +31,13 @@ class Reserves:
     def profit_per_h(self, station: int) -> Floats:
         return (self.held_mw * self.gain)[:, self.offers.station == station].sum(axis=1)
 
+    def most_per_h(self, station: int, period: int, p_mw: Floats) -> Floats:
+        """What its offers could earn at most at each of these outputs, which span its range."""
+        own = self.offers.station == station
+        room_mw = np.where(self.offers.is_up[own, None], p_mw[-1:] - p_mw, p_mw - p_mw[:1])
+        held_mw = np.minimum(room_mw, self.offers.p_mw[period, own, None])
+        return np.maximum(self.gain[period, own], 0) @ held_mw
+
     def phrase(self, station: int, period: int, way: int = 0) -> str:
         return listed(
             [
@@ -95,7 +102,11 @@ def _reserve_limits(facts: Facts, station: int, period: int, way: int) -> list[L
     gain = reserves.gain[period, held].min()
     place = "below its maximum" if way > 0 else "above its minimum"
     clause = f"{place} of {mw(end_mw)} it holds {reserves.phrase(station, period, way)}"
-    return [Limit("reserve", clause, room_mw, np.inf if by_head else gain)] if gain > CENT else []
+    return (
+        [Limit("reserve", clause, room_mw, np.inf if by_head else gain, yields=True)]
+        if gain > CENT
+        else []
+    )
 
 
 def _ramps(facts: Facts, station: int, period: int, way: int) -> list[Limit]:
@@ -111,24 +122,26 @@ def _ramps(facts: Facts, station: int, period: int, way: int) -> list[Limit]:
     if facts.starts[period, station]:
         if way > 0 and np.isfinite(most_mw := units.startup_ramp_mw[unit]):
             clause = f"it has just started, and can reach only {mw(most_mw)} at first{called}"
-            found.append(Limit("startup_ramp", clause, most_mw - called_mw))
+            found.append(Limit("startup_ramp", clause, most_mw - called_mw, yields=held_mw > 0))
     elif np.isfinite(before_mw + (step_mw := hours[period] * rates[0][period])):
         then = f"of {facts.when(period - 1)}" if period else "before the horizon"
         clause = (
             f"it can {moves[0]} by at most {mw(step_mw)} from the {mw(before_mw)} {then}{called}"
         )
-        found.append(Limit("ramp", clause, step_mw - way * (called_mw - before_mw)))
+        room_mw = step_mw - way * (called_mw - before_mw)
+        found.append(Limit("ramp", clause, room_mw, yields=period > 0 or held_mw > 0))
     if later < len(on) and not on[later]:
         if way > 0 and np.isfinite(most_mw := units.stop_from_mw[later, unit]):
             clause = (
                 f"it stops in {facts.when(later)}, and can do so only from {mw(most_mw)}{called}"
             )
-            found.append(Limit("shutdown_ramp", clause, most_mw - called_mw))
+            found.append(Limit("shutdown_ramp", clause, most_mw - called_mw, yields=held_mw > 0))
     elif later < len(on) and np.isfinite(step_mw := hours[later] * rates[1][later]):
         held_mw = reserves.total_mw(station, later, -way)
         clause = (
             f"it can {moves[1]} by at most {mw(step_mw)} to the {mw(p_mw[later])} of "
             f"{facts.when(later)}{f', counting {mw(held_mw)} of reserve then' if held_mw else ''}"
         )
-        found.append(Limit("ramp", clause, step_mw - held_mw - way * (p_mw[period] - p_mw[later])))
+        room_mw = step_mw - held_mw - way * (p_mw[period] - p_mw[later])
+        found.append(Limit("ramp", clause, room_mw, yields=True))
     return found

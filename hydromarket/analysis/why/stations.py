@@ -34,7 +34,7 @@ def of_station(facts: Facts, station: int, period: int, name: str) -> list[Cause
         causes = [lead, *_kept_on(facts, station, period), *orders]
     if not any(cause.cause == "reserve" for cause in causes):
         causes += facts.view(Reserves).mention(station, period)
-    return causes + price_parts(facts, stations.node[station], period, most=2)
+    return causes + price_parts(facts, stations.node[station], period)
 
 
 def _not_for_the_market(facts: Facts, station: int, period: int, name: str) -> Cause | None:
@@ -130,7 +130,7 @@ def _weighed(facts: Facts, station: int, period: int, step_mw: float) -> list[Li
 def _figures(facts: Facts, best: Stretch, on: bool) -> str:
     when, cost = facts.when(best.first, best.last), facts.total(abs(best.start_cost))
     if on:
-        outcome = f"a stop in {when} would {'save' if best.gain > 0 else 'forgo'}"
+        outcome = f"a stop in {when} would {'save at most' if best.gain > 0 else 'forgo'}"
     else:
         outcome = f"its best run, in {when}, would {'earn at most' if best.gain > 0 else 'lose'}"
     figures = f"{outcome} {facts.total(abs(best.gain))}"
@@ -149,6 +149,7 @@ def _spare_elsewhere(facts: Facts, station: int, period: int, step_mw: float) ->
     if room_mw >= step_mw - NEAR:
         return ""
     way = "raise" if on[station] else "lower"
+    running = "on" if (island == island[station]).all() else "on in its island"
     if room_mw <= NEAR:
-        return f", while no other station that is on can {way} its output"
-    return f", while the other stations that are on can {way} their output by only {mw(room_mw)}"
+        return f", while no other station that is {running} can {way} its output"
+    return f", while the others that are {running} can {way} their output by only {mw(room_mw)}"

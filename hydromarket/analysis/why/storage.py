@@ -12,7 +12,15 @@ from hydromarket.analysis.why import groups
 from hydromarket.analysis.why.facts import NEAR, NO_PRICE, Facts
 from hydromarket.analysis.why.grid.congestion import price_parts
 from hydromarket.analysis.why.words import CENT, Cause, amount, money, mw, relation
-from hydromarket.arrays import Flags
+from hydromarket.arrays import Flags, Floats
+
+# By whether the storage takes more from the bus, and whether that is on its charging side.
+_USES = {
+    (True, True): "one more MWh charged is worth",
+    (True, False): "a MWh kept in store is worth",
+    (False, True): "it would cost to charge at another time",
+    (False, False): "one more MWh discharged costs",
+}
 
 
 class Trade(NamedTuple):
@@ -40,12 +48,11 @@ def of_storage(facts: Facts, element: int, period: int) -> list[Cause]:
     if np.isnan(facts.price[period, node]):
         return [Cause("no_price", f"{lead}: {NO_PRICE}.")]
     causes = [_main_cause(facts, storage, period, lead, p_mw)]
-    per_mw = groups.factors(facts, "storage", "p_mw", element, period)
-    causes += groups.mentions(facts, per_mw, period)
-    causes += groups.mentions(
-        facts, groups.factors(facts, "storage", "e_mwh", element, period), period
-    )
-    return causes + price_parts(facts, node, period, most=2)
+    causes += facts.proof() if causes[0].cause == "on_off_choice" else []
+    for column in ("p_mw", "e_mwh"):
+        weights = groups.factors(facts, "storage", column, element, period)
+        causes += groups.mentions(facts, weights, period)
+    return causes + price_parts(facts, node, period)
 
 
 def trades(facts: Facts, storage: int, period: int) -> tuple[Trade, Trade]:
@@ -53,9 +60,15 @@ def trades(facts: Facts, storage: int, period: int) -> tuple[Trade, Trade]:
     storages, element = facts.case.storages, facts.case.storages.element[storage]
     p_mw, e_mwh = (facts.array("storage", column, element) for column in ("p_mw", "e_mwh"))
     price = facts.price[:, storages.node[storage]]
-    paid = price + storages.cost_per_mwh[:, storage] + _charges(facts, element, "p_mw")
+    paid = (
+        price
+        + storages.cost_per_mwh[:, storage]
+        + groups.charges(facts, "storage", "p_mw", element)
+    )
     # What group limits charge for holding a MWh until each period, and until the end.
-    held = np.append(0, np.cumsum(_charges(facts, element, "e_mwh") * facts.case.duration_h))
+    held = np.append(
+        0, np.cumsum(groups.charges(facts, "storage", "e_mwh", element) * facts.case.duration_h)
+    )
     stored = storages.charge_efficiency[storage], 1 / storages.discharge_efficiency[storage]
     # Each by the way of the change: the MWh stored for one at the bus, and what allows it.
     per_mwh = {1: np.where(p_mw > -NEAR, *stored), -1: np.where(p_mw > NEAR, *stored)}
@@ -68,9 +81,9 @@ def trades(facts: Facts, storage: int, period: int) -> tuple[Trade, Trade]:
         -1: e_mwh > _least_mwh(facts, storage) + NEAR,
     }
 
-    def trade(way: int) -> Trade:
+    def trade(way: int, among: Flags) -> Trade:
         value = np.append(np.where(free[-way], paid / per_mwh[-way], np.nan), 0) - held
-        usable = _reached(room[way], room[-way], period) & ~np.isnan(value)
+        usable = _reached(room[way], room[-way], period) & ~np.isnan(value) & np.append(among, True)
         if not usable.any():
             return Trade(-np.inf, free[way][period], "")
         other = int(np.argmax(np.where(usable, way * value, -np.inf)))
@@ -81,24 +94,20 @@ def trades(facts: Facts, storage: int, period: int) -> tuple[Trade, Trade]:
             else "since it has energy left over at the end"
         )
         charging = p_mw[period] + 2 * way * NEAR > 0
-        use = "into its store is worth" if charging else "out of its store costs"
-        worth = f"the {money(price[period] - gap)} that a MWh {use}"
+        worth = f"the {money(price[period] - gap)} that {_USES[way > 0, charging]}"
         return Trade(-way * gap, free[way][period], f"{relation(gap)} {worth}, {source}")
 
-    return trade(1), trade(-1)
-
-
-def _charges(facts: Facts, element: int, column: str) -> np.ndarray:
-    periods = range(facts.case.n_periods)
-    return np.array(
-        [
-            groups.charge(facts, groups.factors(facts, "storage", column, element, t), t)
-            for t in periods
-        ]
+    # A binary has settled which way an idle period could go, so its price may promise too much.
+    more, less = (
+        trade(way, np.abs(p_mw) > NEAR)
+        if (best := trade(way, np.isfinite(p_mw))).gain > CENT and best.free
+        else best
+        for way in (1, -1)
     )
+    return more, less
 
 
-def _least_mwh(facts: Facts, storage: int) -> np.ndarray:
+def _least_mwh(facts: Facts, storage: int) -> Floats:
     least_mwh = facts.case.storages.min_e_mwh[:, storage].copy()
     least_mwh[-1] = max(least_mwh[-1], facts.case.storages.min_final_e_mwh[storage])
     return least_mwh
@@ -114,6 +123,12 @@ def _main_cause(facts: Facts, storage: int, period: int, lead: str, p_mw: float)
     storages, both = facts.case.storages, trades(facts, storage, period)
     price = f"price of {facts.priced(facts.price[period, storages.node[storage]])}"
     for way, (gain, free, comparison) in zip((1, -1), both, strict=True):
+        if gain > CENT and free and abs(p_mw) <= NEAR and facts.pricing == "fixed":
+            sentence = (
+                f"{lead}, although the {price} {comparison}. Whether it charges or discharges is "
+                "an on/off choice, which prices do not explain."
+            )
+            return Cause("on_off_choice", sentence, -way * gain)
         if gain > CENT and free:
             return facts.left_over(-way * gain, f"{lead}, although the {price} {comparison}.")
         if gain > CENT:

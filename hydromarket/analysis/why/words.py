@@ -32,8 +32,9 @@ def flow(m3_per_s: float) -> str:
     return amount(m3_per_s, "m3/s")
 
 
-def adds(per_mwh: float) -> str:
-    return f"adds {money(per_mwh)} to" if per_mwh > 0 else f"takes {money(-per_mwh)} off"
+def adds(per_mwh: float, ending: str = "s") -> str:
+    figure = money(abs(per_mwh))
+    return f"add{ending} {figure} to" if per_mwh > 0 else f"take{ending} {figure} off"
 
 
 def relation(gap: float) -> str:

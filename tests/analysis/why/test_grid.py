@@ -33,7 +33,9 @@ def test_in_a_loop_two_offers_set_a_price_above_both():
         congestion=20,
     )
     check("bus", 1, 0, "set by Dear:", set_by_offer=None, congestion=10)
-    check("gen", 1, 0, "Line 2 is at its limit of 50 MW", marginal=0, congestion=10)
+    check(
+        "gen", 1, 0, "Line 2 (bus 0 to bus 2) is at its limit of 50 MW", marginal=0, congestion=10
+    )
     check("line", 2, 0, congestion=30, price_difference=20)
     check("line", 1, 0, free_flow=None)
     check = answers(net, network=False)
@@ -45,7 +47,7 @@ def test_an_outage_that_must_be_survived():
     line(net, 0, 1, 60)
     hm.create_outage(net, "line", line(net, 0, 1, 80))
     check = answers(net)
-    words = "Line 0 would be at its limit of 60 MW after the loss of line 1"
+    words = "would be at its limit of 60 MW after the loss of line 1"
     check("bus", 1, 0, words, set_by_offer=None, n_minus_1=30)
     check("line", 0, 0, n_minus_1=30)
 
@@ -56,6 +58,8 @@ def test_an_interface_held_at_one_value():
     hm.create_group_limit_term(net, limit, "line", line(net, 1, 0), "flow_mw")
     check = answers(net)
     check("bus", 1, 0, "Tie holds its sum", set_by_offer=None, group_congestion=30)
+    net.group_limit["penalty_price"] = 5.0  # now it gives way, and the cheap offer serves all
+    answers(net)("bus", 1, 0, "set by Cheap at bus 0", set_by_offer=None, group_congestion=5)
 
 
 def test_a_dc_line_passes_the_price_on_until_it_is_full():

@@ -14,11 +14,13 @@ def test_merit_block_by_block():
     pp.create_sgen(net, 0, 7)
     station(net, 10, 1)
     net.gen.loc[2, "in_service"] = False
+    net.gen.loc[station(net, [20, 30], [20, 60]), "max_p_mw"] = 20
     check = answers(net)
     check("gen", 1, 0, "price of 5.00 is below its offer of 10.00", out_of_merit=-5)
     check("gen", 1, 1, "below its offer of 30.00", between_blocks=5, offer=10)
     check("gen", 1, 2, "maximum of 50 MW in hour 2", max_output=10, offer=30)
     check("gen", 0, 1, "473 MW", marginal=0, offer=15)
+    check("gen", 3, 2, max_output=20, offer=20)
     check("sgen", 0, 1, "7 MW", fixed=None)
     check("gen", 2, 1, out_of_service=None)
 
@@ -88,7 +90,7 @@ def test_what_keeps_a_unit_on_at_a_loss():
     station(net, 50, 20, min_p_mw=10, initial_on=False, min_up_h=2)
     check = answers(net)
     check("gen", 1, 1, "minimum of 10 MW", min_output=-5, must_run=None)
-    stop = "would save 50.00, against a start-up price of 300.00"
+    stop = "would save at most 50.00, against a start-up price of 300.00"
     check("gen", 2, 1, stop, min_output=-5, startup_price=None)
     check("gen", 3, 1, "must stay off for 2 h", min_output=-5, min_down=None)
     check("gen", 4, 1, "started in hour 0", min_output=-5, min_up=None)

@@ -86,7 +86,7 @@ def test_head_and_forbidden_zones():
         "gen",
         1,
         0,
-        "fully open, and give no more at a head of 74.82 m",
+        "can give no more at a head of 74.82 m",
         head=45 - water,
         water=water,
     )

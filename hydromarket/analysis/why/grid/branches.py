@@ -30,7 +30,7 @@ def of_branch(facts: Facts, table: str, element: int, period: int) -> list[Cause
             )
             start = "Also," if causes else f"{lead}:"
             sentence = (
-                f"{start} {clause}, and one more MW of that would be worth {facts.priced(worth)}."
+                f"{start} {clause}, and one more MW of room would be worth {facts.priced(worth)}."
             )
             causes.append(Cause(each.cause, sentence, worth))
     if not causes:
@@ -124,6 +124,12 @@ def of_link(facts: Facts, element: int, period: int) -> list[Cause]:
             f"{lead}, which is its {'limit' if gain > 0 else 'minimum'}: {figures}.",
             gain,
         )
+    elif abs(sent_mw) <= NEAR and facts.pricing == "fixed":
+        reason = "Its direction is an on/off choice, which prices do not explain."
+        return [
+            Cause("on_off_choice", f"{lead}, although {figures}. {reason}", gain),
+            *facts.proof(),
+        ]
     else:
         main = facts.left_over(gain, f"{lead}, although {figures}.")
     return [main, *groups.mentions(facts, weights, period)]

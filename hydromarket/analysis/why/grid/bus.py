@@ -16,8 +16,6 @@ from hydromarket.analysis.why.words import CENT, Cause, listed, money, opening, 
 from hydromarket.tables.names import counted
 
 _NAMED = 3
-# Limits under which a station can still move, if another period or its reserve moves with it.
-_YIELDING = {"ramp", "release_ramp", "reserve", "release_limit", "link_limit", "group_limit"}
 
 
 class Setter(NamedTuple):
@@ -39,7 +37,7 @@ def of_bus(facts: Facts, element: int, period: int) -> list[Cause]:
         reason = "its island lacks supply or demand, or has only fixed powers"
         return [Cause("no_price", f"{opening(name)} has no price {now}: {reason}.")]
     lead = f"The price at {name} is {facts.priced(price)} {now}"
-    return _who_sets(facts, node, period, lead) + price_parts(facts, node, period, _NAMED)
+    return _who_sets(facts, node, period, lead) + price_parts(facts, node, period, in_full=True)
 
 
 def _who_sets(facts: Facts, node: int, period: int, lead: str) -> list[Cause]:
@@ -59,7 +57,8 @@ def _who_sets(facts: Facts, node: int, period: int, lead: str) -> list[Cause]:
     told = [(each, *_placed(facts, each, node, period)) for each in shown]
     if len(told) == 1:
         only, name, price = told[0]
-        return [Cause(only.cause, f"{lead}, set by {name}: {price} {only.clause}.")]
+        by = f"a limit on {name}" if only.cause == "set_by_limit" else name
+        return [Cause(only.cause, f"{lead}, set by {by}: {price} {only.clause}.")]
     names = [each.name for each in shown] + [counted(len(others), "other")] * bool(others)
     return [
         Cause("set_by_several", f"{lead}, set by {listed(names)} together."),
@@ -79,7 +78,8 @@ def _answering(facts: Facts, node: int, period: int, setters: list[Setter]) -> l
     """Those that together serve a MW at the node and load no bottleneck more, largest first."""
     links, grid = facts.case.links, facts.view(Congestion, period)
     island = facts.case.grid.reference[period]
-    shares = grid.shares[:, np.abs(grid.prices) > 1e-6]
+    holding = np.array([each.holds for each in grid.bottlenecks], bool)
+    shares = grid.shares[:, holding & (np.abs(grid.prices) > 1e-6)]
 
     def effect(nodes: np.ndarray) -> np.ndarray:
         """By node: what a MW there does to each island's balance and each bottleneck."""
@@ -128,7 +128,7 @@ def _role(margin: Margin | None, name: str, node: int) -> Iterator[Setter]:
         kind = "water" if "water" in kinds else side.parts[0].label.removesuffix(" price")
         yield Setter(f"set_by_{kind}", name, node, f"equals {side.phrase}")
     elif (side := margin.pressed) and side.limits:
-        if all(limit.cause in _YIELDING for limit in side.limits):
+        if all(limit.yields for limit in side.limits):
             gap = margin.price - side.per_mwh
             clause = f"{relation(gap)} {side.phrase}, because {side.limits[0].clause}"
             yield Setter("set_by_limit", name, node, clause, 1)

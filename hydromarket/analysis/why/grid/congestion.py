@@ -13,6 +13,8 @@ from hydromarket.tables.keys import frame_of
 from hydromarket.tables.names import counted
 
 AT_LIMIT_MW = 2e-3
+_NAMED = 2  # bottlenecks in a sentence of their own
+_NOTABLE = 0.01  # of the price
 
 
 class Bottleneck(NamedTuple):
@@ -23,6 +25,7 @@ class Bottleneck(NamedTuple):
     clause: str
     weights: Floats  # by branch
     price: float  # for each MW more of the sum; NaN where the results do not tell
+    holds: bool = True  # otherwise it is broken at its penalty price, and more flow may pass
 
 
 class Congestion:
@@ -44,7 +47,13 @@ class Congestion:
             ]
 
     def called(self, branch: int) -> str:
-        return self.facts.called(self.branches.table[branch], self.branches.element[branch])
+        """With its ends, if it has no name."""
+        facts, branches = self.facts, self.branches
+        name = facts.called(branches.table[branch], branches.element[branch])
+        if name.split()[1:] != [str(branches.element[branch])]:
+            return name
+        ends = (facts.bus_at(node[branch]) for node in (branches.from_node, branches.to_node))
+        return f"{name} ({' to '.join(ends)})"
 
     def _by_branch(self) -> Floats:
         facts, branches, found = self.facts, self.branches, np.zeros((2, len(self.branches)))
@@ -137,7 +146,8 @@ class Congestion:
                     (terms.group, [place[i] for i in terms.element]),
                     terms.factor[self.period],
                 )
-        _, shadow_price, end = groups.state(facts, self.period)
+        value, shadow_price, end = groups.state(facts, self.period)
+        excess = facts.case.groups.excess(value)[self.period] > AT_LIMIT_MW
         return [
             Bottleneck(
                 "group_limit",
@@ -145,6 +155,7 @@ class Congestion:
                 groups.standing(facts, i, self.period),
                 weights[i],
                 shadow_price[i] * end[i] or np.nan,
+                not excess[i],
             )
             for i in np.flatnonzero(weights.any(axis=1) & (shadow_price > 0)).tolist()
         ]
@@ -163,13 +174,13 @@ class Congestion:
         return topology.paths @ (rad_per_mw[:, None] * around - weights)
 
 
-def price_parts(facts: Facts, node: int, period: int, most: int) -> list[Cause]:
-    """How the price differs from that at the reference, naming the `most` weighty bottlenecks."""
+def price_parts(facts: Facts, node: int, period: int, in_full: bool = False) -> list[Cause]:
+    """How the price differs from that at the reference. Unless `in_full`, only if that is much."""
     energy, congestion, loss = (
         facts.by_node(f"{part}_price_per_mwh")[period, node]
         for part in ("energy", "congestion", "loss")
     )
-    if not abs(congestion) + abs(loss) >= CENT:
+    if not abs(congestion) + abs(loss) >= max(CENT, _NOTABLE * abs(energy) * (not in_full)):
         return []
     reference = facts.bus_at(facts.case.grid.reference[period, node])
     causes = [
@@ -183,13 +194,15 @@ def price_parts(facts: Facts, node: int, period: int, most: int) -> list[Cause]:
         grid = facts.view(Congestion, period)
         parts = grid.shares[node] * grid.prices
         order = [i for i in np.argsort(-np.abs(parts), kind="stable") if abs(parts[i]) >= CENT]
-        for i in order[:most]:
+        named = _NAMED + in_full
+        named += len(order) == named + 1
+        for i in order[:named]:
             cause, _, clause, *_ = grid.bottlenecks[i]
             sentence = f"{opening(clause)}, which {adds(parts[i])} the price here."
             causes.append(
                 Cause("group_congestion" if cause == "group_limit" else cause, sentence, parts[i])
             )
-        if others := order[most:]:
+        if others := order[named:]:
             more = counted(len(others), "more limit")
             sentence = f"Congestion at {more} {adds(parts[others].sum())} it."
             causes.append(Cause("other_congestion", sentence, parts[others].sum()))
@@ -197,5 +210,5 @@ def price_parts(facts: Facts, node: int, period: int, most: int) -> list[Cause]:
             sentence = f"A limit on flows that the results do not name {adds(rest)} it."
             causes.append(Cause("other_congestion", sentence, rest))
     if abs(loss) >= CENT:
-        causes.append(Cause("losses", f"The marginal loss {adds(loss)} the price here.", loss))
+        causes.append(Cause("losses", f"Losses {adds(loss, '')} the price here.", loss))
     return causes

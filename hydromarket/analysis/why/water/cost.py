@@ -164,18 +164,16 @@ class Water:
                 f"the release of {name} can {up} by at most {flow(step[period])} from the "
                 f"{flow(before)} {f'of {when(period - 1)}' if period else 'before the horizon'}"
             )
-            found.append(
-                Limit("release_ramp", clause, step[period] - way * (release[period] - before))
-            )
+            room = step[period] - way * (release[period] - before)
+            found.append(Limit("release_ramp", clause, room, yields=period > 0))
         if period + 1 < len(step) and np.isfinite(step[period + 1]):
             after = release[period + 1]
             clause = (
                 f"the release of {name} can {down} by at most {flow(step[period + 1])} to the "
                 f"{flow(after)} of {when(period + 1)}"
             )
-            found.append(
-                Limit("release_ramp", clause, step[period + 1] - way * (release[period] - after))
-            )
+            room = step[period + 1] - way * (release[period] - after)
+            found.append(Limit("release_ramp", clause, room, yields=True))
         return found
 
     def flow_limits(self, plant: int, period: int, way: int, released: bool) -> list[Limit]:
@@ -196,11 +194,14 @@ class Water:
         """Adds its water and its group limits, whose factors on output are `per_mw`."""
         lake, turbines = self.lake_of[plant], self.turbines
         released, still = not self.spills(lake, period), np.zeros(1)
+        by_curve = plant in turbines.plants.curves
         slack = p_mw < turbines.output_mw(plant, period, still, still)[0] - NEAR
-        lowest = plant in turbines.plants.curves and (
+        slack &= not (by_curve and self.facts.refined)  # the true curve is a single surface
+        lowest = by_curve and (
             p_mw < turbines.output_mw(plant, period, still, still, upper=False)[0] + NEAR
         )
         for way, side in ((1, margin.more), (-1, margin.less)):
+            side.limits += turbines.zone_limits(plant, way, p_mw)
             if slack and (way > 0 or not lowest):
                 sentence = "Its water costs nothing, since its discharge could give more output."
                 side.parts.append(Part(Cause("water", sentence, 0.0), "its water"))
@@ -209,7 +210,7 @@ class Water:
             side.limits += binding(turbines.limits(plant, period, way, p_mw))
             slope = self._slope(plant, period, way, released, not slack)
             if slope <= 1e-6:
-                if way > 0:
+                if way > 0 and not side.limits:
                     side.limits.append(Limit("head", "more water would give no more output"))
                 slope = max(self._slope(plant, period, -way, released, not slack), 0) or np.inf
             before = side.per_mwh + groups.charge(self.facts, per_mw, period)
@@ -224,7 +225,7 @@ class Water:
         self, plant: int, period: int, way: int, released: bool, upper: bool = True
     ) -> float:
         """MW for each m3/s. It counts the head that the plant's own release costs it."""
-        steps = way * _STEP * np.array([1.0, 2.0])
+        steps = way * (self.turbines.to_bend(plant, period, way) + _STEP * np.array([1, 2]))
         p_mw = self.turbines.output_mw(plant, period, steps, steps * released, upper)
         return float(np.diff(p_mw)[0] / np.diff(steps)[0])
 

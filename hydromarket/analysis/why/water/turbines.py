@@ -9,10 +9,11 @@ from hydromarket.analysis.why.margin import Limit
 from hydromarket.analysis.why.words import amount, flow, mw
 from hydromarket.arrays import Floats
 from hydromarket.case.water.curves import by_head
-from hydromarket.case.water.physics import read_physics
+from hydromarket.case.water.physics import REFINED_END_PERCENT, read_physics
 
 _TRIANGLES = [[0, 1, 2], [1, 2, 3], [0, 1, 3], [0, 2, 3]]  # of a cell's four corners
-_SAMPLES = 41
+_SAMPLES = 41  # of the discharge of a plant with planes
+_NEAR_BEND = 0.02  # of the range of discharge
 
 
 class Turbines:
@@ -63,9 +64,24 @@ class Turbines:
         nearest = np.where(outside <= outside.min(axis=(0, 1)) + 1e-9, p_mw, np.nan)
         return (np.nanmax if upper else np.nanmin)(nearest, axis=(0, 1))
 
+    def to_bend(self, plant: int, period: int, way: int) -> float:
+        """`refine` stops near a bend rather than on it. How far off one is that way, or else 0."""
+        if not self.facts.refined or plant not in self.plants.curves:
+            return 0.0
+        bends = self._bends(plant, period)
+        ahead = way * (bends[1:-1] - self.discharge[period, plant])
+        return ahead[ahead < _NEAR_BEND * np.ptp(bends)].max(initial=0)
+
+    def _bends(self, plant: int, period: int) -> Floats:
+        """The discharges of its curve's points, at the present head."""
+        least, most = self.ends[:2, period, plant]
+        curves = by_head(self.plants.curves[plant])
+        along = np.concatenate([(each[:, 1] - each[0, 1]) / np.ptp(each[:, 1]) for each in curves])
+        return least + np.unique(along) * (most - least)
+
     def between_pieces(self, plant: int, period: int) -> bool:
         """Whether it runs where two cells of its curve meet."""
-        if plant not in self.plants.curves:
+        if plant not in self.plants.curves or self.facts.refined:
             return False
         discharge = self.discharge[period, [plant]]
         if not self.plants.by_head[plant]:
@@ -91,9 +107,7 @@ class Turbines:
         """Discharges at which it could run, and their outputs. It takes `spare` spill first."""
         plants, cap = self.plants, self.plants.max_discharge_m3_per_s[period, plant]
         if plant in plants.curves:
-            least, most = self.ends[:2, period, plant]
-            along = [(c[:, 1] - c[0, 1]) / np.ptp(c[:, 1]) for c in by_head(plants.curves[plant])]
-            discharge = np.unique(np.minimum(least + np.concatenate(along) * (most - least), cap))
+            discharge = np.unique(np.minimum(self._bends(plant, period), cap))
         else:
             slopes = plants.planes.mw_per_m3_per_s[plants.planes.plant == plant]
             most_mw = self.facts.case.stations.max_p_mw[
@@ -132,10 +146,14 @@ class Turbines:
             clause = f"its turbines may take no more than {flow(discharge)}"
             found.append(Limit("max_discharge", clause, cap - discharge))
         if plant in plants.curves:
-            room = way * (self.ends[int(way > 0), period, plant] - discharge)
+            end, end_mw = self.ends[int(way > 0) :: 2, period, plant]
+            room = way * (end - discharge)
+            if self.facts.refined:  # it keeps to the curve's outputs too, within its tolerance
+                at_end_mw = way * (end_mw - p_mw) <= REFINED_END_PERCENT / 100 * end_mw
+                room = 0 if at_end_mw or room <= REFINED_END_PERCENT / 100 * end else room
             at_head = f" at a head of {amount(head_m, 'm')}" if plants.by_head[plant] else ""
             if way > 0:
-                clause = f"its turbines are fully open, and give no more{at_head}"
+                clause = f"its turbines can give no more{at_head}"
                 found.append(Limit("head" if at_head else "max_output", clause, room))
             else:
                 clause = f"its turbines cannot run on less than {flow(discharge)}{at_head}"
@@ -147,11 +165,14 @@ class Turbines:
                 f"{'more release would lower' if way > 0 else 'less release would raise'} it"
             )
             found.append(Limit("head", clause, way * (head_m - end_m)))
-        for lower_mw, upper_mw in self.zones_mw(plant):
-            if abs(p_mw - (lower_mw if way > 0 else upper_mw)) <= NEAR:
-                clause = f"it may not run between {amount(lower_mw)} and {mw(upper_mw)}"
-                found.append(Limit("forbidden_zone", clause))
         return found
+
+    def zone_limits(self, plant: int, way: int, p_mw: float) -> list[Limit]:
+        return [
+            Limit("forbidden_zone", f"it may not run between {amount(lower_mw)} and {mw(upper_mw)}")
+            for lower_mw, upper_mw in self.zones_mw(plant)
+            if abs(p_mw - (lower_mw if way > 0 else upper_mw)) <= NEAR
+        ]
 
     def zones_mw(self, plant: int) -> Floats:
         zones = self.facts.inputs["forbidden_zone"]
