@@ -159,6 +159,7 @@ def verdict(
     if first in ("max_output", "min_output") and not side.limits[0].clause:
         if p_mw > NEAR:
             lead = f"{name} {verb} its {first[:3]}imum of {mw(p_mw)} {now}"
+            compared += " on its next MW" if side is margin.less and not margin.more.limits else ""
         elif p_mw < -NEAR:
             lead += ", which is its limit"
         elif first == "min_output":

@@ -61,16 +61,14 @@ class Spell:
         self.joins_after = self.last == self.end
 
     def best(self) -> Stretch:
-        """The best that is allowed, if that pays; else the best of all, with what it breaks."""
+        """The best that pays and is allowed; else that pays; else that gains before its starts."""
         net_gain = self.gain - self._start_cost
         allowed = ~np.any([broken for broken, _ in self._rules], axis=0)
-        paying = allowed & (net_gain > CENT)
-        chosen = int(np.argmax(np.where(paying | ~paying.any(), net_gain, -np.inf)))
-        return self._stretch(chosen)
-
-    def _stretch(self, i: int) -> Stretch:
-        broken = [limit for where, limit in self._rules if where[i]]
-        return Stretch(self.first[i], self.last[i], self.gain[i], self._start_cost[i], broken)
+        paying = net_gain > CENT
+        i = np.lexsort([net_gain, paying | (self.gain > 0), paying, paying & allowed])[-1]
+        broken = {limit.cause: limit for where, limit in reversed(self._rules) if where[i]}
+        first, last, cost = self.first[i], self.last[i], self._start_cost[i]
+        return Stretch(first, last, self.gain[i], cost, [*broken.values()][::-1])
 
     def _start_price(self, period: Ints | int, off_h: Floats | float) -> Floats:
         steps = self.units.steps

@@ -14,7 +14,8 @@ def test_merit_block_by_block():
     pp.create_sgen(net, 0, 7)
     station(net, 10, 1)
     net.gen.loc[2, "in_service"] = False
-    net.gen.loc[station(net, [20, 30], [20, 60]), "max_p_mw"] = 20
+    station(net, [20, 30], [20, 60])
+    hm.create_market_profile(net, "gen", 3, "max_p_mw", value=[50, 50, 20])
     check = answers(net)
     check("gen", 1, 0, "price of 5.00 is below its offer of 10.00", out_of_merit=-5)
     check("gen", 1, 1, "below its offer of 30.00", between_blocks=5, offer=10)
