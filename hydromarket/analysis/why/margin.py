@@ -28,6 +28,7 @@ class Limit(NamedTuple):
     clause: str
     room: float = 0.0  # how far it is from binding, in its own unit
     most_per_mwh: float = inf  # the most that it can account for
+    yields: bool = False  # whether it moves with another period, the reserve or other elements
 
 
 @dataclass
@@ -158,6 +159,7 @@ def verdict(
     if first in ("max_output", "min_output") and not side.limits[0].clause:
         if p_mw > NEAR:
             lead = f"{name} {verb} its {first[:3]}imum of {mw(p_mw)} {now}"
+            compared += " on its next MW" if side is margin.less and not margin.more.limits else ""
         elif p_mw < -NEAR:
             lead += ", which is its limit"
         elif first == "min_output":
