@@ -19,7 +19,7 @@ _BROWSER_FLAGS = (
     "--disable-background-networking",
     "--disable-component-update",
     "--hide-scrollbars",
-    "--window-size=1100,900",
+    "--window-size=1100,1020",
     "--virtual-time-budget=10000",
 )
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
@@ -58,10 +59,23 @@ def frame(ax: Axes, title: str, x_label: str, y_label: str) -> None:
 
 
 def time_axis(ax: Axes, timeline: Timeline) -> None:
-    ax.set(xlim=(0, timeline.edges_h[-1]), xticks=timeline.ticks_h, xlabel=timeline.axis_label)
+    ax.set(xlim=(0, timeline.edges_h[-1]), xlabel=timeline.axis_label)
+    ax.xaxis.set_major_locator(_fitting_ticks(timeline.ticks_h))
     ax.xaxis.set_major_formatter(
         lambda hours, _: "\n".join(timeline.tick_label(hours).rsplit(" ", 1))
     )
+
+
+def _fitting_ticks(ticks: ArrayLike) -> Any:
+    """Leaves ticks out where the axes are too narrow for their labels."""
+
+    class Fitting(matplotlib("ticker").FixedLocator):  # type: ignore[misc]
+        def __call__(self) -> ArrayLike:
+            # matplotlib reckons with labels that are 3 em wide, and a time needs 4.
+            room = max(1, self.axis.get_tick_space() * 3 // 4)
+            return self.locs[:: max(1, math.ceil((len(self.locs) - 1) / room))]
+
+    return Fitting(ticks)
 
 
 def legend(ax: Axes, handles: list[Any], **options: Any) -> None:

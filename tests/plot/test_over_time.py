@@ -1,3 +1,5 @@
+from itertools import pairwise
+
 import matplotlib.pyplot as plt
 import numpy as np
 import pandapower as pp
@@ -7,7 +9,7 @@ import pytest
 import hydromarket as hm
 from hydromarket.analysis.series.timeline import Timeline
 from tests import pictured
-from tests.markets import near
+from tests.markets import cleared, demand, grid, near, station
 from tests.plot.drawn import labelled, legend, steps
 
 
@@ -26,6 +28,19 @@ def test_dispatch_stacks_the_largest_first_over_unequal_periods():
 @pytest.mark.parametrize(("by", "band"), [("kind", "Hydro"), ("type", "hydro"), ("zone", "North")])
 def test_dispatch_by_group(by, band):
     assert steps(hm.plot.dispatch(pictured.river(), by=by))[band].values == near([20, 50, 50])
+
+
+def test_narrow_axes_get_fewer_times():
+    net = grid(1, 24)
+    net.period["start"] = [f"2026-06-01T{hour:02}:00" for hour in range(24)]
+    station(net, 10, 1)
+    demand(net, 5)
+    cleared(net)
+    figure, ax = plt.subplots(figsize=(3, 3))
+    hm.plot.prices(net, ax=ax)
+    figure.canvas.draw()
+    boxes = [label.get_window_extent() for label in ax.get_xticklabels()]
+    assert len(boxes) > 1 and all(left.x1 < right.x0 for left, right in pairwise(boxes))
 
 
 def test_charging_lies_below_zero_and_unserved_demand_on_top():

@@ -51,8 +51,21 @@ class Explanation:
 def why(net: pandapowerNet, et: str, element: Element, period: int | str | datetime) -> Explanation:
     """Say why an element of a cleared net did what it did in a period, the main cause first.
 
-    `et` is the element's table and `element` its index or name. `period` is a number from 0, or a
-    start. For a bus, the answer is who sets its price. Nothing is solved or changed.
+    For a bus, the answer is who sets its price. Nothing is solved or changed.
+
+    Args:
+        net: A cleared net.
+        et: The element's table: "gen", "sgen", "ext_grid", "hydro_plant", "load", "storage", "bus",
+            "line", "trafo", "impedance", "dcline", "hydro_reservoir" or "block_order".
+        element: Its index or its name.
+        period: The period's number from 0, or its start.
+
+    Returns:
+        An answer that prints as sentences. Its table `causes` has a row for each, with the columns
+            `cause`, `per_mwh` and `sentence`.
+
+    Raises:
+        InputError: The net has no results, or no such element or period.
     """
     require_choice("et", et, TABLES)
     facts = Facts(net)
