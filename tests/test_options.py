@@ -41,7 +41,7 @@ def test_each_is_checked_and_documented(option):
     with pytest.raises(hm.InputError, match=option.keyword):
         hm.clear(triangle(), **{option.keyword: "nonsense"})
     assert f"{option.keyword}: " in hm.clear.__doc__
-    manual = (Path(__file__).parents[1] / "docs/clearing.md").read_text(encoding="utf-8")
+    manual = (Path(__file__).parents[1] / "docs/how-to/clear.md").read_text(encoding="utf-8")
     assert f"| `{option.keyword}` | {option.default!r} |".replace("'", '"') in manual
 
 
