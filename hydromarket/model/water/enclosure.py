@@ -1,7 +1,7 @@
 """Points whose convex hull encloses a plant's true production surface, (15)-(20), in each period.
 
 The surface is cut into boxes of head, discharge and release, within which the tailrace and the
-curve's ends are straight. docs/formulation.md has the proof.
+curve's ends are straight. docs/explanation/formulation.md has the proof.
 """
 
 from dataclasses import dataclass

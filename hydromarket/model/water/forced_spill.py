@@ -1,7 +1,7 @@
 """Water that must pass a plant that is off, because a plant nearby, in place or time, is on.
 
-These rows cut off no schedule; docs/formulation.md has the proof. Without them a plant that is
-40% on could feed the plants below it their least discharge, which no real schedule can.
+Without these rows a plant that is 40% on could feed the plants below it their least discharge,
+which no real schedule can. They cut off no schedule; docs/explanation/formulation.md has the proof.
 """
 
 import cvxpy as cp
@@ -24,7 +24,7 @@ _MOST_STEPS = 12  # along the river and through time; a longer way only makes mo
 def forced_spill(
     form: Formulation, case: Case, envelope: Envelope, production: Production, on: cp.Expression
 ) -> None:
-    """Implied by (8) and (11)-(14). `on` is by period and plant."""
+    """Implied by (8) and (13)-(14). `on` is by period and plant."""
     vertices, n_slots = production.vertices, on.size
     least = envelope.release_m3_per_s[0][:, case.plants.reservoir]
     terms = _terms(_forced_releases(case, envelope, production), len(case.plants))
@@ -106,7 +106,7 @@ def _ramp_steps(case: Case) -> pd.DataFrame:
 
 
 def _river_steps(case: Case, envelope: Envelope) -> pd.DataFrame:
-    """(11)-(14), down and up each link that carries a whole release.
+    """(13)-(14), down and up each link that carries a whole release.
 
     The balance gives `lower release = share * upper release + rest`, and the rest has a range.
     """

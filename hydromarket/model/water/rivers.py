@@ -1,4 +1,4 @@
-"""What moves water between reservoirs: links, the paper's (11)-(12), and pumps."""
+"""What moves water between reservoirs: links, as in the paper's (13), and pumps."""
 
 import cvxpy as cp
 import numpy as np
@@ -27,7 +27,7 @@ def link_flows(
 
 
 def travel(case: Case, flow_m3_per_s: cp.Expression) -> cp.Expression:
-    """(11)-(12). By period and reservoir: what arrives, less what is diverted."""
+    """The arrivals in (13). By period and reservoir: what arrives, less what is diverted."""
     rivers, n_lakes = case.rivers, len(case.reservoirs)
     arriving = mapped(rivers.routing, flow_m3_per_s, flow_m3_per_s.shape) + rivers.earlier_m3_per_s
     gained = add_columns(arriving, rivers.target, n_lakes)

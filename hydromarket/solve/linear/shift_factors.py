@@ -1,7 +1,7 @@
 """The grid left out of the linear program, and represented by rows on the injections alone.
 
 Each row is a sum of the grid's own rows in which the flows cancel, with every loss on one piece
-of its curve. Without losses that is exact. docs/formulation.md has the proofs.
+of its curve. Without losses that is exact. docs/explanation/formulation.md has the proofs.
 """
 
 from dataclasses import dataclass, replace
