@@ -13,11 +13,16 @@ CONFLICT_COLUMNS = ["table", "element", "limit", "period", "size", "unit", "text
 
 
 class MarketError(Exception):
-    """The base of every error that hydromarket raises."""
+    """The base of hydromarket's own errors. Catch it to catch any of them."""
 
 
 class InputError(MarketError, ValueError):
-    """The net or an argument is wrong. `faults` has a row for each fault in a table."""
+    """The net, a file or an argument is wrong. It is also a `ValueError`.
+
+    Attributes:
+        faults: A DataFrame with a row for each fault in a table, and the columns `table`,
+            `row`, `column`, `value` and `problem`. It is empty for other faults.
+    """
 
     def __init__(self, message: str, faults: pd.DataFrame | None = None) -> None:
         super().__init__(message)
@@ -25,7 +30,13 @@ class InputError(MarketError, ValueError):
 
 
 class InfeasibleError(MarketError):
-    """No schedule meets every limit. `conflicts` has a row for each limit involved."""
+    """No schedule meets every limit.
+
+    Attributes:
+        conflicts: A DataFrame with a row for each limit involved, and the columns `table`,
+            `element`, `limit`, `period`, `size`, `unit` and `text`. A limit with a size would
+            have to give way by that much. One without stands in the way of those.
+    """
 
     def __init__(self, message: str, conflicts: pd.DataFrame | None = None) -> None:
         super().__init__(message)
@@ -37,7 +48,10 @@ class SolverError(MarketError):
 
 
 class MarketWarning(UserWarning):
-    """The market was cleared, but maybe not as the user meant."""
+    """The work was done, but maybe not as you meant, as with doubtful input or a time limit.
+
+    `warnings.simplefilter("error", hm.MarketWarning)` makes an error of each.
+    """
 
 
 @contextmanager

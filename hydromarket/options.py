@@ -3,13 +3,17 @@
 It imports no library, so that the command's help is quick.
 """
 
-from collections.abc import Callable
+import inspect
+import textwrap
+from collections.abc import Callable, Mapping
 from math import inf
 from numbers import Integral, Real
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 MOST_LOSS_SEGMENTS = 1000
 PRICING_RULES = ("fixed", "relaxed", "convex_hull")
+
+Function = TypeVar("Function", bound=Callable)
 
 
 class Option(NamedTuple):
@@ -46,13 +50,18 @@ def _checked_where_used(_: Any) -> bool:
 
 # Which market is cleared: the options of `build`.
 MARKET_OPTIONS = (
-    Option("network", True, "respect the grid; without it, one balance a period"),
+    Option("network", True, "respect the grid; without it, all buses are one"),
     Option("losses", True, "count the losses of the AC branches"),
-    Option("hydraulics", True, "follow the water; without it, plants are plain stations"),
+    Option(
+        "hydraulics",
+        True,
+        "follow the water; without it, hydro plants are ordinary generators",
+    ),
     Option(
         "loss_segments",
         None,
-        "that many equal pieces of each loss up to the rating, in place of 1% accuracy",
+        "model each branch's loss by this many equal pieces up to its rating; by default, as many "
+        "as keep it within 1%",
         int,
         "N",
         lambda value: value is None or _is_count_of_pieces(value),
@@ -67,7 +76,11 @@ MARKET_OPTIONS = (
         lambda value: value is None or _is_finite_from_zero(value),
         "None or a price of at least 0",
     ),
-    Option("n_minus_1", False, "survive the loss of any one branch, not only the listed outages"),
+    Option(
+        "n_minus_1",
+        False,
+        "survive the loss of any one branch, not only those in the table `outage`",
+    ),
 )
 
 # How it is cleared.
@@ -75,7 +88,7 @@ SOLVING_OPTIONS = (
     Option(
         "mip_gap",
         1e-3,
-        "stop once the welfare is proven to be this near the best",
+        "stop once the welfare is proven to be this near the best; 0.001 is 0.1%",
         float,
         "SHARE",
         _is_finite_from_zero,
@@ -84,7 +97,7 @@ SOLVING_OPTIONS = (
     Option(
         "time_limit_s",
         600,
-        "stop by then, with the best schedule found",
+        "stop after this many seconds, with the best schedule found",
         float,
         "SECONDS",
         lambda value: is_number(value) and value > 0,
@@ -108,17 +121,23 @@ SOLVING_OPTIONS = (
     Option(
         "pricing",
         "fixed",
-        "fixed, which holds the commitment; relaxed; or convex_hull",
+        "the rule for prices: `fixed` holds every on/off decision as cleared, `relaxed` lets them "
+        "be fractions, and `convex_hull` leaves the least lost opportunity",
         str,
         "RULE",
         lambda value: value in PRICING_RULES,
         f"one of {', '.join(PRICING_RULES)}",
     ),
-    Option("lost_opportunity", False, "add to the settlement what each participant forgoes"),
+    Option(
+        "lost_opportunity",
+        False,
+        "add to the settlement the profit that each participant forgoes by following the schedule",
+    ),
     Option(
         "refine",
         False,
-        "move the schedule onto the true production function; bound and gap stay as they were",
+        "move the schedule from the interpolated hydro curves onto the true production function; "
+        "needs the pricing `fixed`, and no lost opportunity",
     ),
 )
 
@@ -127,10 +146,39 @@ CLEAR_OPTIONS = (*MARKET_OPTIONS, *SOLVING_OPTIONS)
 READ_OPTIONS = tuple(
     Option(keyword, None, meaning, str, placeholder, _checked_where_used)
     for keyword, placeholder, meaning in (
-        ("table", "NAME", "what a single file or sheet holds, such as offer or load.p_mw"),
-        ("encoding", "NAME", "the code page of CSV files, such as cp1252"),
-        ("decimal", "MARK", "the decimal mark: . or ,"),
-        ("date_order", "ORDER", "dmy or mdy, for dates such as 01/02/2026"),
-        ("elements", "BY", "index or name, for a number that could be either"),
+        ("table", "NAME", "what a lone file or sheet holds, such as `offer` or `load.p_mw`"),
+        ("encoding", "NAME", "the code page of CSV files that are not Unicode, such as `cp1252`"),
+        ("decimal", "MARK", "the decimal mark in a number such as 1.200, which is `.` or `,`"),
+        ("date_order", "ORDER", "the order in a date such as 01/02/2026, which is `dmy` or `mdy`"),
+        (
+            "elements",
+            "BY",
+            "whether a number that could be either is an element's `index` or its `name`",
+        ),
     )
 )
+
+
+def with_options(function: Function) -> Function:
+    """Put the options that it takes in the place of `{options}` in its docstring."""
+    declared = {each.keyword: each.meaning for each in (*CLEAR_OPTIONS, *READ_OPTIONS)}
+    taken = {
+        name: declared[name] for name in inspect.signature(function).parameters if name in declared
+    }
+    text = inspect.getdoc(function) or ""
+    function.__doc__ = text.replace("    {options}", docstring_items(taken))
+    return function
+
+
+def docstring_items(meanings: Mapping[str, str]) -> str:
+    """The lines of a section such as `Args:`, with each meaning as a sentence."""
+    return "\n".join(
+        textwrap.fill(
+            f"{name}: {meaning[0].upper()}{meaning[1:]}.",
+            92,
+            initial_indent=" " * 4,
+            subsequent_indent=" " * 8,
+            break_on_hyphens=False,
+        )
+        for name, meaning in meanings.items()
+    )

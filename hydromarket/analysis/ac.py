@@ -20,7 +20,7 @@ AC_COLUMNS = {
     "converged": "whether `runpp` converged; if not, the AC columns are empty",
     "market_losses_mw": "branch losses in the market",
     "ac_losses_mw": "branch losses in the AC power flow",
-    "max_loading_percent": "of the fullest line or transformer",
+    "max_loading_percent": "loading of the fullest line or transformer",
     "overloads": "number of branches above their `max_loading_percent`, or 100%",
     "overloaded": "their names",
     "min_vm_pu": "lowest voltage",
@@ -31,9 +31,20 @@ AC_COLUMNS = {
 
 
 def check_ac(net: pp.pandapowerNet, **runpp_options: Any) -> pd.DataFrame:
-    """Run `pp.runpp` on a copy for each period. Returns a row a period; the net is not changed.
+    """Run an AC power flow on each period's dispatch, and report overloads and voltages.
 
-    An island without a slack gets its largest running gen as one.
+    The net is not changed. An island without a slack gets its largest running gen as one.
+
+    Args:
+        net: A cleared net.
+        **runpp_options: Passed on to `pandapower.runpp`.
+
+    Returns:
+        A DataFrame with a row for each period. Its columns say whether the power flow
+        `converged`, and give the losses, the overloads and the voltages.
+
+    Raises:
+        InputError: The net has no results, or they no longer fit its tables.
     """
     dispatch = Dispatch(net)
     work = copy.deepcopy(net)

@@ -58,7 +58,7 @@ def compare(nets: Mapping[Any, pandapowerNet]) -> Comparison:
             that the others are measured against.
 
     Returns:
-        The tables. They do not follow later changes to the nets.
+        A `Comparison`, whose tables do not follow later changes to the nets.
 
     Raises:
         InputError: `nets` is no dict of nets, or one of them has no results.

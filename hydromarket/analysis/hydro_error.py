@@ -14,13 +14,27 @@ from hydromarket.tables.keywords import spellchecked
 
 @spellchecked
 def hydro_error(net: pandapowerNet, *, by_period: bool = False) -> pd.DataFrame:
-    """Compare each scheduled output with equations (15)-(18) at the scheduled flows.
+    """Compare each hydro plant's scheduled output with its true output at the scheduled flows.
 
-    Returns a row for each plant, over the periods in which it runs: name, periods,
-    mean_error_percent, std_error_percent, max_error_percent, energy_mwh and true_energy_mwh. With
-    `by_period`, a row for each period and plant: p_mw, true_p_mw, head_m, true_head_m and
-    error_percent. Errors are absolute, as a share of the true output. They are NaN for a plant
-    with planes, unless it has both level curves and an `efficiency_percent`.
+    The market interpolates the level curves and the plants' curves. The true output follows
+    from the head at the scheduled volume and release, the discharge and the efficiency, as in
+    the paper's equations (15) to (18). Errors are absolute, as a share of the true output. They
+    are NaN for a plant with planes, unless it has both level curves and an
+    `efficiency_percent`.
+
+    Args:
+        net: A cleared net.
+        by_period: Give each period, in place of a summary.
+
+    Returns:
+        A DataFrame with a row for each plant, over the periods in which it runs. Its columns
+        are `name`, `periods`, `mean_error_percent`, `std_error_percent`, `max_error_percent`,
+        `energy_mwh` and `true_energy_mwh`. With `by_period` it has a row for each `period` and
+        `element`, with `p_mw`, `true_p_mw`, `head_m`, `true_head_m` and `error_percent`.
+
+    Raises:
+        InputError: The net has no results or no hydro plants, or was cleared with
+            `hydraulics=False`.
     """
     case, inputs = cleared_water(net)
     lakes, plants, physics = case.reservoirs, case.plants.element, read_physics(inputs, case.plants)

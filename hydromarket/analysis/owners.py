@@ -14,12 +14,22 @@ NO_OWNER = "(no owner)"
 
 
 def water_by_owner(net: pandapowerNet) -> pd.DataFrame:
-    """The water that each owner receives from others and passes on to them, and its spill.
+    """Sum up the water that each owner receives from others, passes on to them, and spills.
 
-    A row for each `owner` of `net.hydro_plant`, with received_hm3, received_value, passed_on_hm3,
-    passed_on_value, net_value, spill_hm3 and spill_value. Water counts when it arrives, at the
-    water value there, so one owner's passed_on_value is another's received_value. Spill is valued
-    where it is spilled. Plants on one reservoir share it by their capacity.
+    Water counts when it arrives, at the water value there, so what one owner passes on is worth
+    what another receives. Spill is valued where it is spilled. Plants on one reservoir share it
+    by their capacity.
+
+    Args:
+        net: A cleared net, with the column `owner` in `net.hydro_plant`.
+
+    Returns:
+        A DataFrame with a row for each owner, and the columns `received_hm3`, `received_value`,
+        `passed_on_hm3`, `passed_on_value`, `net_value`, `spill_hm3` and `spill_value`.
+
+    Raises:
+        InputError: The net has no results or no plant with an owner, or was cleared with
+            `hydraulics=False`.
     """
     case, inputs = cleared_water(net)
     if (names := inputs["hydro_plant"].owner).isna().all():

@@ -38,7 +38,7 @@ _COLUMNS = [
 def statistics(
     net: pandapowerNet, by: str | Sequence[str] = "type", *, et: str | Sequence[str] | None = None
 ) -> pd.DataFrame:
-    """What each group of generators, storages and loads sold, bought and earned over the horizon.
+    """Sum up what each group of generators, storages and loads sold, bought and earned.
 
     Energy and money are the sums of the members' accounts in `net.res_market_settlement`, with
     their block orders, so they are negative for a group that buys. Loads are never netted with
@@ -54,19 +54,19 @@ def statistics(
         et: The tables to count, of "gen", "sgen", "ext_grid", "storage" and "load". By default all.
 
     Returns:
-        A row for each group, the largest seller first and the loads last, with these columns:
+        A DataFrame with a row for each group, the largest seller first and the loads last.
 
-            - `energy_mwh`: `sold_mwh` less `bought_mwh`.
-            - `revenue`: received for energy and reserve.
-            - `cost`: as offered, with starts and no-load. For loads, that of unserved demand.
-            - `profit`: `revenue` plus the `worth` of accepted bids, less `cost`.
-            - `captured_price_per_mwh`, `paid_price_per_mwh`: the mean nodal price of the energy
-              sold, and of the energy bought.
-            - `capacity_factor`: `sold_mwh` as a share of `capacity_mw` held for the whole horizon.
-            - `capacity_mw`: each seller's `max_p_mw`, or the most that it may give in a period if
-              that is higher or there is none. NaN if a member has no limit.
-            - `starts`: how often its units start.
-            - `make_whole`: what would cover the losses of its members.
+        - `energy_mwh`: `sold_mwh` less `bought_mwh`.
+        - `revenue`: received for energy and reserve.
+        - `cost`: as offered, with starts and no-load. For loads, that of unserved demand.
+        - `profit`: `revenue` plus the `worth` of accepted bids, less `cost`.
+        - `captured_price_per_mwh`, `paid_price_per_mwh`: the mean nodal price of the energy
+          sold, and of the energy bought.
+        - `capacity_factor`: `sold_mwh` as a share of `capacity_mw` held for the whole horizon.
+        - `capacity_mw`: each seller's `max_p_mw`, or the most that it may give in a period if
+          that is higher or there is none. NaN if a member has no limit.
+        - `starts`: how often its units start.
+        - `make_whole`: what would cover the losses of its members.
 
     Raises:
         InputError: The net has no results, or no element has the column `by`.

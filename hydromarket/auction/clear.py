@@ -2,10 +2,7 @@
 
 from __future__ import annotations
 
-import inspect
-from collections.abc import Callable
 from dataclasses import asdict
-from typing import TypeVar
 
 import cvxpy as cp
 from numpy.typing import ArrayLike
@@ -22,7 +19,7 @@ from hydromarket.edit.profiles import warn_of_unread_controllers
 from hydromarket.model.market import Additions, formulate
 from hydromarket.model.network import loss_pieces, outage_limits
 from hydromarket.model.quantities import named_expression
-from hydromarket.options import CLEAR_OPTIONS
+from hydromarket.options import with_options
 from hydromarket.results.access import drop_results
 from hydromarket.results.clearing import Clearing
 from hydromarket.results.grid import warn_of_overloads
@@ -33,20 +30,9 @@ from hydromarket.solve.clock import Clock
 from hydromarket.tables.checks.references import check_format_version
 from hydromarket.tables.keywords import spellchecked
 
-Function = TypeVar("Function", bound=Callable)
-
-
-def _with_options(function: Function) -> Function:
-    """List the options in its docstring."""
-    lines = [
-        f"{each.keyword}: {each.meaning[0].upper()}{each.meaning[1:]}." for each in CLEAR_OPTIONS
-    ]
-    function.__doc__ = (inspect.getdoc(function) or "").replace("{options}", "\n    ".join(lines))
-    return function
-
 
 class Model:
-    """A market as a CVXPY problem, open to constraints and costs of your own. Made by `build`."""
+    """A market as a CVXPY problem, open to constraints and costs of your own. `build` makes it."""
 
     def __init__(self, net: pandapowerNet, options: Options) -> None:
         self._net = net
@@ -59,14 +45,33 @@ class Model:
     def variable(
         self, table: str, column: str, element: int | ArrayLike | None = None
     ) -> cp.Expression:
-        """What `get_result(net, table, column)` will hold, by period and row of the table.
+        """Get a quantity of the market as a CVXPY expression, for use in a constraint or a cost.
 
-        `element` picks one index, which gives a vector by period, or several.
+        Args:
+            table: The elements' table, such as "gen", "line" or "hydro_reservoir".
+            column: The quantity, such as "p_mw", "on", "flow_mw" or "volume_hm3". The choices are
+                those of a `group_limit_term`.
+            element: One index, or several. By default every row of the table.
+
+        Returns:
+            An expression with a row for each period and a column for each element, or for one index
+            a vector by period. It is zero for an element that is out of service.
+
+        Raises:
+            InputError: There is no such table, column or element, or an option left it out.
         """
         return named_expression(self._market, self._inputs, table, column, element)
 
     def add_constraint(self, *constraints: cp.Constraint) -> None:
-        """Require these too. They may use variables of your own, also integer ones."""
+        """Require the schedule to meet further constraints.
+
+        Args:
+            *constraints: CVXPY constraints that are linear, or convex and piecewise linear. They
+                may use variables of your own, also integer ones. `verify` does not check them.
+
+        Raises:
+            InputError: An argument is not a CVXPY constraint.
+        """
         for constraint in constraints:
             require(
                 "constraint",
@@ -77,13 +82,22 @@ class Model:
         self._additions.constraints.extend(constraints)
 
     def add_cost(self, cost: cp.Expression) -> None:
-        """Take this, summed over its entries, off the welfare."""
+        """Take a further cost off the welfare.
+
+        Args:
+            cost: A CVXPY expression that is linear, or convex and piecewise linear. Its entries are
+                summed as they are, so multiply a cost per hour by the periods' lengths. The total
+                appears in `net.res_market.added_cost`.
+
+        Raises:
+            InputError: `cost` is not a CVXPY expression.
+        """
         require("cost", cost, isinstance(cost, cp.Expression), "a CVXPY expression")
         self._additions.costs.append(cp.sum(cost))
 
     @property
     def problem(self) -> cp.Problem:
-        """The whole problem, for CVXPY's own tools. Solving it writes nothing to the net."""
+        """The whole `cvxpy.Problem`, for CVXPY's tools. Solving it writes nothing to the net."""
         market = self._market.extended(self._additions)
         pieces = [loss_pieces(market.losses)] if market.losses else []
         if len(market.case.outages):
@@ -91,6 +105,7 @@ class Model:
         return cp.Problem(cp.Maximize(market.welfare), [*market.form.constraints.values(), *pieces])
 
     @spellchecked
+    @with_options
     def clear(
         self,
         *,
@@ -101,7 +116,21 @@ class Model:
         pricing: str = "fixed",
         lost_opportunity: bool = False,
     ) -> Clearing:
-        """Clear this model as `hm.clear` would, and give every variable its value."""
+        """Clear the model as `hm.clear` would, and give every CVXPY variable its value.
+
+        Args:
+            {options}
+
+        Returns:
+            A `Clearing`. The results are in the net that the model was built from.
+
+        Raises:
+            InputError: An argument is wrong, or an added constraint or cost is not of a kind
+                allowed.
+            InfeasibleError: No schedule meets every limit. Its `conflicts` lists the limits in the
+                way.
+            SolverError: The solver failed, or found no schedule in time.
+        """
         drop_results(self._net)
         settings = Settings(mip_gap, time_limit_s, solver, progress, pricing, lost_opportunity)
         return self._clear(settings, Clock(settings.time_limit_s))
@@ -127,6 +156,7 @@ class Model:
 
 
 @spellchecked
+@with_options
 def build(
     net: pandapowerNet,
     *,
@@ -137,14 +167,25 @@ def build(
     unserved_price_per_mwh: float | None = None,
     n_minus_1: bool = False,
 ) -> Model:
-    """The market as it stands in the net now, to be extended and then cleared. See `clear`."""
+    """Build the market's model without solving it, to add constraints or costs of your own.
+
+    Args:
+        net: A net, as for `clear`. The model does not follow later changes to it.
+        {options}
+
+    Returns:
+        A `Model`, whose method `clear` solves it.
+
+    Raises:
+        InputError: A table or an argument is wrong. Its `faults` lists the cells.
+    """
     return Model(
         net, Options(network, losses, hydraulics, loss_segments, unserved_price_per_mwh, n_minus_1)
     )
 
 
 @spellchecked
-@_with_options
+@with_options
 def clear(
     net: pandapowerNet,
     *,
@@ -162,15 +203,23 @@ def clear(
     lost_opportunity: bool = False,
     refine: bool = False,
 ) -> Clearing:
-    """Clear the auction, fill `net.res_market*` and return a summary.
+    """Clear the auction: find the schedule with the most welfare, and its prices.
+
+    The results go into the tables `net.res_market*`, which `get_result` reads, and nothing else
+    in the net changes. Older results are dropped first, so an error leaves none. Doubtful
+    input, and a schedule that is not proven to be within `mip_gap`, get a `MarketWarning`.
 
     Args:
-        net: A pandapower net with market tables.
+        net: A pandapower net with offers and bids, or with pandapower's own costs.
         {options}
 
+    Returns:
+        A `Clearing`, which has the status, the welfare, the cost and the proven gap.
+
     Raises:
-        InputError: The tables or arguments are wrong; `faults` lists where.
-        InfeasibleError: No schedule meets every limit; `conflicts` lists which.
+        InputError: A table or an argument is wrong. Its `faults` lists the cells.
+        InfeasibleError: No schedule meets every limit. Its `conflicts` lists the limits in the
+            way.
         SolverError: The solver failed, or found no schedule in time.
     """
     check_format_version(net)

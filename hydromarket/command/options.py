@@ -8,8 +8,8 @@ from typing import Any
 from hydromarket.options import CLEAR_OPTIONS, READ_OPTIONS, Option
 
 ROLLING_OPTIONS = (
-    Option("step_h", 24, "how much of the horizon each clearing settles", float, "HOURS"),
-    Option("lookahead_h", 12, "how much more it has in view", float, "HOURS"),
+    Option("step_h", 24, "with --rolling, how many hours each clearing settles", float, "HOURS"),
+    Option("lookahead_h", 12, "with --rolling, how many more hours it has in view", float, "HOURS"),
 )
 
 

@@ -24,7 +24,7 @@ _EXAMPLES = """examples:
   hydromarket clear grid.json --tables day.xlsx --output results.xlsx --report day.html
 """
 _CODES = "\n".join(["exit codes:", *(f"  {code:<4d} {text}" for code, text in MEANINGS.items())])
-_NET = (
+NET_HELP = (
     "a market as an .xlsx workbook or a folder of CSV files, a pandapower .json or .xlsx file, a "
     f"MATPOWER .m or .mat case, the folder of a DESSEM deck, or a bundled case: {BUNDLED}"
 )
@@ -62,7 +62,7 @@ def _command(commands: Any, action: str, purpose: str, module: str = "actions") 
 
 
 def _inputs(parser: ArgumentParser, nargs: str | None = None) -> None:
-    parser.add_argument("net", metavar="NET", nargs=nargs, help=_NET)
+    parser.add_argument("net", metavar="NET", nargs=nargs, help=NET_HELP)
     parser.add_argument(
         "--tables",
         metavar="PATH",
@@ -92,12 +92,17 @@ def _clear(parser: ArgumentParser) -> None:
         "output's, and --report compares them",
     )
     many.add_argument(
-        "--workers", metavar="N", type=int, help="how many to clear at once (default: one a core)"
+        "--workers",
+        metavar="N",
+        type=int,
+        help="how many scenarios to clear at once (default: one a core)",
     )
 
 
 def _compare(parser: ArgumentParser) -> None:
-    parser.add_argument("base", metavar="NET", help=f"{_NET}; one without results is cleared first")
+    parser.add_argument(
+        "base", metavar="NET", help=f"{NET_HELP}; one without results is cleared first"
+    )
     parser.add_argument("others", metavar="NET", nargs="+", help="those to compare with the first")
     _outputs(parser, "the comparison's tables")
     add_options(parser, "the market (with any of these, every net is cleared anew)", CLEAR_OPTIONS)
@@ -141,7 +146,7 @@ def _template(parser: ArgumentParser) -> None:
         "--example", action="store_true", help="fill in a small market that is ready to clear"
     )
     content.add_argument(
-        "--net", metavar="NET", help=f"fill in the elements and market tables of {_NET}"
+        "--net", metavar="NET", help=f"fill in the elements and market tables of {NET_HELP}"
     )
     _output_options(parser, "replace what is at PATH")
 

@@ -16,9 +16,9 @@ class Status(IntEnum):
 
 MEANINGS = {
     Status.OK: "done; also with a schedule short of --mip-gap, which is warned of",
-    Status.BAD_INPUT: "bad input or usage, or a file that cannot be written",
+    Status.BAD_INPUT: "bad input or usage, a missing extra, or a file that cannot be written",
     Status.INFEASIBLE: "no schedule meets every limit",
     Status.NO_SCHEDULE: "the solver failed, or found no schedule in time",
-    Status.VIOLATIONS: "check: the results in the file break a constraint",
+    Status.VIOLATIONS: "the results that were checked break a constraint",
     Status.INTERRUPTED: "interrupted",
 }

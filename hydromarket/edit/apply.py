@@ -33,11 +33,18 @@ _NO_LIMIT = 1e15  # a profile holds no infinity
 
 
 def apply(net: pandapowerNet, period: int | str | datetime) -> None:
-    """Write one period, given by its number or its start, into the element tables.
+    """Write one period's dispatch into pandapower's element tables, ready for `runpp`.
 
-    It sets `p_mw` of gens, sgens, loads, storages and DC lines, the angles of external grids and
-    the period's profile values. A value that the market needs is first saved in `market_profile`,
-    so the net still clears and verifies as before.
+    It sets `p_mw` of gens, sgens, loads, storages and DC lines, the angles of external grids
+    and the period's profile values. A value that the market needs is first saved in
+    `market_profile`, so the net still clears and verifies as before.
+
+    Args:
+        net: A cleared net, which is changed in place.
+        period: The period's number, counted from 0, or its start.
+
+    Raises:
+        InputError: The net has no results that fit its tables, or no such period.
     """
     number = period_number(net, period)
     dispatch = Dispatch(net)

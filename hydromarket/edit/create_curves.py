@@ -30,7 +30,7 @@ def create_hydro_curve(
     index: ArrayLike | None = None,
     **kwargs: Any,
 ) -> Any:
-    """Add one point, or a sequence of points, to a plant's curve. Returns their index."""
+    """Add points to a plant's curve of output against discharge and head."""
     columns = arguments(water_schema.HYDRO_CURVE, locals())
     return append_some(net, water_schema.HYDRO_CURVE, columns, index)
 
@@ -47,12 +47,17 @@ def create_hydro_plane(
     index: ArrayLike | None = None,
     **kwargs: Any,
 ) -> Any:
-    """Limit a plant's output by one plane, or by a sequence of them. Returns their index."""
+    """Limit a plant's output by one plane or several, in place of a curve."""
     columns = arguments(water_schema.HYDRO_PLANE, locals())
     return append_some(net, water_schema.HYDRO_PLANE, columns, index)
 
 
-@documented(water_schema.FOREBAY_CURVE)
+@documented(
+    water_schema.FOREBAY_CURVE,
+    polynomial="in place of `elevation_m`, the coefficients of the level in the volume, constant "
+    "first. It is sampled at `volume_hm3`, by default across the reservoir's volume "
+    "limits",
+)
 def create_forebay_curve(
     net: pandapowerNet,
     reservoir: int,
@@ -63,18 +68,19 @@ def create_forebay_curve(
     index: ArrayLike | None = None,
     **kwargs: Any,
 ) -> Any:
-    """Add points to a reservoir's level curve. Returns their index.
-
-    `polynomial` holds the coefficients of the paper's (15), constant first, in place of
-    `elevation_m`. It is sampled at `volume_hm3`, by default across the reservoir's volume limits.
-    """
+    """Add points to the curve of a reservoir's level against its volume."""
     columns = arguments(water_schema.FOREBAY_CURVE, locals())
     if polynomial is not None:
         _sample(net, columns, polynomial, "volume_hm3", reservoir)
     return append_some(net, water_schema.FOREBAY_CURVE, columns, index)
 
 
-@documented(water_schema.TAILRACE_CURVE)
+@documented(
+    water_schema.TAILRACE_CURVE,
+    polynomial="in place of `elevation_m`, the coefficients of the level in the release, constant "
+    "first. It is sampled at `release_m3_per_s`, by default across the reservoir's "
+    "release limits or, without an upper one, up to the plant's largest discharge",
+)
 def create_tailrace_curve(
     net: pandapowerNet,
     hydro_plant: int,
@@ -85,12 +91,7 @@ def create_tailrace_curve(
     index: ArrayLike | None = None,
     **kwargs: Any,
 ) -> Any:
-    """Add points to the curve of the level below a plant. Returns their index.
-
-    `polynomial` holds the coefficients of the paper's (16), constant first, in place of
-    `elevation_m`. It is sampled at `release_m3_per_s`, by default across the reservoir's release
-    limits or, without an upper one, up to the plant's largest discharge.
-    """
+    """Add points to the curve of the level below a plant against the release."""
     columns = arguments(water_schema.TAILRACE_CURVE, locals())
     if polynomial is not None:
         curve = frame_of(net, "hydro_curve")
@@ -114,7 +115,7 @@ def create_forbidden_zone(
     index: ArrayLike | None = None,
     **kwargs: Any,
 ) -> Any:
-    """Forbid one range of a plant's output, or a sequence of them. Returns their index."""
+    """Forbid one range of a plant's output, or several."""
     return append_some(
         net, water_schema.FORBIDDEN_ZONE, arguments(water_schema.FORBIDDEN_ZONE, locals()), index
     )

@@ -24,7 +24,7 @@ def create_group_limit(
     index: int | None = None,
     **kwargs: Any,
 ) -> int:
-    """Limit a weighted sum, whose terms `create_group_limit_term` adds. Returns its index."""
+    """Limit a weighted sum, whose terms `create_group_limit_term` adds."""
     return append_one(net, GROUP_LIMIT, locals())
 
 
@@ -40,7 +40,7 @@ def create_group_limit_term(
     index: ArrayLike | None = None,
     **kwargs: Any,
 ) -> Any:
-    """Add one term to a limit's sum, or a sequence of terms. Returns their index."""
+    """Add one term or several to the sum of a group limit."""
     return append_some(net, GROUP_LIMIT_TERM, arguments(GROUP_LIMIT_TERM, locals()), index)
 
 

@@ -20,7 +20,10 @@ from hydromarket.tables.periods import HOUR, as_times, hours_between
 MOST_PERIODS = 1_000_000
 
 
-@documented(PERIOD)
+@documented(
+    PERIOD,
+    start="when it begins, as a time or as ISO 8601 text",
+)
 def create_period(
     net: pandapowerNet,
     duration_h: float = 1.0,
@@ -29,11 +32,18 @@ def create_period(
     time_zone: str | None = None,
     **kwargs: Any,
 ) -> int:
-    """Add a period at the end of the horizon. Returns its index."""
+    """Add one period at the end of the horizon."""
     return int(create_periods(net, 1, duration_h, start, time_zone=time_zone, **kwargs)[0])
 
 
-@documented(PERIOD)
+@documented(
+    PERIOD,
+    periods="how many there are, or a DatetimeIndex of their starts",
+    duration_h="one length for all, or one for each [h]. By default a period lasts until the next "
+    "start, and the last as long as the one before it. Without a start for each, it is "
+    "one hour",
+    start="the first start, or all of them, as times or as ISO 8601 text",
+)
 def create_periods(
     net: pandapowerNet,
     periods: int | pd.DatetimeIndex | None = None,
@@ -43,12 +53,7 @@ def create_periods(
     time_zone: str | None = None,
     **kwargs: Any,
 ) -> Ints:
-    """Add periods at the end of the horizon. Returns their index.
-
-    `periods` is their number, or a DatetimeIndex of their starts. `start` is the first start, or
-    all of them. By default a period lasts until the next start, the last as long as the one
-    before it, and a period without a start one hour.
-    """
+    """Add periods at the end of the horizon."""
     if pd.api.types.is_list_like(periods):
         if start is not None:
             raise InputError("create_periods: give the starts in periods or in start, not in both")

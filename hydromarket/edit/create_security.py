@@ -26,7 +26,7 @@ def create_power_reserve(
     index: int | None = None,
     **kwargs: Any,
 ) -> int:
-    """Require a reserve, `up` or `down`. Returns the product's index."""
+    """Require a reserve: capacity that stations keep free, upward or downward."""
     return append_one(net, security_schema.POWER_RESERVE, locals())
 
 
@@ -43,7 +43,7 @@ def create_power_reserve_offer(
     index: ArrayLike | None = None,
     **kwargs: Any,
 ) -> Any:
-    """Offer a station's spare capacity: one block or a sequence. Returns their index."""
+    """Offer a station's spare capacity for a reserve, in one block or several."""
     return append_some(
         net,
         security_schema.POWER_RESERVE_OFFER,
@@ -62,7 +62,7 @@ def create_outage(
     index: int | None = None,
     **kwargs: Any,
 ) -> int:
-    """Require the schedule to survive the loss of a branch. Returns the row's index."""
+    """Require the schedule to survive the sudden loss of a branch."""
     return append_one(net, security_schema.OUTAGE, locals())
 
 

@@ -14,7 +14,12 @@ from hydromarket.edit.signatures import append_one, append_some, arguments, docu
 from hydromarket.tables.declaration import schema, trade_schema
 
 
-@documented(trade_schema.OFFER)
+@documented(
+    trade_schema.OFFER,
+    first_block_is_minimum="set the station's `min_p_mw` to the first block and its `max_p_mw` to "
+    "the sum of the blocks, as in the paper. With `period`, this is done in"
+    " `market_profile`",
+)
 def create_offer(
     net: pandapowerNet,
     et: str,
@@ -27,11 +32,7 @@ def create_offer(
     index: ArrayLike | None = None,
     **kwargs: Any,
 ) -> Any:
-    """Offer one block, or a sequence of blocks. Returns the index, or one for each block.
-
-    `first_block_is_minimum` sets the station's `min_p_mw` to the first block and its `max_p_mw` to
-    the sum of the blocks, as in the paper; with `period` it does so in `market_profile`.
-    """
+    """Offer a station's energy for sale, in one block or several."""
     columns = arguments(trade_schema.OFFER, locals())
     rows = append_some(net, trade_schema.OFFER, columns, index)
     if first_block_is_minimum:
@@ -51,7 +52,7 @@ def create_bid(
     index: ArrayLike | None = None,
     **kwargs: Any,
 ) -> Any:
-    """Bid for one block, or a sequence of blocks. Returns the index, or one for each block."""
+    """Bid for energy for a load, in one block or several."""
     columns = arguments(trade_schema.BID, locals())
     return append_some(net, trade_schema.BID, columns, index)
 
@@ -79,7 +80,7 @@ def create_commitment(
     index: int | None = None,
     **kwargs: Any,
 ) -> int:
-    """Let a station switch on and off. Returns the row's index."""
+    """Let a station switch on and off, and give it start-up prices, ramps and least times."""
     return append_one(net, trade_schema.COMMITMENT, locals())
 
 
@@ -94,7 +95,7 @@ def create_startup_step(
     index: ArrayLike | None = None,
     **kwargs: Any,
 ) -> Any:
-    """Add one dearer start, or a sequence of them. Returns their index."""
+    """Make a station's start dearer after a long time off, in one step or several."""
     return append_some(
         net, trade_schema.STARTUP_STEP, arguments(trade_schema.STARTUP_STEP, locals()), index
     )
@@ -112,7 +113,7 @@ def create_trajectory(
     index: ArrayLike | None = None,
     **kwargs: Any,
 ) -> Any:
-    """Add one step of a start-up or a shut-down, or a sequence of them. Returns their index."""
+    """Give a station a fixed output while it starts up or shuts down, in one step or several."""
     columns = arguments(trade_schema.TRAJECTORY, locals())
     return append_some(net, trade_schema.TRAJECTORY, columns, index)
 
@@ -131,7 +132,7 @@ def create_block_order(
     index: int | None = None,
     **kwargs: Any,
 ) -> int:
-    """Add an order that is accepted whole or not at all. Returns its index."""
+    """Add an order over several periods that is accepted whole or not at all."""
     return append_one(net, trade_schema.BLOCK_ORDER, locals())
 
 

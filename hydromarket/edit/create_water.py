@@ -35,7 +35,7 @@ def create_hydro_reservoir(
     index: int | None = None,
     **kwargs: Any,
 ) -> int:
-    """Add a reservoir. Returns its index."""
+    """Add a reservoir, with its volumes, its inflow and the limits on its release."""
     return append_one(net, water_schema.HYDRO_RESERVOIR, locals())
 
 
@@ -53,7 +53,7 @@ def create_hydro_plant(
     index: int | None = None,
     **kwargs: Any,
 ) -> int:
-    """Make a `gen` a hydro plant. Returns the plant's index."""
+    """Make a `gen` a hydro plant that draws on a reservoir."""
     return append_one(net, water_schema.HYDRO_PLANT, locals())
 
 
@@ -72,7 +72,7 @@ def create_cascade_link(
     index: int | None = None,
     **kwargs: Any,
 ) -> int:
-    """Send a reservoir's release, or a part of its water, to another. Returns the link's index."""
+    """Send a reservoir's release, or a part of its water, to another."""
     return append_one(net, water_schema.CASCADE_LINK, locals())
 
 
@@ -87,7 +87,7 @@ def create_transit_flow(
     index: ArrayLike | None = None,
     **kwargs: Any,
 ) -> Any:
-    """Add what entered a link before the horizon: one span or a series. Returns their index."""
+    """Add water that entered a link before the horizon, in one span of time or several."""
     return append_some(
         net, water_schema.TRANSIT_FLOW, arguments(water_schema.TRANSIT_FLOW, locals()), index
     )
@@ -108,7 +108,7 @@ def create_hydro_pump(
     index: int | None = None,
     **kwargs: Any,
 ) -> int:
-    """Make a `load` a pump. Returns the pump's index."""
+    """Make a `load` a pump that lifts water into a reservoir."""
     return append_one(net, water_schema.HYDRO_PUMP, locals())
 
 
@@ -121,7 +121,10 @@ def create_future_cost_cut(
     index: int | None = None,
     **kwargs: Any,
 ) -> int:
-    """Add a cut, to which `create_future_cost_term` gives its slopes. Returns its index."""
+    """Add a cut: a linear lower limit on the cost after the horizon.
+
+    `create_future_cost_term` says how it falls with the water that is left.
+    """
     return append_one(net, water_schema.FUTURE_COST_CUT, locals())
 
 
@@ -135,7 +138,7 @@ def create_future_cost_term(
     index: ArrayLike | None = None,
     **kwargs: Any,
 ) -> Any:
-    """Give a cut its slope for one reservoir, or a sequence of them. Returns their index."""
+    """Say how a cut falls with the water left in one reservoir, or in several."""
     return append_some(
         net,
         water_schema.FUTURE_COST_TERM,

@@ -23,7 +23,11 @@ from hydromarket.tables.keywords import spellchecked
 from hydromarket.tables.periods import period_index
 
 
-@documented(MARKET_PROFILE)
+@documented(
+    MARKET_PROFILE,
+    period="one period's number, or several. By default every period",
+    value="one value, or one for each of those periods, in the column's unit",
+)
 def create_market_profile(
     net: pandapowerNet,
     table: str,
@@ -35,10 +39,7 @@ def create_market_profile(
     index: ArrayLike | None = None,
     **kwargs: Any,
 ) -> Any:
-    """Let one number of one element change with time. Returns the index, or one for each value.
-
-    Without `period`, `value` has an entry for every period.
-    """
+    """Let one number of one element change with time."""
     if period is None:
         period = np.arange(len(period_index(net)))
         _warn_of_other_labels(value, period_index(net))
@@ -51,10 +52,24 @@ create_market_profiles = plural(MARKET_PROFILE, create_market_profile)
 
 @spellchecked
 def profiles_from_frame(net: pandapowerNet, table: str, column: str, frame: pd.DataFrame) -> Ints:
-    """Add profiles from a table with a row a period and a column an element. Returns their index.
+    """Add profiles from a DataFrame with a row for each period and a column for each element.
 
-    Rows go by period number or by start, and columns by index or by name. A net without periods
-    gets them from a DatetimeIndex.
+    A profile lets one number of an element change with time. A series that leaves periods out
+    is warned of.
+
+    Args:
+        net: The net. If it has no periods, it gets them from the frame's DatetimeIndex.
+        table: The elements' table, such as "load".
+        column: The column that varies, such as "p_mw".
+        frame: The values. Its rows go by period number or by start, and its columns by the
+            elements' indices or names.
+
+    Returns:
+        The indices of the new rows of `net.market_profile`.
+
+    Raises:
+        InputError: A label fits no element or no period, or a value is missing. The net is
+            unchanged.
     """
     if not isinstance(frame, pd.DataFrame):
         raise InputError(f"frame must be a DataFrame, not a {type(frame).__name__}")
@@ -77,10 +92,19 @@ def profiles_from_frame(net: pandapowerNet, table: str, column: str, frame: pd.D
 
 @spellchecked
 def profiles_from_controllers(net: pandapowerNet, time_steps: Iterable[Any] | None = None) -> Ints:
-    """Add the profile of each `ConstControl` in service. Returns the new rows' index.
+    """Add the time series of each pandapower `ConstControl` in service as a profile.
 
-    `time_steps` names each period's row in the data sources; by default it is the period's number
-    or, in a source that is indexed by time, its start.
+    Args:
+        net: A net with periods, and with controllers that have a data source.
+        time_steps: For each period, its row in the data sources. By default that is the
+            period's number or, in a source that is indexed by time, its start.
+
+    Returns:
+        The indices of the new rows of `net.market_profile`.
+
+    Raises:
+        InputError: The net has no periods or no such controller, or the time steps do not fit
+            the periods and the sources.
     """
     if frame_of(net, "period").empty:
         raise InputError(

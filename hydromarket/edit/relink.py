@@ -19,9 +19,18 @@ from hydromarket.tables.keywords import spellchecked
 def relink(net: pandapowerNet, *, drop_orphans: bool = False) -> None:
     """Mend the market tables after pandapower's toolbox has renumbered or dropped elements.
 
-    Each row follows the element that it was made for. Rows whose element is gone are an error,
-    unless `drop_orphans` lets them go too. Rows without a key are taken as they stand and get one,
-    so call this once beforehand on tables that were not made by `create_*`.
+    Each row follows the element that it was made for, which it knows by the serial number that
+    `create_*` put in the element's `market_key`. Rows without a key are taken as they stand and
+    get one, so call this once beforehand on tables that you filled yourself. If a row changes,
+    the results are dropped.
+
+    Args:
+        net: The net, which is changed in place.
+        drop_orphans: Drop the rows whose element is gone.
+
+    Raises:
+        InputError: A row's element is gone and `drop_orphans` is False, or its key fits several
+            elements. The net is unchanged.
     """
     check_format_version(net)
     mended = pandapowerNet(

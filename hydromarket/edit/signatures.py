@@ -14,11 +14,22 @@ from pandapower import pandapowerNet
 from hydromarket.arrays import Ints
 from hydromarket.edit.append import append
 from hydromarket.errors import InputError
-from hydromarket.tables.declaration.column import Table
+from hydromarket.options import docstring_items
+from hydromarket.tables.declaration.column import Column, Table
 from hydromarket.tables.keywords import check_keywords, spellchecked
 
 P = ParamSpec("P")
 R = TypeVar("R")
+
+_RETURNS = {  # by a creator's annotation
+    "int": "The index of the new row.",
+    "Any": "The index of the new row, or an array of indices if an argument is a sequence.",
+    "Ints": "An array with the indices of the new rows.",
+}
+_RAISES = {
+    "InputError": "a value does not fit its column or refers to no element, an index is taken, or "
+    "a keyword looks misspelt. The net is unchanged"
+}
 
 
 def arguments(table: Table, given: dict[str, Any]) -> dict[str, Any]:
@@ -43,11 +54,16 @@ def append_some(net: pandapowerNet, table: Table, columns: dict[str, Any], index
     return rows if any(np.ndim(value) for value in columns.values()) else int(rows[0])
 
 
-def documented(table: Table) -> Callable[[Callable[P, R]], Callable[P, R]]:
-    """List the table's columns in a creator's docstring, and check its keywords."""
+def documented(table: Table, **own: str) -> Callable[[Callable[P, R]], Callable[P, R]]:
+    """Complete a creator's docstring, and check its keywords.
+
+    `own` has the meanings of the arguments that are not plain columns.
+    """
 
     def decorate(function: Callable[P, R]) -> Callable[P, R]:
-        function.__doc__ = f"{inspect.getdoc(function)}\n\n{_column_list(table)}"
+        signature = inspect.signature(function)
+        sections = _sections(table, signature, own, _RETURNS[signature.return_annotation])
+        function.__doc__ = f"{inspect.getdoc(function)}\n\n{sections}"
         return spellchecked(function)
 
     return decorate
@@ -72,15 +88,30 @@ def plural(table: Table, singular: Callable[..., Any]) -> Callable[..., Ints]:
     create.__name__ = create.__qualname__ = name
     create.__signature__ = signature  # type: ignore[attr-defined]
     create.__doc__ = (
-        f"Add many rows to `net.{table.name}`. Each argument is one value or a sequence with an "
-        f"entry for each row. Returns their index.\n\n{_column_list(table)}"
+        f"Add many rows to `net.{table.name}`.\n\n"
+        "Each argument is one value for all rows, or a sequence with an entry for each row.\n\n"
+        + _sections(table, signature, {}, _RETURNS["Ints"])
     )
     return create
 
 
-def _column_list(table: Table) -> str:
-    lines = [
-        f"    {column.name}: {column.meaning}" + (f" [{column.unit}]" if column.unit else "")
-        for column in table.columns
-    ]
-    return "\n".join(["Columns:", *lines])
+def _sections(table: Table, signature: inspect.Signature, own: dict[str, str], returns: str) -> str:
+    meanings = {
+        "net": f"the net, whose table `{table.name}` is made if it is missing",
+        "index": "the index of each new row; by default it follows the highest so far",
+        **{column.name: _described(column) for column in table.columns},
+        **own,
+    }
+    given = {name: meanings[name] for name in signature.parameters if name != "kwargs"}
+    listed = docstring_items(given | {"**kwargs": "further columns of your own"})
+    return f"Args:\n{listed}\n\nReturns:\n    {returns}\n\nRaises:\n{docstring_items(_RAISES)}"
+
+
+def _described(column: Column) -> str:
+    meaning, _, if_empty = column.meaning.partition("; if empty: ")
+    parts = [f"{meaning} [{column.unit}]" if column.unit else meaning]
+    if column.choices:
+        parts.append("Choices: " + ", ".join(f'"{choice}"' for choice in column.choices))
+    if default := if_empty or column.shown_default:
+        parts.append(f"Default: {default}")
+    return ". ".join(parts)

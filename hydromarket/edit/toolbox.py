@@ -21,7 +21,16 @@ _PLAIN_TABLES = (*MARKET_TABLES, "poly_cost", "pwl_cost")  # nothing of pandapow
 
 
 def drop_elements(net: pandapowerNet, table: str, index: int | Iterable[int]) -> None:
-    """Drop elements, what pandapower drops with them, and every market row that refers to any."""
+    """Drop elements, what pandapower drops with them, and every market row that refers to any.
+
+    Args:
+        net: The net, which is changed in place and loses its results.
+        table: One of pandapower's tables, or a market table other than "period".
+        index: One index, or several.
+
+    Raises:
+        InputError: There is no such table or row, or a market row had already lost its element.
+    """
     chosen = _existing(net, table, index)
     _prepare(net)
     if table == "hydro_reservoir":
@@ -36,7 +45,18 @@ def drop_elements(net: pandapowerNet, table: str, index: int | Iterable[int]) ->
 def reindex_elements(
     net: pandapowerNet, table: str, lookup: Mapping[int, int] | None = None
 ) -> None:
-    """Renumber a table by `{old: new}`; without a lookup, from zero in the order of its index."""
+    """Renumber the rows of a table, and every reference to them.
+
+    Args:
+        net: The net, which is changed in place and loses its results.
+        table: One of pandapower's tables, or a market table other than "period".
+        lookup: The new indices as `{old: new}`. By default the rows are numbered from zero, in
+            the order of their indices.
+
+    Raises:
+        InputError: There is no such table or row, two rows would get the same index, or a
+            market row had already lost its element.
+    """
     if lookup is None:
         lookup = {old: new for new, old in enumerate(frame_of(net, table).index.sort_values())}
     _existing(net, table, lookup)
@@ -53,7 +73,19 @@ def reindex_elements(
 
 
 def merge_nets(net1: pandapowerNet, net2: pandapowerNet, **options: Any) -> pandapowerNet:
-    """A new net with both markets, over the same periods. Options go to pandapower's function."""
+    """Join two nets, with their markets, into a new one.
+
+    Args:
+        net1: The first net.
+        net2: The second, whose elements are renumbered where their indices are taken.
+        **options: Passed on to `pandapower.toolbox.merge_nets`. `validate` is False by default.
+
+    Returns:
+        The new net, without market results. The two nets are unchanged.
+
+    Raises:
+        InputError: The nets have different periods, or both have rows in `future_cost_cut`.
+    """
     first, second = copy.deepcopy(net1), copy.deepcopy(net2)
     _check_same_periods(first, second)
     if all(len(frame_of(net, "future_cost_cut")) for net in (first, second)):
@@ -76,10 +108,21 @@ def merge_nets(net1: pandapowerNet, net2: pandapowerNet, **options: Any) -> pand
 
 
 def select_subnet(net: pandapowerNet, buses: Iterable[int], **options: Any) -> pandapowerNet:
-    """A new net of these buses, with their market rows. Options go to pandapower's function.
+    """Cut some buses out as a new net, with their elements and market rows.
 
-    A river stays whole if any of its plants does; the water then passes the missing ones as spill.
-    A group limit stays if any of its terms does.
+    A river stays whole if any of its plants does; the water then passes the missing ones as
+    spill. A group limit stays if any of its terms does.
+
+    Args:
+        net: The whole net, which is unchanged.
+        buses: The indices of the buses to keep.
+        **options: Passed on to `pandapower.toolbox.select_subnet`.
+
+    Returns:
+        The new net, without market results.
+
+    Raises:
+        InputError: There is no such bus, or a market row had already lost its element.
     """
     whole = copy.deepcopy(net)
     _prepare(whole)

@@ -1,4 +1,4 @@
-"""Example markets in the likeness of the paper's case studies; see docs/networks.md."""
+"""Example markets in the likeness of the paper's case studies; see docs/tutorials/paper.md."""
 
 from hydromarket.networks.cascade import cascade10
 from hydromarket.networks.rts import rts24, rts48, rts73

@@ -14,10 +14,19 @@ CASES = ("a", "c", "d")
 
 
 def cascade10(case: str = "a") -> pp.pandapowerNet:
-    """Return the paper's offers and bids on one bus, with ten plants of the Rio Grande basin.
+    """Build the paper's market on one bus: 10 hydro plants in cascade and 4 thermal stations.
 
-    ``case`` picks the hydro prices: ``"a"`` is table I, ``"c"`` is cheap upstream and ``"d"`` is
-    cheap downstream. The paper's case B is ``"a"`` cleared with ``hydraulics=False``.
+    The offers and bids are the paper's, and the plants are real ones of the Rio Grande basin.
+
+    Args:
+        case: Picks the hydro prices. "a" has the paper's table I, "c" is cheap upstream and "d"
+            is cheap downstream. The paper's case B is "a" cleared with `hydraulics=False`.
+
+    Returns:
+        A new net with 24 hourly periods.
+
+    Raises:
+        InputError: There is no such case.
     """
     if not isinstance(case, str) or case not in CASES:
         raise InputError(

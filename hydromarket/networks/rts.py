@@ -19,17 +19,47 @@ _DRY_PEAK_MW, _DRY_BID_PER_MWH = 2400, 1000.0  # the peak is that of an area
 
 
 def rts24(season: str = "wet") -> pp.pandapowerNet:
-    """Return one area: 24 buses, 13 hydro plants and 2 thermal stations, or 8 if "dry"."""
+    """Build one area of the IEEE Reliability Test System: 24 buses and 13 hydro plants.
+
+    Args:
+        season: "wet" has 2 thermal stations. "dry" has 8, and scarce water.
+
+    Returns:
+        A new net with 24 hourly periods.
+
+    Raises:
+        InputError: There is no such season.
+    """
     return _create_market(1, season)
 
 
 def rts48(season: str = "wet") -> pp.pandapowerNet:
-    """Return two areas: 48 buses, 26 hydro plants and 4 thermal stations, or 16 if "dry"."""
+    """Build two areas of the IEEE Reliability Test System: 48 buses and 26 hydro plants.
+
+    Args:
+        season: "wet" has 4 thermal stations. "dry" has 16, and scarce water.
+
+    Returns:
+        A new net with 24 hourly periods.
+
+    Raises:
+        InputError: There is no such season.
+    """
     return _create_market(2, season)
 
 
 def rts73(season: str = "wet") -> pp.pandapowerNet:
-    """Return three areas: 73 buses, 39 hydro plants and 6 thermal stations, or 24 if "dry"."""
+    """Build three areas of the IEEE Reliability Test System: 73 buses and 39 hydro plants.
+
+    Args:
+        season: "wet" has 6 thermal stations. "dry" has 24, and scarce water.
+
+    Returns:
+        A new net with 24 hourly periods.
+
+    Raises:
+        InputError: There is no such season.
+    """
     return _create_market(3, season)
 
 

@@ -1,4 +1,4 @@
-"""Pictures of a market, with matplotlib; see docs/pictures.md.
+"""Pictures of a market, with matplotlib; see docs/how-to/pictures.md.
 
 Each function draws on `ax`, or on a new figure, and returns the axes.
 """

@@ -25,9 +25,19 @@ _STYLES = (("v", colour(0)), ("o", colour(0)), ("v", "white"))  # of each of KIN
 
 @spellchecked
 def cascade(net: pandapowerNet, reservoirs: Elements = None, *, ax: Axes | None = None) -> Axes:
-    """Draw the reservoirs from upstream on the left, with each link's travel time.
+    """Draw the reservoirs from upstream on the left, with the travel times between them.
 
-    `reservoirs` keeps only the rivers of these, given by index or name. It needs no results.
+    Args:
+        net: A net, which need not be cleared.
+        reservoirs: Draw only the rivers of these, given by index or name. By default all.
+        ax: The matplotlib axes to draw on. By default those of a new figure.
+
+    Returns:
+        The axes.
+
+    Raises:
+        InputError: The net has no reservoirs, or not those.
+        ImportError: The extra `plot` is not installed.
     """
     require_net(net)
     diagram = Diagram(net, chosen(net, "hydro_reservoir", reservoirs))

@@ -25,11 +25,25 @@ _MOST_BANDS = len(COLOURS)
 
 @spellchecked
 def dispatch(net: pandapowerNet, *, by: str | None = None, ax: Axes | None = None) -> Axes:
-    """Stack the output under the demand. Charging and exports lie below zero.
+    """Draw the stations' output over time, stacked under the demand.
 
-    What the stack has beyond the demand is those, and the losses.
-    `by` is "station", "type" (the fuel), "kind" or "zone". By default it is "station" if at most
-    15 run, and otherwise "kind".
+    Charging and exports lie below zero. What the stack has beyond the demand is those, and the
+    losses.
+
+    Args:
+        net: A cleared net.
+        by: What a band stands for: a "station", a "type" such as a fuel, a "zone", or a "kind",
+            which is hydro or else the element's table. By default it is "station" if at most 15
+            run, and otherwise "kind".
+        ax: The matplotlib axes to draw on. By default those of a new figure.
+
+    Returns:
+        The axes.
+
+    Raises:
+        InputError: The net has no results, `by` is none of these, or the buses have no zones to
+            go by.
+        ImportError: The extra `plot` is not installed.
     """
     if by is not None:
         require_choice("by", by, ("station", "kind", "zone", "type"))

@@ -30,9 +30,19 @@ _LEAST_PRICE_GAP = 0.005  # per MWh: anything less is lost in two decimals
 
 @spellchecked
 def grid(net: pandapowerNet, period: int | str | datetime = 0, *, ax: Axes | None = None) -> Axes:
-    """Colour the buses by their price in a period, and mark the branches at their limit.
+    """Draw the grid in one period, with buses coloured by price and full branches marked.
 
-    `period` is a number or a start. A net without geodata gets a schematic layout.
+    Args:
+        net: A cleared net. Without geodata it gets a schematic layout.
+        period: The period's number, counted from 0, or its start.
+        ax: The matplotlib axes to draw on. By default those of a new figure.
+
+    Returns:
+        The axes.
+
+    Raises:
+        InputError: The net has no results, or no such period.
+        ImportError: The extra `plot` is not installed.
     """
     cleared = Cleared(net)
     number = period_number(net, period)

@@ -29,11 +29,23 @@ _OUTLINE_POINTS = 201
 
 @spellchecked
 def performance(net: pandapowerNet, plant: Element, *, ax: Axes | None = None) -> Axes:
-    """Draw a hydro plant's output against its discharge, a curve for each head.
+    """Draw a hydro plant's output against its discharge, with a curve for each head.
 
-    `plant` is its index or name. If the net is cleared with hydraulics, each period in which
-    the plant runs is a dot, coloured by head like the curves. A plant with planes gets the most
-    output that they allow without spill, at the least and the most volume.
+    A plant with planes gets the most output that they allow without spill, at the least and the
+    most volume.
+
+    Args:
+        net: A net. If it is cleared with hydraulics, each period in which the plant runs is a
+            dot, coloured by head like the curves.
+        plant: The index or the name of a row of `net.hydro_plant`.
+        ax: The matplotlib axes to draw on. By default those of a new figure.
+
+    Returns:
+        The axes.
+
+    Raises:
+        InputError: There is no such plant, or it has neither a curve nor planes.
+        ImportError: The extra `plot` is not installed.
     """
     require_net(net)
     require("plant", plant, isinstance(plant, int | np.integer | str), "one index or name")

@@ -37,10 +37,23 @@ if TYPE_CHECKING:
 def prices(
     net: pandapowerNet, buses: Elements = None, *, by: str = "bus", ax: Axes | None = None
 ) -> Axes:
-    """Draw the price of each bus, or with `by="zone"` the mean over each zone's buses.
+    """Draw the prices over time, by bus or by zone.
 
-    `buses` picks some, by index or name. Of more than ten lines, the dearest and the cheapest
-    stand out and the others are grey.
+    Of more than ten lines, the dearest and the cheapest stand out and the others are grey.
+
+    Args:
+        net: A cleared net.
+        buses: One index or name, or several. By default all.
+        by: "bus", or "zone" for the mean over each zone's buses.
+        ax: The matplotlib axes to draw on. By default those of a new figure.
+
+    Returns:
+        The axes.
+
+    Raises:
+        InputError: The net has no results or no such bus, none of the buses has a price, or
+            they have no zones to go by.
+        ImportError: The extra `plot` is not installed.
     """
     require_choice("by", by, ("bus", "zone"))
     cleared = Cleared(net)

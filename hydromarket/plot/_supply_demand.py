@@ -32,10 +32,22 @@ if TYPE_CHECKING:
 def supply_demand(
     net: pandapowerNet, period: int | str | datetime = 0, *, ax: Axes | None = None
 ) -> Axes:
-    """Draw the offers and bids of a period, given by number or start, and where it cleared.
+    """Draw one period's offers and bids as curves, and the point where it cleared.
 
     Water, ramps and the grid hold offers back, so the accepted ones have a curve of their own.
     What trades at any price runs along the edge of the picture.
+
+    Args:
+        net: A cleared net.
+        period: The period's number, counted from 0, or its start.
+        ax: The matplotlib axes to draw on. By default those of a new figure.
+
+    Returns:
+        The axes.
+
+    Raises:
+        InputError: The net has no results, or no such period.
+        ImportError: The extra `plot` is not installed.
     """
     cleared = Cleared(net)
     number = period_number(net, period)

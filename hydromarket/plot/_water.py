@@ -37,10 +37,23 @@ _RELEASE_LABEL = "Release [m³/s]"
 
 @spellchecked
 def volumes(net: pandapowerNet, reservoirs: Elements = None, *, ax: Axes | None = None) -> Axes:
-    """Draw the volumes of all reservoirs, or of those given by index or name.
+    """Draw the reservoirs' volumes over time.
 
     One is drawn in hm³ with its limits. Several are drawn in percent of the range between their
     limits, without those whose volume is fixed: up to ten as lines, more as a heat map.
+
+    Args:
+        net: A cleared net.
+        reservoirs: One index or name, or several. By default all.
+        ax: The matplotlib axes to draw on. By default those of a new figure.
+
+    Returns:
+        The axes.
+
+    Raises:
+        InputError: The net has no results for water or no such reservoir, or several are chosen
+            whose volumes are all fixed.
+        ImportError: The extra `plot` is not installed.
     """
     cleared, indices = _with_water(net, reservoirs)
     if len(indices) == 1:
@@ -63,9 +76,21 @@ def volumes(net: pandapowerNet, reservoirs: Elements = None, *, ax: Axes | None 
 
 @spellchecked
 def releases(net: pandapowerNet, reservoirs: Elements = None, *, ax: Axes | None = None) -> Axes:
-    """Draw the releases of all reservoirs, or of those given by index or name.
+    """Draw the reservoirs' releases over time.
 
     One is split into discharge and spill. Up to ten are drawn as lines, more as a heat map.
+
+    Args:
+        net: A cleared net.
+        reservoirs: One index or name, or several. By default all.
+        ax: The matplotlib axes to draw on. By default those of a new figure.
+
+    Returns:
+        The axes.
+
+    Raises:
+        InputError: The net has no results for water, or no such reservoir.
+        ImportError: The extra `plot` is not installed.
     """
     cleared, indices = _with_water(net, reservoirs)
     if len(indices) == 1:

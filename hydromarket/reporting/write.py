@@ -30,6 +30,9 @@ def report(net: pandapowerNet | Comparison, path: str | os.PathLike[str]) -> Pat
 
     Returns:
         The file's path.
+
+    Raises:
+        InputError: The net has no results, or the file cannot be written.
     """
     target = _checked(path)
     markup = _comparison_page(net) if isinstance(net, Comparison) else _market_page(net)

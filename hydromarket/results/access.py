@@ -19,7 +19,7 @@ from hydromarket.tables.periods import period_index
 
 @spellchecked
 def get_result(net: pandapowerNet, table: str, column: str, *, names: bool = False) -> pd.DataFrame:
-    """One result with a row for each period and a column for each element.
+    """Get one result, with a row for each period and a column for each element.
 
     Args:
         net: A cleared net.
@@ -29,7 +29,7 @@ def get_result(net: pandapowerNet, table: str, column: str, *, names: bool = Fal
             becomes "gen 4", and a shared one "Furnas (gen 4)".
 
     Returns:
-        The values. The rows are indexed by the periods' starts where they have them, and
+        A DataFrame. Its rows are indexed by the periods' starts where they have them, and
         otherwise by their numbers.
 
     Raises:

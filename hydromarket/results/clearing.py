@@ -9,20 +9,43 @@ _NOTABLE_ERROR_PERCENT = 0.01
 
 @dataclass(frozen=True)
 class Clearing:
-    """How the market cleared. The schedule and the prices are in `net.res_market_*`."""
+    """The summary of a cleared market. The schedule and the prices are in `net.res_market_*`.
 
-    status: str  # "optimal" if the gap is within `mip_gap`, otherwise "time_limit" or "stalled"
-    welfare: float  # accepted bids less cost
-    cost: float  # accepted offers, start-ups, no-load, shortages and the change in future cost
-    bound: float  # no schedule on the plants' interpolated curves has a higher welfare
-    gap: float  # (bound - welfare) / max(1, min(|welfare|, |cost|)), before any refinement
+    Attributes:
+        status: "optimal" if the gap is within `mip_gap`. Otherwise "time_limit", or "stalled"
+            if the solver's accuracy allows no closer proof. From `clear_rolling` it is
+            "complete".
+        welfare: The worth of the accepted bids, less `cost`.
+        cost: Accepted offers of energy and reserve, starts, no-load, shortages, penalties, and
+            the change in the future cost of water.
+        bound: No schedule on the plants' interpolated curves has a higher welfare. This is
+            proven.
+        gap: How far the welfare may be from the best, as a share: `(bound - welfare) / max(1,
+            min(abs(welfare), abs(cost)))`, before any refinement.
+        seconds: The time taken.
+        unrefined_welfare: With `refine`, the welfare that `bound` and `gap` refer to.
+        pricing_gap: With convex hull prices, how near to exact they are proven to be, on the
+            scale of `gap`.
+        refined_bound: With `refine`, no schedule on the true production function has a higher
+            welfare.
+        refined_gap: With `refine`, the gap from `welfare` to `refined_bound`.
+        hydro_error_percent: The mean distance of a plant's scheduled output from its true
+            output, for the plant where that is largest.
+        hydro_error_plant: The name of that plant.
+    """
+
+    status: str
+    welfare: float
+    cost: float
+    bound: float
+    gap: float
     seconds: float
-    unrefined_welfare: float = nan  # with `refine`: the welfare that `bound` and `gap` refer to
-    pricing_gap: float = nan  # of convex hull prices, as a share of what `gap` is a share of
-    refined_bound: float = nan  # with `refine`: no schedule on the true curves has more welfare
-    refined_gap: float = nan  # as `gap`, from `welfare` to `refined_bound`
-    hydro_error_percent: float = nan  # the worst plant's mean distance from its true output
-    hydro_error_plant: str = ""  # that plant
+    unrefined_welfare: float = nan
+    pricing_gap: float = nan
+    refined_bound: float = nan
+    refined_gap: float = nan
+    hydro_error_percent: float = nan
+    hydro_error_plant: str = ""
 
     def __repr__(self) -> str:
         summary = asdict(self)

@@ -4,7 +4,7 @@ SUMMARY = "res_market"
 
 _STATION = {
     "p_mw": "output",
-    "on": "whether it runs; not so in a trajectory",
+    "on": "whether it is on; in a start-up or shut-down trajectory it is not",
     "startup": "whether it starts in this period",
 }
 _BLOCK = {"p_mw": "accepted part of the block; `element` is the row's index"}
@@ -32,15 +32,15 @@ RESULT_COLUMNS = {
     "load": {"p_mw": "power served", "unserved_mw": "fixed demand that is not served"},
     "offer": _BLOCK,
     "bid": _BLOCK,
-    "block_order": {"p_mw": "accepted power", "accepted": "whether the order is"},
+    "block_order": {"p_mw": "accepted power", "accepted": "whether the order is accepted"},
     "power_reserve": {
-        "p_mw": "held, also in the products that count toward it",
+        "p_mw": "capacity held, also in the products that count toward it",
         "shortage_mw": "required but not held",
         "price_per_mwh": "paid for each MW and hour held",
     },
-    "power_reserve_offer": {"p_mw": "held"},
+    "power_reserve_offer": {"p_mw": "capacity held"},
     "storage": {
-        "p_mw": "positive while charging",
+        "p_mw": "power, positive while charging",
         "e_mwh": "energy at the end of the period",
         "soc_percent": "that energy against the table's `max_e_mwh`",
     },
@@ -68,15 +68,15 @@ RESULT_COLUMNS = {
     "hydro_reservoir": {
         "volume_hm3": "volume at the end of the period",
         "release_m3_per_s": "discharge plus spill",
-        "spill_m3_per_s": "release that passes the turbines by",
+        "spill_m3_per_s": "release that bypasses the turbines",
         "water_value_per_hm3": "welfare from one more hm3 of inflow in this period",
         "volume_excess_hm3": "how far the volume is beyond a limit, at the penalty price",
         "release_excess_m3_per_s": "how far the release is beyond a limit, at the penalty price",
     },
     "cascade_link": {
-        "flow_m3_per_s": "what enters",
-        "arrival_m3_per_s": "what arrives",
-        "in_transit_hm3": "on its way at the end of the period",
+        "flow_m3_per_s": "flow that enters the link",
+        "arrival_m3_per_s": "flow that arrives downstream",
+        "in_transit_hm3": "water on its way at the end of the period",
     },
     "hydro_pump": {"p_mw": "power taken", "flow_m3_per_s": "water lifted"},
     "group_limit": {
@@ -91,21 +91,21 @@ LIST_COLUMNS = {
     "settlement": {
         "et": "the participant's table, or an account of the market itself",
         "element": "index in that table",
-        "energy_mwh": "sold; negative if bought",
-        "energy_revenue": "received for it",
+        "energy_mwh": "energy sold; negative if bought",
+        "energy_revenue": "received for that energy",
         "reserve_revenue": "received for reserve",
-        "revenue": "their sum",
-        "cost": "as offered, with starts and no-load",
-        "worth": "of the accepted bids",
+        "revenue": "the sum of those two",
+        "cost": "cost as offered, with starts and no-load",
+        "worth": "the accepted bids, at their own prices",
         "profit": "revenue plus worth less cost",
-        "make_whole": "the loss over the horizon, for one whose schedule the market chose",
-        "lost_opportunity": "profit forgone against its best schedule at these prices; on request",
+        "make_whole": "the payment that would cover its loss, if the market chose its schedule",
+        "lost_opportunity": "with that option: how much more its own best schedule would earn",
     },
     "security": {
         "period": "index in `period`",
         "et": "the table of the branch that is lost",
         "element": "index in that table",
-        "splits_grid": "if so, the outage is not secured and the next columns are empty",
+        "splits_grid": "whether the loss splits the grid; if so, the next columns are empty",
         "limiting_et": "the table of the branch that is fullest afterwards",
         "limiting_element": "index in that table",
         "flow_mw": "its flow afterwards",
@@ -113,11 +113,11 @@ LIST_COLUMNS = {
         "shadow_price_per_mwh": "welfare from one more MW of every rating after this outage",
     },
     "window": {
-        "first_period": "of a window of `clear_rolling`",
+        "first_period": "the first period of a window of `clear_rolling`",
         "last_period": "the last that is kept",
         "last_period_seen": "the last of the look-ahead",
-        "status": "of the window's own clearing, as the next two",
-        "gap": "proven, given the days before it",
+        "status": "the status of the window's own clearing",
+        "gap": "its proven gap, given the days before it",
         "seconds": "time taken",
     },
 }

@@ -23,10 +23,21 @@ from hydromarket.verify.water import check_water
 
 @spellchecked
 def verify(net: pandapowerNet, *, tolerance: float = 1e-4) -> pd.DataFrame:
-    """Recheck every constraint and the welfare of the results in the net.
+    """Recheck the results against every constraint, in code apart from the model and the solver.
 
-    Returns a row for each violation beyond `tolerance`, in the violation's own unit: its
-    constraint, table, element, period, size and unit. It is empty when the schedule is right.
+    It also works the welfare out again. It does not know constraints added to a `Model`.
+
+    Args:
+        net: A cleared net.
+        tolerance: The largest violation that passes, in the violation's own unit.
+
+    Returns:
+        A DataFrame with a row for each violation, and the columns `constraint`, `table`,
+        `element`, `period`, `size` and `unit`. It is empty when the schedule is right.
+
+    Raises:
+        InputError: The net has no results, a table is wrong, or `tolerance` is not from 0 to
+            below 1.
     """
     require(
         "tolerance", tolerance, is_number(tolerance) and 0 <= tolerance < 1, "from 0 to below 1"

@@ -16,9 +16,16 @@ def test_creators_take_and_document_every_declared_column(table):
     for name in (f"create_{table.name}", f"create_{table.plural}"):
         creator = getattr(hm, name)
         assert set(table.names) <= set(inspect.signature(creator).parameters)
-        assert all(
-            f"{column.name}: {column.meaning}" in creator.__doc__ for column in table.columns
-        )
+        assert all(f"    {name}: " in creator.__doc__ for name in table.names)
+
+
+def test_a_docstring_has_a_columns_meaning_unit_choices_and_default():
+    for creator in (hm.create_power_reserve, hm.create_power_reserves):
+        text = " ".join(creator.__doc__.split())
+        assert "p_mw: The capacity required [MW]. " in text
+        assert 'Choices: "up", "down". ' in text
+        assert "any shortfall [per MW and h]. Default: none is allowed. " in text
+        assert "in this time [h]. Default: no limit. " in text
 
 
 def test_indices_and_columns_of_the_users_own():

@@ -25,7 +25,7 @@ from hydromarket.case.water.future import water_hm3
 from hydromarket.edit.profiles import warn_of_unread_controllers
 from hydromarket.errors import MarketError, warn
 from hydromarket.model.market import Additions, formulate
-from hydromarket.options import is_number
+from hydromarket.options import is_number, with_options
 from hydromarket.results.access import drop_results
 from hydromarket.results.clearing import Clearing
 from hydromarket.results.grid import warn_of_overloads
@@ -50,6 +50,7 @@ class Day:
 
 
 @spellchecked
+@with_options
 def clear_rolling(
     net: pandapowerNet,
     *,
@@ -66,11 +67,28 @@ def clear_rolling(
     solver: str = "HIGHS",
     progress: bool | None = None,
 ) -> Clearing:
-    """Clear `step_h` at a time, each with `lookahead_h` more in view, and join the schedules.
+    """Clear a long horizon day after day, each day starting from where the last one ended.
 
-    The other options are those of `clear`; `mip_gap` and `time_limit_s` hold for each window. The
-    status is "complete", and there is no bound. If a window fails, the error is raised and the
-    days before it stay in the net, with the status "incomplete".
+    Each clearing sees a window of `step_h` plus `lookahead_h`, and keeps the first `step_h`.
+    `mip_gap` and `time_limit_s` hold for each window, and `net.res_market_window` lists the
+    windows. If one fails, its error is raised and the days before it stay in the net, with the
+    status "incomplete".
+
+    Args:
+        net: A net, as for `clear`. It gets the joined results.
+        step_h: How many hours each clearing settles.
+        lookahead_h: How many more hours it has in view.
+        {options}
+
+    Returns:
+        A `Clearing` with the status "complete". Its bound and gap are NaN, since no window
+        proves anything of the whole horizon.
+
+    Raises:
+        InputError: A table or an argument is wrong. Its `faults` lists the cells.
+        InfeasibleError: No schedule of a window meets every limit. A longer look-ahead may
+            help.
+        SolverError: The solver failed on a window, or found no schedule in time.
     """
     check_format_version(net)
     drop_results(net)

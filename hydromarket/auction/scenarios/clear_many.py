@@ -52,17 +52,26 @@ def clear_many(
     progress: bool | None = None,
     **options: Any,
 ) -> Any:
-    """Clear each net of a sequence or a mapping as `clear` would, and fill its `res_market*`.
+    """Clear several independent nets side by side, such as days or scenarios.
 
-    Returns a list or a dict like `nets` with each net's `Clearing`, or the `MarketError` that it
-    failed with. Failures are warned of rather than raised, so that the other results are kept.
+    Each net gets its results as from `clear`. One that fails is warned of and does not stop the
+    others.
 
     Args:
+        nets: A list or a dict of nets, each a copy of its own.
         executor: Any `concurrent.futures` executor; it is left running. By default, local
             processes, for which a script needs `if __name__ == "__main__":`.
         workers: How many local processes. By default one a core.
         progress: Count the nets that are done. By default only on a terminal or in a notebook.
         **options: Those of `clear`, for every net.
+
+    Returns:
+        A list or a dict like `nets`, with each net's `Clearing` or the `MarketError` that it
+        failed with.
+
+    Raises:
+        InputError: `nets` is no list or dict of distinct nets, `executor`, `workers` or
+            `progress` is wrong, or `clear` has no such option.
     """
     by_key = _by_key(nets)
     _check_arguments(executor, workers, progress, options)

@@ -38,22 +38,33 @@ def hydro_curve_from_nameplate(
     efficiency_percent: EfficiencyPercent | None = None,
     min_loading_percent: float | None = None,
 ) -> Ints:
-    """Give a plant a curve over the heads that it can reach, in place of any that it has.
+    """Give a hydro plant a curve from its rated power, head and discharge.
 
-    Create the reservoir's limits and both level curves first. Returns the points' index.
+    The curve covers the heads that the plant can reach, so create the reservoir and both level
+    curves first. It replaces any curve that the plant has, and the forbidden zones of an
+    earlier call.
 
     Args:
-        rated_p_mw: Of all units together.
+        net: The net.
+        hydro_plant: The plant's index in `net.hydro_plant`.
+        rated_p_mw: The power of all units together.
         rated_head_m: The net head at which the turbines take their most.
-        rated_discharge_m3_per_s: Of all units together.
+        rated_discharge_m3_per_s: The flow through all units together.
         units: How many equal units there are.
         turbine: "francis", "kaplan" or "pelton".
-        efficiency_percent: A number; a dict or Series by loading in percent; or a DataFrame with
-            a row a loading and a column a net head. Loading is a unit's discharge against the
-            most that it takes at that head. By default the plant's own `efficiency_percent`, or
-            else what the three rated figures imply.
-        min_loading_percent: Of a running unit. By default the table's first loading, or 0. Gaps
-            between the units' ranges become rows of `forbidden_zone`.
+        efficiency_percent: A number; a dict or Series by loading in percent; or a DataFrame
+            with a row for each loading and a column for each net head. Loading is a unit's
+            discharge against the most that it takes at that head. By default the plant's own
+            `efficiency_percent`, or else what the three rated figures imply.
+        min_loading_percent: The least loading of a running unit. By default the efficiency
+            table's first loading, or 0. Gaps between the units' ranges become rows of
+            `forbidden_zone`.
+
+    Returns:
+        The indices of the new rows of `net.hydro_curve`.
+
+    Raises:
+        InputError: There is no such plant, or the figures are impossible. The net is unchanged.
     """
     plants = frame_of(net, "hydro_plant")
     if not isinstance(hydro_plant, Real) or hydro_plant not in plants.index:

@@ -29,17 +29,26 @@ from hydromarket.tables.keywords import spellchecked
 def from_dessem(
     folder: str | PathLike[str], *, upstream_of: int | str | None = None, market: bool = False
 ) -> pp.pandapowerNet:
-    """Read a DESSEM deck: its hydro side, or the whole day. Needs the extra `brazil`.
+    """Read a deck of DESSEM, Brazil's day-ahead model: its hydro side, or the whole day.
 
-    Reservoirs, hydro plants and their gens are indexed by the plant's code. Warnings say what
-    follows from a missing file, count the records that are not used, and name what is assumed.
+    Warnings say what follows from a missing file, count the records that are not used, and name
+    what is assumed.
 
     Args:
-        folder: Holds hidr.dat, entdados.dat, dadvaz.dat, deflant.dat and operuh.dat, and the
-            deck's other files.
-        upstream_of: A plant's code or name, for only that plant and all whose water can reach it.
+        folder: The unpacked deck, with at least hidr.dat, entdados.dat, dadvaz.dat, deflant.dat
+            and operuh.dat.
+        upstream_of: A plant's code or name, for only that plant and all whose water can reach
+            it.
         market: Read the whole day, ready to clear, with a bus for each submarket. Otherwise the
             net has one bus, and offers and demand are yours to add.
+
+    Returns:
+        A new net. Reservoirs, hydro plants and their gens are indexed by the plant's code.
+
+    Raises:
+        InputError: A file that is needed is missing, a record is broken, there is no such
+            plant, or both `upstream_of` and `market` are given.
+        ImportError: The extra `brazil` is not installed.
     """
     if market not in (True, False):
         raise InputError(f"market = {market!r} must be True or False")

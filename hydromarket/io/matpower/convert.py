@@ -24,10 +24,14 @@ from hydromarket.io.matpower.matrices import Matrices, named, read_matrices
 
 
 def from_matpower(path: str | PathLike[str]) -> pandapowerNet:
-    """A net for a MATPOWER case of version 2, from an .m or a .mat file.
+    """Read a MATPOWER case as a market of one hour.
 
-    A bus's index is its number in the case. Cleared with `losses=False`, the net gives the case's
-    DC optimal power flow.
+    Args:
+        path: An .m or a .mat file with a case of version 2.
+
+    Returns:
+        A new net, in which a bus's index is its number in the case. Cleared with
+        `losses=False`, it gives the case's DC optimal power flow.
 
     Raises:
         InputError: The file is no such case, or changes its data in code beyond arithmetic.

@@ -17,10 +17,18 @@ from hydromarket.io.pglib.instance import ROUNDING, read_instance
 
 
 def from_pglib_uc(path: str | PathLike[str]) -> pp.pandapowerNet:
-    """A net for an instance of the IEEE PES unit commitment benchmark.
+    """Read an instance of pglib-uc, the IEEE PES unit commitment benchmark.
 
-    Thermal generators become gens, and renewable ones sgens. The demand is fixed, so the cost of
-    the clearing is the instance's objective.
+    Args:
+        path: The instance's JSON file.
+
+    Returns:
+        A new net of one bus. Thermal generators are its gens, and renewable ones its sgens. The
+        demand is fixed, so the cost of the clearing is the instance's objective.
+
+    Raises:
+        InputError: The file cannot be read, is no such instance, or has figures that are
+            impossible.
     """
     instance = read_instance(path)
     net = pp.create_empty_network(Path(path).stem, add_stdtypes=False)

@@ -27,6 +27,7 @@ from hydromarket.io.spreadsheet.reading.timing.placing import settle_counting
 from hydromarket.io.spreadsheet.sheet import Sheet, Unreadable, folded
 from hydromarket.io.spreadsheet.sources import Sources
 from hydromarket.io.spreadsheet.subject import PROFILES, Subject
+from hydromarket.options import with_options
 from hydromarket.results.schema import SUMMARY
 from hydromarket.tables.checks.references import check_format_version
 from hydromarket.tables.declaration.column import Table
@@ -36,6 +37,7 @@ from hydromarket.tables.keywords import spellchecked
 
 
 @spellchecked
+@with_options
 def read_tables(
     net: pandapowerNet,
     path: str | os.PathLike[str],
@@ -46,22 +48,22 @@ def read_tables(
     date_order: str | None = None,
     elements: str | None = None,
 ) -> None:
-    """Read market tables from an xlsx workbook, a folder of CSV files or one CSV file.
+    """Read market tables from a workbook or CSV files onto a net that you have.
 
     Each sheet or file replaces the table that it is named after, and one named like `load.p_mw`
-    replaces that column's profiles. Other tables stay, as do those of empty sheets among several,
-    and older results go. The options are needed only where a file is ambiguous, and the error then
-    says which.
+    replaces that column's profiles. Other tables stay, as do those of empty sheets among
+    several. The options are needed only where a file is ambiguous, and the error then says
+    which. Among several sheets, `table` also picks the only one to read.
 
     Args:
-        table: What a single file or sheet holds; among several, the only one to read.
-        encoding: The code page of CSV files that are not Unicode, such as "cp1252".
-        decimal: The decimal mark, "." or ",".
-        date_order: "dmy" or "mdy", for dates such as 01/02/2026.
-        elements: "index" or "name", for a number that is one element's index and another's name.
+        net: The net, which is changed in place and loses its results.
+        path: An .xlsx workbook, a folder of CSV files or one CSV file.
+        {options}
 
     Raises:
-        InputError: The net is unchanged. In `faults`, `table` is the file and `row` the line.
+        InputError: A file or a cell is wrong or ambiguous. The net is unchanged. In `faults`,
+            `table` is the file and `row` the line.
+        ImportError: The file is a workbook, and the extra `excel` is not installed.
     """
     read_onto(net, as_path(path), ReadOptions(table, encoding, decimal, date_order, elements))
 

@@ -41,18 +41,24 @@ def write_tables(
     wide: bool = False,
     decimal: str = ".",
 ) -> None:
-    """Write the market tables that have rows, so that `read_tables` reads them back.
+    """Write a net's market tables, or its results, to a workbook or CSV files.
 
-    `path` is an xlsx workbook, a folder for CSV files, or one CSV file named after its table.
-    Files are replaced whole or not at all.
+    The market tables that have rows are written so that `read_tables` reads them back. Files
+    are replaced whole or not at all.
 
     Args:
-        results: Write the tables `res_market*` instead. A workbook then opens on a summary, and on
-            the main results with a row for each period and a column for each name.
+        net: The net.
+        path: An .xlsx workbook, a folder for CSV files, or one CSV file named after its table.
+        results: Write the tables `res_market*` instead. A workbook then opens on a summary, and
+            on the main results with a row for each period and a column for each name.
         elements: "name" refers to an element by name where that is unique; "index" never does.
-        wide: Give each profiled column a sheet, with a row a period and a column an element.
-            With `results`, add such a sheet for each result.
+        wide: Give each profiled column a sheet, with a row for each period and a column for
+            each element. With `results`, add such a sheet for each result.
         decimal: "," writes CSV files with decimal commas and semicolons.
+
+    Raises:
+        InputError: The net has nothing of the kind to write, or the file cannot be written.
+        ImportError: The file is a workbook, and the extra `excel` is not installed.
     """
     check_format_version(net)
     require("results", results, results in (True, False), "True or False")

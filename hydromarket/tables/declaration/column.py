@@ -1,7 +1,7 @@
 """How a column and a table are declared."""
 
 from dataclasses import dataclass
-from math import inf, nan
+from math import inf, isinf, isnan, nan
 from typing import Literal
 
 
@@ -27,6 +27,15 @@ class Column:
     @property
     def is_reference(self) -> bool:
         return bool(self.refers_to or self.table_in)
+
+    @property
+    def shown_default(self) -> str:
+        """The default in words; empty if there is none."""
+        if isnan(self.default):
+            return ""
+        if self.kind == "flag":
+            return str(bool(self.default))
+        return "no limit" if isinf(self.default) else f"{self.default:g}"
 
     @property
     def key_name(self) -> str:
@@ -84,5 +93,7 @@ def table_name(meaning: str, choices: tuple[str, ...]) -> Column:
     return Column("et", meaning, "", "text", True, choices=choices)
 
 
-NAME = Column("name", "shown in messages", kind="text")
-ELEMENT = Column("element", "index in that table", kind="whole", required=True, table_in="et")
+NAME = Column("name", "its name in results and messages", kind="text")
+ELEMENT = Column(
+    "element", "the element's index in that table", kind="whole", required=True, table_in="et"
+)

@@ -49,9 +49,12 @@ _BRANCH = (
 # Columns that hydromarket adds to pandapower's lines, transformers and impedances.
 BRANCH_EXTRAS = (
     Column(
-        "min_angle_degree", "angle of the from or hv bus less the other", "degree", default=-inf
+        "min_angle_degree",
+        "least voltage angle of the from or hv bus, less that of the other bus",
+        "degree",
+        default=-inf,
     ),
-    Column("max_angle_degree", "likewise", "degree", default=inf),
+    Column("max_angle_degree", "greatest such difference", "degree", default=inf),
 )
 _ANGLE_ORDER = (("min_angle_degree", "max_angle_degree"),)
 _DERATING = (Column("df", default=1, least=0, varies=True), _given("parallel", above=0))

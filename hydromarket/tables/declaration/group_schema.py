@@ -23,15 +23,19 @@ _COLUMNS = tuple(dict.fromkeys(name for names in QUANTITIES.values() for name in
 
 GROUP_LIMIT = Table(
     "group_limit",
-    "A limit on a weighted sum, such as an interface or a fuel budget.",
+    "A limit on a weighted sum, such as the flow across a border or a fuel budget.",
     (
         NAME,
         Column("min_value", "least sum of its terms", default=-inf, varies=True),
         Column("max_value", "greatest sum of its terms", default=inf, varies=True),
-        ceiling("penalty_price", "paid for each unit and hour beyond it; none: it must hold"),
+        ceiling(
+            "penalty_price",
+            "paid for each unit and hour beyond the limit; if empty: the limit must hold",
+        ),
         Column(
             "over",
-            "horizon limits the total of the sum times hours; none: period",
+            "whether the limit holds in each period, or for the sum times hours over the whole "
+            "horizon; if empty: period",
             kind="text",
             choices=("period", "horizon"),
         ),
@@ -45,7 +49,13 @@ GROUP_LIMIT_TERM = Table(
     (
         reference("group_limit", "group_limit"),
         Column("table", "the element's table", kind="text", required=True, choices=(*QUANTITIES,)),
-        Column("element", "index in that table", kind="whole", required=True, table_in="table"),
+        Column(
+            "element",
+            "the element's index in that table",
+            kind="whole",
+            required=True,
+            table_in="table",
+        ),
         Column("column", "the element's quantity", kind="text", required=True, choices=_COLUMNS),
         Column("factor", "its weight in the sum", default=1, varies=True),
     ),

@@ -8,20 +8,26 @@ FORMAT_VERSION_KEY = "hydromarket_format_version"
 
 PERIOD = Table(
     "period",
-    "The horizon, indexed 0 to T-1. Without this table it is one hour.",
+    "The time steps of the horizon, numbered from 0. Without this table it is one hour.",
     (
         Column("duration_h", "the period's length", "h", required=True, above=0),
-        Column("start", "ISO 8601 time, with its offset if it has one", kind="text"),
-        Column("time_zone", "IANA name of the zone in which results are indexed", kind="text"),
+        Column("start", "when it begins, such as 2026-03-29T00:00+01:00 (ISO 8601)", kind="text"),
+        Column("time_zone", "the zone of the results' times, such as Europe/Berlin", kind="text"),
     ),
 )
 
 MARKET_PROFILE = Table(
     "market_profile",
-    "Replaces one number of one element in one period.",
+    "Time series: each row replaces one number of one element in one period.",
     (
         Column("table", "the element's table", kind="text", required=True),
-        Column("element", "index in that table", kind="whole", required=True, table_in="table"),
+        Column(
+            "element",
+            "the element's index in that table",
+            kind="whole",
+            required=True,
+            table_in="table",
+        ),
         Column("column", "the column that varies", kind="text", required=True),
         Column("period", "index in `period`", kind="whole", required=True),
         Column("value", "the value in that period, in the column's unit", required=True),

@@ -24,19 +24,23 @@ POWER_RESERVE = Table(
         NAME,
         Column(
             "direction",
-            "of the change in output",
+            "whether stations must be able to raise their output or to lower it",
             kind="text",
             required=True,
             choices=("up", "down"),
         ),
-        Column("p_mw", "the requirement", "MW", required=True, least=0, varies=True),
-        Column("zone", "only stations at buses of this `zone` may offer; none: all", kind="text"),
+        Column("p_mw", "the capacity required", "MW", required=True, least=0, varies=True),
+        Column(
+            "zone", "only stations at buses of this `zone` may offer; if empty: all", kind="text"
+        ),
         ceiling(
-            "shortage_price_per_mwh", "paid for what is not held; none: it must be", "per MW and h"
+            "shortage_price_per_mwh",
+            "paid for any shortfall; if empty: none is allowed",
+            "per MW and h",
         ),
         Column(
             "response_time_h",
-            "a station gives what it can ramp in this time",
+            "a station may hold only what it can ramp in this time",
             "h",
             default=inf,
             above=0,
@@ -44,7 +48,7 @@ POWER_RESERVE = Table(
         optional_reference(
             "counts_toward",
             "power_reserve",
-            "a wider or slower product that this one serves too",
+            "index in `power_reserve` of a wider or slower product that this one serves too",
             True,
         ),
     ),
@@ -58,7 +62,14 @@ POWER_RESERVE_OFFER = Table(
         ELEMENT,
         reference("power_reserve", "power_reserve"),
         ceiling("p_mw", "most capacity while the station is on", "MW"),
-        Column("price_per_mwh", "for holding it", "per MW and h", default=0, least=0, varies=True),
+        Column(
+            "price_per_mwh",
+            "asked for holding the capacity",
+            "per MW and h",
+            default=0,
+            least=0,
+            varies=True,
+        ),
         amount("offline_p_mw", "most upward capacity while the station is off", "MW"),
     ),
 )
@@ -69,7 +80,12 @@ OUTAGE = Table(
     (
         table_name("the branch's table", OUTAGE_TABLES),
         ELEMENT,
-        Column("circuits", "how many of its `parallel` are lost; none: all", kind="whole", least=1),
+        Column(
+            "circuits",
+            "how many of its `parallel` circuits are lost; if empty: all",
+            kind="whole",
+            least=1,
+        ),
     ),
     unique=("et", "element"),
 )

@@ -16,20 +16,25 @@ STATION_TABLES = ("gen", "sgen", "ext_grid")
 STATION = table_name("the station's table", STATION_TABLES)
 _BLOCK = (
     ELEMENT,
-    Column("period", "none: every period in which the element has no rows of its own", "", "whole"),
+    Column(
+        "period",
+        "index in `period`; if empty: every period for which the element has no other rows",
+        "",
+        "whole",
+    ),
     Column("p_mw", "the block's size", "MW", required=True, least=0, varies=True),
     Column("price_per_mwh", "the block's price", "per MWh", required=True, varies=True),
 )
 
 OFFER = Table(
     "offer",
-    "Blocks of energy for sale. They count in row order, at prices that never fall.",
+    "Blocks of energy for sale. A station's blocks fill in row order, and prices may not fall.",
     (STATION, *_BLOCK),
 )
 
 BID = Table(
     "bid",
-    "Blocks of energy wanted. They count in row order, at prices that never rise.",
+    "Blocks of energy wanted. A load's blocks fill in row order, and prices may not rise.",
     (table_name("the buyer's table", ("load",)), *_BLOCK),
 )
 
@@ -40,18 +45,35 @@ COMMITMENT = Table(
         STATION,
         ELEMENT,
         amount("startup_price", "paid for each start", "per start"),
-        Column("no_load_price_per_h", "paid while on", "per h", default=0, varies=True),
-        ceiling("ramp_up_mw_per_h", "fastest rise between two periods on", "MW/h"),
-        ceiling("ramp_down_mw_per_h", "fastest fall between two periods on", "MW/h"),
+        Column(
+            "no_load_price_per_h",
+            "paid for each hour on, whatever the output",
+            "per h",
+            default=0,
+            varies=True,
+        ),
+        ceiling("ramp_up_mw_per_h", "fastest rise of the output while on", "MW/h"),
+        ceiling("ramp_down_mw_per_h", "fastest fall of the output while on", "MW/h"),
         ceiling("startup_ramp_mw", "most output in the period of a start", "MW", varies=False),
         ceiling("shutdown_ramp_mw", "most output in the period before a stop", "MW", varies=False),
-        amount("min_up_h", "time on after a start", "h", varies=False),
-        amount("min_down_h", "time off after a stop", "h", varies=False),
+        amount("min_up_h", "least time on after a start", "h", varies=False),
+        amount("min_down_h", "least time off after a stop", "h", varies=False),
         Column("max_startups", "most starts in the horizon", kind="whole", default=inf, least=0),
-        Column("must_run", "may not be off", kind="flag", default=0, varies=True),
-        Column("initial_on", "state before the horizon; none: free, at no start", kind="flag"),
-        ceiling("initial_duration_h", "time already spent in that state", "h", varies=False),
-        Column("initial_p_mw", "output before the horizon, which ties the first ramps", "MW"),
+        Column("must_run", "whether it has to be on", kind="flag", default=0, varies=True),
+        Column(
+            "initial_on",
+            "whether it is on before the horizon; if empty: either, and no start is counted",
+            kind="flag",
+        ),
+        ceiling(
+            "initial_duration_h",
+            "how long it has been on, or off, by then; if empty: for ever",
+            "h",
+            varies=False,
+        ),
+        Column(
+            "initial_p_mw", "output before the horizon, from which the first period ramps", "MW"
+        ),
         amount("initial_trajectory_h", "time already spent in its start-up trajectory", "h", False),
     ),
     unique=("et", "element"),
@@ -66,7 +88,11 @@ STARTUP_STEP = Table(
         ELEMENT,
         Column("off_h", "least time off for this price", "h", required=True, above=0),
         Column(
-            "startup_price", "paid in place of a lower one", "per start", required=True, least=0
+            "startup_price",
+            "paid for such a start, in place of a lower price",
+            "per start",
+            required=True,
+            least=0,
         ),
     ),
     unique=("et", "element", "off_h"),
@@ -74,13 +100,13 @@ STARTUP_STEP = Table(
 
 TRAJECTORY = Table(
     "trajectory",
-    "The fixed output before a station is on and after it was, in steps that count in row order.",
+    "The fixed output of a station while it starts up or shuts down, as steps in row order.",
     (
         STATION,
         ELEMENT,
         Column(
             "kind",
-            "before the first period on, or after the last",
+            "whether the step comes before the first period on, or after the last",
             kind="text",
             required=True,
             choices=("startup", "shutdown"),
@@ -99,8 +125,15 @@ BLOCK_ORDER = Table(
         ELEMENT,
         Column("p_mw", "power in each period", "MW", required=True, least=0, varies=True),
         Column("price_per_mwh", "the order's price", "per MWh", required=True),
-        Column("first_period", "index in `period`", kind="whole", required=True),
-        Column("last_period", "index in `period`, included", kind="whole", required=True),
+        Column(
+            "first_period", "where it begins, as an index in `period`", kind="whole", required=True
+        ),
+        Column(
+            "last_period",
+            "the last that it covers, as an index in `period`",
+            kind="whole",
+            required=True,
+        ),
     ),
     ordered=(("first_period", "last_period"),),
 )

@@ -79,12 +79,21 @@ class Site:
 
 
 def read_hidr(path: str | PathLike[str]) -> pd.DataFrame:
-    """Read the plant registry hidr.dat of NEWAVE, DECOMP or DESSEM. Needs the extra `brazil`.
+    """Read hidr.dat, the registry of Brazil's hydro plants in NEWAVE, DECOMP and DESSEM.
 
-    Returns a row for each reservoir, indexed by its code. The columns are name, submarket,
-    downstream_code, diversion_code, min_volume_hm3, max_volume_hm3, units, rated_p_mw,
-    rated_head_m, rated_discharge_m3_per_s, turbine, efficiency_percent, head_loss_percent, and
-    the level polynomials forebay_c0 to forebay_c4 and tailrace_c0 to tailrace_c4.
+    Args:
+        path: The file.
+
+    Returns:
+        A DataFrame with a row for each reservoir, indexed by its code. The columns are `name`,
+        `submarket`, `downstream_code`, `diversion_code`, `min_volume_hm3`, `max_volume_hm3`,
+        `units`, `rated_p_mw`, `rated_head_m`, `rated_discharge_m3_per_s`, `turbine`,
+        `efficiency_percent`, `head_loss_percent`, and the coefficients of the level
+        polynomials, `forebay_c0` to `forebay_c4` and `tailrace_c0` to `tailrace_c4`.
+
+    Raises:
+        InputError: The file cannot be read, is damaged or is no hidr.dat.
+        ImportError: The extra `brazil` is not installed.
     """
     rows = {code: _row(site) for code, site in read_sites(path).items()}
     frame = pd.DataFrame.from_dict(rows, orient="index").rename_axis("code")

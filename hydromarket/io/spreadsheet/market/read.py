@@ -28,6 +28,7 @@ from hydromarket.io.spreadsheet.reading.source import as_path, open_sheets, sort
 from hydromarket.io.spreadsheet.sheet import bare, folded
 from hydromarket.io.spreadsheet.sources import Sources
 from hydromarket.io.spreadsheet.subject import PROFILES, Subject, whole_subject_named
+from hydromarket.options import with_options
 from hydromarket.tables.cells import check_column_names
 from hydromarket.tables.declaration.schema import FORMAT_VERSION, FORMAT_VERSION_KEY, MARKET_TABLES
 from hydromarket.tables.declaration.trade_schema import STATION_TABLES
@@ -37,6 +38,7 @@ _TRADERS = ("gen", "hydro", "sgen", "ext_grid", "load", "storage")
 
 
 @spellchecked
+@with_options
 def from_spreadsheet(
     path: str | os.PathLike[str],
     *,
@@ -45,14 +47,24 @@ def from_spreadsheet(
     date_order: str | None = None,
     elements: str | None = None,
 ) -> pandapowerNet:
-    """Build a net from an xlsx workbook or a folder of CSV files that holds a whole market.
+    """Read a whole market, with its grid, from a workbook or a folder of CSV files.
 
     Beside the market tables it may have the sheets `market`, `bus`, `line`, `trafo`, `gen`,
     `sgen`, `hydro`, `load`, `storage`, `ext_grid` and `dcline`. `hydromarket template m.xlsx
-    --example` writes one. The options are those of `read_tables`.
+    --example` writes one. The options are needed only where a file is ambiguous, and the error
+    then says which.
+
+    Args:
+        path: An .xlsx workbook, or a folder with a CSV file for each sheet.
+        {options}
+
+    Returns:
+        A new net.
 
     Raises:
-        InputError: In `faults`, `table` is the file and `row` the line.
+        InputError: A file or a cell is wrong or ambiguous. In `faults`, `table` is the file and
+            `row` the line.
+        ImportError: The file is a workbook, and the extra `excel` is not installed.
     """
     options = ReadOptions(None, encoding, decimal, date_order, elements)
     return read_market(as_path(path), [], options)[0]

@@ -26,15 +26,15 @@ def _grid(name: str, meaning: str, *own: Column) -> Table:
 
 
 _NAME = _text("name", "by which the other sheets and the results know it")
-_BRANCH_NAME = _text("name", "none: the names of its two buses")
+_BRANCH_NAME = _text("name", "if empty: the names of its two buses")
 _BUS = optional_reference("bus", "bus", "where it is connected; not needed in a market of one bus")
 _TYPE = _text("type", "its fuel or kind, by which results are grouped")
 _OWNER = _text("owner", "the company, by which results are grouped")
 _IN_SERVICE = Column("in_service", "whether it takes part", kind="flag", default=1)
 _PRICE = Column(
     "price_per_mwh",
-    "at which it offers all of its power, and which a sheet offer.price_per_mwh may vary; none: "
-    "it has blocks in the sheet offer",
+    "at which it offers all of its power, and which a sheet offer.price_per_mwh may vary; "
+    "if empty: it has blocks in the sheet offer",
     "per MWh",
 )
 _ENDS = (reference("from_bus", "bus", "one end"), reference("to_bus", "bus", "the other end"))
@@ -93,8 +93,8 @@ GRID_SHEETS = {
             Column("sn_mva", "rating; required without a std_type", "MVA", above=0),
             Column("vk_percent", "short-circuit voltage; required without a std_type", "%"),
             Column("vkr_percent", "its real part, which causes the losses", "%", default=0),
-            Column("vn_hv_kv", "none: that of hv_bus", "kV", above=0),
-            Column("vn_lv_kv", "none: that of lv_bus", "kV", above=0),
+            Column("vn_hv_kv", "if empty: that of hv_bus", "kV", above=0),
+            Column("vn_lv_kv", "if empty: that of lv_bus", "kV", above=0),
             _STD_TYPE,
             *_CIRCUITS,
         ),
@@ -126,7 +126,7 @@ GRID_SHEETS = {
                 for way in ("charge", "discharge")
             ),
             GRID_TABLES["storage"]["min_final_e_mwh"],
-            Column("p_mw", "fixed charging; none: the market decides", "MW"),
+            Column("p_mw", "fixed charging; if empty: the market decides", "MW"),
             _IN_SERVICE,
         ),
         _grid(
@@ -142,7 +142,7 @@ GRID_SHEETS = {
             _BRANCH_NAME,
             *_ENDS,
             Column("max_p_mw", "most flow from from_bus", "MW", default=inf),
-            Column("min_p_mw", "least flow, negative for the way back; none: -max_p_mw", "MW"),
+            Column("min_p_mw", "least flow, negative for the way back; if empty: -max_p_mw", "MW"),
             Column("loss_percent", "share of the flow lost", "%", default=0, least=0, most=99),
             _IN_SERVICE,
         ),
@@ -157,13 +157,13 @@ RATED = (
 NAMEPLATE = (
     *RATED,
     Column("units", "number of equal units", kind="whole", default=1, least=1, most=MOST_UNITS),
-    Column("turbine", "none: francis", kind="text", choices=tuple(HEAD_EXPONENTS)),
+    Column("turbine", "if empty: francis", kind="text", choices=tuple(HEAD_EXPONENTS)),
     Column("min_loading_percent", "least loading of a running unit", "%", default=0, least=0),
 )
 RATED_PLANT = replace(HYDRO_PLANT, columns=(*HYDRO_PLANT.columns, *NAMEPLATE))
 
 LEVELS = (
-    Column("min_level_m", "the lake's level at its least volume; none: a constant head", "m"),
+    Column("min_level_m", "the lake's level at its least volume; if empty: a constant head", "m"),
     Column("max_level_m", "the lake's level at its most volume", "m"),
     Column("tailrace_level_m", "the river's level below the plant", "m"),
 )
@@ -186,7 +186,7 @@ HYDRO = Table(
     (
         replace(_NAME, required=True),
         _BUS,
-        replace(_TYPE, meaning="by which results are grouped; none: hydro"),
+        replace(_TYPE, meaning="by which results are grouped; if empty: hydro"),
         _OWNER,
         *(replace(column, required=True) for column in RATED),
         replace(_PRICE, meaning=f"without the water's value, {_PRICE.meaning}"),
@@ -196,7 +196,9 @@ HYDRO = Table(
         CASCADE_LINK["initial_flow_m3_per_s"],
         *LEVELS,
         *NAMEPLATE[len(RATED) :],
-        replace(HYDRO_PLANT["efficiency_percent"], meaning="none: what the rated figures imply"),
+        replace(
+            HYDRO_PLANT["efficiency_percent"], meaning="if empty: what the rated figures imply"
+        ),
         HYDRO_PLANT["head_loss_percent"],
         HYDRO_PLANT["max_discharge_m3_per_s"],
         Column("min_p_mw", "least output while on", "MW"),

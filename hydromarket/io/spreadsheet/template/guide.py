@@ -1,7 +1,7 @@
 """What a template says about itself: how to use it, and what each column means."""
 
 from collections.abc import Iterable, Mapping
-from math import inf, isinf, isnan
+from math import inf
 
 from hydromarket.io.spreadsheet.layout import Cells
 from hydromarket.io.spreadsheet.market.sheets import NAMED
@@ -89,7 +89,7 @@ def _explained(table: str, column: Column) -> list[str | None]:
 def _meaning(column: Column) -> str:
     meaning = _IN_A_SHEET.get(column.name, column.meaning)
     meaning = meaning.replace("index in `period`", "a period's start or number")
-    return meaning.replace("index in", "a name in").replace("none:", "if empty:").replace("`", "")
+    return meaning.replace("index in", "a name in").replace("`", "")
 
 
 def _home(table: str, column: Column) -> str:
@@ -111,8 +111,4 @@ def _values(column: Column) -> str:
 
 
 def _if_empty(column: Column) -> str | None:
-    if isnan(column.default):
-        return None
-    if column.kind == "flag":
-        return "yes" if column.default else "no"
-    return "no limit" if isinf(column.default) else f"{column.default:g}"
+    return {"True": "yes", "False": "no", "": None}.get(column.shown_default, column.shown_default)
