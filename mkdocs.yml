@@ -30,7 +30,16 @@ plugins:
       handlers:
         python:
           options:
+            extensions: [docs/make/docstrings.py]
             docstring_style: google
+            docstring_options: {warn_missing_types: false}
+            docstring_section_style: list
+            heading_level: 3
+            members_order: source
+            separate_signature: true
+            line_length: 88
+            show_root_heading: true
+            show_source: false
 
 nav:
   - index.md

@@ -8,6 +8,8 @@ import pytest
 import hydromarket as hm
 from docs.make.pages import NEEDS_DECK, ROOT, STEP, all_pages, with_outputs
 from docs.make.pictures import sources
+from hydromarket.results.schema import LIST_COLUMNS
+from hydromarket.tables.declaration.schema import MARKET_TABLES
 
 PAGES = all_pages()
 COMPLAINT = re.compile(r"^(?:MarketWarning|warning|error|infeasible):", re.M)
@@ -47,7 +49,15 @@ def test_the_formulation_names_functions_that_exist():
 
 def test_every_public_name_is_in_the_reference():
     reference = text(ROOT / "docs/reference/functions.md")
-    assert [name for name in hm.__all__ if not re.search(rf"\b{name}\b", reference)] == []
+    modules = {"networks", "plot"}
+    names = {*hm.__all__} - modules
+    names |= {f"{module}.{name}" for module in modules for name in getattr(hm, module).__all__}
+    assert sorted(re.findall(r"^::: hydromarket\.(.*)", reference, re.M)) == sorted(names)
+
+
+def test_every_table_is_in_the_reference():
+    headings = re.findall(r"^### (.*)", text(ROOT / "docs/reference/tables.md"), re.M)
+    assert {*MARKET_TABLES, *(f"res_market_{name}" for name in LIST_COLUMNS)} <= {*headings}
 
 
 def test_every_picture_is_shown_and_small():

@@ -1,4 +1,4 @@
-"""MkDocs hooks: equations are typeset as MathML when the site is built, so it needs no network."""
+"""MkDocs hooks. Equations are typeset as MathML when the site is built, so it needs no network."""
 
 import html
 import re
@@ -7,6 +7,14 @@ from typing import Any
 from latex2mathml.converter import convert
 
 _EQUATION = re.compile(r'<(span|div) class="arithmatex">\\[(\[](.*?)\\[)\]]</\1>', re.S)
+_LISTED_NAME = re.compile(r"^\| (`hm\.([\w.]+)`) \|", re.M)
+
+
+def on_page_markdown(markdown: str, **_: Any) -> str:
+    """Link a name in a table to its description on the page, which a plain file lacks."""
+    if "\n::: hydromarket." not in markdown:
+        return markdown
+    return _LISTED_NAME.sub(r"| [\1][hydromarket.\2] |", markdown)
 
 
 def on_page_content(content: str, **_: Any) -> str:

@@ -1,77 +1,67 @@
-"""Writes tables.md from the declarations of the columns: `python docs/write_tables.py`."""
+"""The parts of reference/tables.md that come from the declarations of the columns."""
 
 import math
-from collections.abc import Iterable
-from pathlib import Path
+from collections.abc import Iterable, Mapping
 
-from hydromarket.analysis.ac import AC_COLUMNS
+from docs.make.markdown import code, sentence, table
 from hydromarket.results.schema import LIST_COLUMNS, RESULT_COLUMNS
 from hydromarket.tables.checks.references import VARYING
 from hydromarket.tables.declaration.column import Column
-from hydromarket.tables.declaration.grid_schema import BRANCH_EXTRAS, GRID_TABLES, STORAGE_EXTRAS
+from hydromarket.tables.declaration.grid_schema import GRID_TABLES
 from hydromarket.tables.declaration.schema import MARKET_TABLES
 
-PAGE = Path(__file__).with_name("tables.md")
 
-_INTRODUCTION = """\
-# Tables
-
-<!-- Written by docs/write_tables.py from the declarations in hydromarket/tables/. -->
-
-The market lives in plain DataFrames on the net, so pandapower's JSON, pickle, Excel and SQLite
-files hold it and open without hydromarket. A missing table is an empty one. A missing optional
-column, or NaN, means the default. Required columns are bold. `et` names a pandapower table and
-`element` is an index in it. [The market](market.md) says what the figures mean together.
-
-`hm.create_<table>` adds the rows of one element, and its plural adds many rows. As in pandapower,
-further keywords become columns of your own.
-
-`net.hydromarket_format_version` records the format, which is 1; a net without it is version 1.
-"""
+def market_tables(*names: str) -> str:
+    """Each under its own heading."""
+    chosen = [MARKET_TABLES[name] for name in names]
+    return "\n".join(
+        f"### {each.name}\n\n{each.meaning}\n\n{columns(each.columns)}" for each in chosen
+    )
 
 
-def page() -> str:
-    parts = [_INTRODUCTION]
-    for table in MARKET_TABLES.values():
-        parts += [f"## {table.name}\n", f"{table.meaning}\n", _inputs(table.columns)]
-    parts += ["## Further columns of pandapower's storage\n", _inputs(STORAGE_EXTRAS)]
-    parts += ["## Further columns of lines, transformers and impedances\n", _inputs(BRANCH_EXTRAS)]
-    varying = [(f"`{name}`", _code(VARYING[name])) for name in GRID_TABLES if name in VARYING]
-    parts += ["## What may vary in pandapower's tables\n", _table(["Table", "Columns"], varying)]
-    parts += [
-        "## Results\n",
-        "`res_market` has one row: the fields of the summary and the options used. Each "
-        "`res_market_<table>` has a row for each `period` and `element`.\n",
-        _results(RESULT_COLUMNS),
-        "These list elements of several tables, or none, and have only the columns shown.\n",
-        _results(LIST_COLUMNS),
-        "## Columns of `check_ac`\n",
-        _table(["Column", "Meaning"], [(f"`{name}`", text) for name, text in AC_COLUMNS.items()]),
-    ]
-    return "\n".join(parts)
+def columns(declared: Iterable[Column]) -> str:
+    """Without the headers under which there is nothing to say."""
+    rows = [_cells(column) for column in declared]
+    header = [name for name in rows[0] if any(row[name] for row in rows)]
+    return table(header, [[row[name] for name in header] for row in rows])
 
 
-def _inputs(columns: Iterable[Column]) -> str:
+def varying() -> str:
+    rows = [(f"`{name}`", code(VARYING[name])) for name in GRID_TABLES if name in VARYING]
+    return table(["Table", "Columns"], rows)
+
+
+def results_by_period() -> str:
+    """Tables with the same columns are listed together."""
+    alike: dict[tuple[tuple[str, str], ...], list[str]] = {}
+    for name, declared in RESULT_COLUMNS.items():
+        alike.setdefault(tuple(declared.items()), []).append(name)
     rows = [
-        (
-            f"**{column.name}**" if column.required else column.name,
-            column.unit,
-            _default(column),
-            _allowed(column),
-            "yes" if column.varies else "",
-            column.meaning,
-        )
-        for column in columns
+        ("" if position else code(names), f"`{column}`", sentence(meaning))
+        for declared, names in alike.items()
+        for position, (column, meaning) in enumerate(declared)
     ]
-    return _table(["Column", "Unit", "Default", "Allowed", "May vary", "Meaning"], rows)
+    return table(["Table", "Column", "Meaning"], rows)
 
 
-def _default(column: Column) -> str:
-    if math.isnan(column.default):
-        return ""
-    if column.kind == "flag":
-        return str(bool(column.default))
-    return "no limit" if math.isinf(column.default) else f"{column.default:g}"
+def result_list(name: str) -> str:
+    return meanings(LIST_COLUMNS[name])
+
+
+def meanings(by_column: Mapping[str, str]) -> str:
+    rows = [(f"`{name}`", sentence(meaning)) for name, meaning in by_column.items()]
+    return table(["Column", "Meaning"], rows)
+
+
+def _cells(column: Column) -> dict[str, str]:
+    return {
+        "Column": f"**`{column.name}`**" if column.required else f"`{column.name}`",
+        "Meaning": sentence(column.meaning),
+        "Unit": column.unit,
+        "Default": column.shown_default,
+        "Allowed": _allowed(column),
+        "Varies": "yes" if column.varies else "",
+    }
 
 
 def _allowed(column: Column) -> str:
@@ -80,27 +70,3 @@ def _allowed(column: Column) -> str:
     ends = (("≥", column.least), (">", column.above), ("≤", column.most))
     limits = [f"{sign} {end:g}" for sign, end in ends if math.isfinite(end)]
     return ", ".join(column.choices or limits)
-
-
-def _results(tables: dict[str, dict[str, str]]) -> str:
-    alike: dict[tuple[tuple[str, str], ...], list[str]] = {}
-    for name, columns in tables.items():
-        alike.setdefault(tuple(columns.items()), []).append(name)
-    rows = [
-        ("" if position else _code(names), f"`{column}`", meaning)
-        for columns, names in alike.items()
-        for position, (column, meaning) in enumerate(columns)
-    ]
-    return _table(["Table", "Column", "Meaning"], rows)
-
-
-def _code(names: Iterable[str]) -> str:
-    return ", ".join(f"`{name}`" for name in names)
-
-
-def _table(header: list[str], rows: Iterable[Iterable[str]]) -> str:
-    return "".join(f"| {' | '.join(row)} |\n" for row in [header, ["---"] * len(header), *rows])
-
-
-if __name__ == "__main__":
-    PAGE.write_text(page(), encoding="utf-8")
