@@ -43,7 +43,8 @@ def exchanges_mw(net: pandapowerNet) -> pd.DataFrame:
 def means(net: pandapowerNet) -> dict[str, float]:
     prices = hm.get_result(net, "bus", "price_per_mwh").mean().groupby(net.bus.zone).mean()
     loading_percent = hm.get_result(net, "line", "loading_percent")[ties(net).index]
-    full = loading_percent >= ties(net).max_loading_percent - 0.1
+    limit_percent = ties(net).max_loading_percent.replace(0, np.inf)  # 0 is no limit
+    full = loading_percent >= limit_percent - 0.1
     return {
         **{f"Price in area {area} [per MWh]": price for area, price in prices.items()},
         **{f"Exchange {pair} [MW]": mw for pair, mw in exchanges_mw(net).mean().items()},

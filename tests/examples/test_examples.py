@@ -70,6 +70,7 @@ def test_area_prices(run):
     assert wet[0] < dry[0]
     assert wet[2] == dry[2]
     assert 0 < row(r"Exchange 1 to 3 \[MW\]")[0] <= 175
+    assert row("Hours with a full tie")[2] == 0  # without limits
 
 
 def test_own_net(run):
