@@ -1,6 +1,6 @@
 """A whole day of Brazil's operator, against the outputs of its own run.
 
-    python -m benchmarks dessem --deck FOLDER [--picture docs/brazil_prices.svg]
+    python -m benchmarks dessem --deck FOLDER [--picture docs/pictures/brazil_prices.svg]
 
 The folder holds a deck with pdo_sist.dat, pdo_sumaoper.dat and des_log_relato.dat.
 """
