@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, Phase, settings
+from pandapower import pandapowerNet
 
 settings.register_profile(
     "seeded",
@@ -16,6 +17,24 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 logging.getLogger("pandapower").setLevel(logging.ERROR)
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _quick_empty_nets():
+    """pandapower builds its empty tables anew for each net, and copying them is far faster."""
+    build, built = pandapowerNet.create_dataframes, {}
+
+    def copied(data):
+        for name, columns in data.items():
+            if isinstance(columns, dict):
+                if (key := repr(columns)) not in built:
+                    built[key] = build({name: columns})[name]
+                data[name] = built[key].copy()
+        return data
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(pandapowerNet, "create_dataframes", staticmethod(copied))
+        yield
 
 
 def pytest_collection_finish():

@@ -106,10 +106,13 @@ def side_by_side(inputs: Inputs, tables: tuple[str, ...], column: str) -> Floats
 def _positions(
     known_et: np.ndarray, known: Ints, et: np.ndarray | pd.Series, element: np.ndarray | pd.Series
 ) -> Ints:
-    if not len(et):
-        return np.empty(0, np.int64)
-    wanted = pd.MultiIndex.from_arrays([np.asarray(et, object), np.asarray(element, np.int64)])
-    return pd.MultiIndex.from_arrays([known_et, known]).get_indexer(wanted)
+    """-1 for an element that is not known."""
+    et, element = np.asarray(et, object), np.asarray(element, np.int64)
+    found = np.full(len(et), -1, np.int64)
+    for table in set(known_et):
+        own, wanted = np.flatnonzero(known_et == table), et == table
+        found[wanted] = np.append(own, -1)[pd.Index(known[own]).get_indexer(element[wanted])]
+    return found
 
 
 class _Reader:

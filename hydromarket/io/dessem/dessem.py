@@ -64,6 +64,7 @@ def from_dessem(
     rivers = read_rivers(deck, lakes)
 
     net = pp.create_empty_network(f"DESSEM {deck.horizon.start:%Y-%m-%d}", f_hz=60)
+    net["currency"] = "BRL"
     create_periods(net, len(deck.horizon), deck.horizon.duration_h, deck.horizon.start)
     (write_day if market else _write_hydro_side)(net, deck, lakes, rivers, restrictions)
     report(deck)

@@ -58,7 +58,7 @@ def test_the_day_clears_as_by_hand(day):
 def test_the_command_clears_a_folder(day, tmp_path_factory, capsys):
     saved = tmp_path_factory.mktemp("out") / "day.json"
     assert main(["clear", str(day), "--mip-gap", "0", "--output", str(saved)]) == 0
-    assert "Prices: 416.07 to 900.00 per MWh" in capsys.readouterr().out
+    assert "Prices: 416.07 to 900.00 BRL per MWh" in capsys.readouterr().out
     assert hm.verify(pp.from_json(saved)).empty
 
 
