@@ -42,7 +42,7 @@ plugins:
             show_source: false
 
 nav:
-  - index.md
+  - Start: index.md
   - Tutorials:
       - tutorials/own-net.md
       - tutorials/workbook.md
