@@ -96,7 +96,9 @@ def likely_slip(word: Any, known: Iterable[str]) -> str:
 def choose_from(word: Any, known: Iterable[str]) -> str:
     """What to say of a word that is not among the known ones."""
     known = list(known)
-    return f"must be one of {', '.join(known)}; {suggestion(word, known)}".rstrip("; ")
+    longer = [name for name in known if name.startswith(f"{word}_")]
+    hint = suggestion(word, longer[:1], 0) or suggestion(word, known)
+    return f"must be one of {', '.join(known)}; {hint}".rstrip("; ")
 
 
 def _plain(value: Any) -> Any:

@@ -1,5 +1,6 @@
 """Reads and checks the periods' times."""
 
+import re
 from datetime import datetime
 from typing import Any
 
@@ -28,15 +29,19 @@ def period_number(net: pandapowerNet, period: int | str | datetime) -> int:
     index = period_index(net)
     if isinstance(period, int | np.integer) and 0 <= period < len(index):
         return int(period)
-    if isinstance(period, str | datetime | np.datetime64) and isinstance(index, pd.DatetimeIndex):
+    problem = f"period = {period!r} must be a number from 0 to {len(index) - 1}"
+    if not isinstance(index, pd.DatetimeIndex):
+        raise InputError(problem)
+    if isinstance(period, str) and re.fullmatch(r"\d\d?:\d\d", period):
+        if len(found := np.flatnonzero(index.strftime("%H:%M") == period.zfill(5))) == 1:
+            return int(found[0])
+    elif isinstance(period, str | datetime | np.datetime64):
         try:
             start = pd.Timestamp(period)
             return int(index.get_loc(start if start.tz else start.tz_localize(index.tz)))
         except Exception:  # not a time, not a start, or a local time that occurs twice
             pass
-    raise InputError(
-        f"period = {period!r} must be a number from 0 to {len(index) - 1}, or a period's start"
-    )
+    raise InputError(f"{problem}, or a period's start, such as '{index[0]:%Y-%m-%d %H:%M}'")
 
 
 def check_periods(frame: pd.DataFrame, faults: Faults) -> None:

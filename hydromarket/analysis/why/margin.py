@@ -65,6 +65,7 @@ class Margin:
     more: Side
     less: Side
     between_pieces: bool = False  # of a plant's curve, where a binary decides
+    follows_river: bool = False  # a plant that can store nothing, and uses all that arrives
 
     @property
     def within_block(self) -> bool:
@@ -175,6 +176,12 @@ def _reversed(margin: Margin, p_mw: float) -> str:
 def _at_rest(facts: Facts, margin: Margin, lead: str) -> list[Cause]:
     price, more, less = facts.priced(margin.price), margin.more, margin.less
     if side := margin.setting or next((s for s in (less, more) if not margin.gain(s)), None):
+        if margin.follows_river:
+            sentence = (
+                f"{lead}: it cannot store water, so it uses all that arrives. The price of {price} "
+                f"equals {side.phrase}, which gives that water its value."
+            )
+            return [Cause("inflow", sentence, 0.0), *side.causes]
         role = " and is marginal" if margin.setting else ""
         sentence = f"{lead}{role}: the price of {price} equals {side.phrase}."
         return [Cause("marginal", sentence, 0.0), *side.causes]

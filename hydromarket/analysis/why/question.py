@@ -13,6 +13,7 @@ from hydromarket.analysis.why.grid.branches import of_branch, of_link
 from hydromarket.analysis.why.grid.bus import of_bus
 from hydromarket.analysis.why.loads import of_load
 from hydromarket.analysis.why.orders import of_order
+from hydromarket.analysis.why.reserves import of_reserve
 from hydromarket.analysis.why.stations import of_station
 from hydromarket.analysis.why.storage import of_storage
 from hydromarket.analysis.why.water.reservoirs import of_reservoir
@@ -30,6 +31,7 @@ _OTHERS = {
     "dcline": of_link,
     "hydro_reservoir": of_reservoir,
     "block_order": of_order,
+    "power_reserve": of_reserve,
 }
 TABLES = (*STATION_TABLES, "hydro_plant", *_OTHERS, *_AC_BRANCHES)
 _WIDTH = 88
@@ -51,14 +53,15 @@ class Explanation:
 def why(net: pandapowerNet, et: str, element: Element, period: int | str | datetime) -> Explanation:
     """Say why an element of a cleared net did what it did in a period, the main cause first.
 
-    For a bus, the answer is who sets its price. Nothing is solved or changed.
+    For a bus or a reserve, the answer is who sets its price. Nothing is solved or changed.
 
     Args:
         net: A cleared net.
         et: The element's table: "gen", "sgen", "ext_grid", "hydro_plant", "load", "storage", "bus",
-            "line", "trafo", "impedance", "dcline", "hydro_reservoir" or "block_order".
+            "line", "trafo", "impedance", "dcline", "hydro_reservoir", "block_order" or
+            "power_reserve".
         element: Its index or its name.
-        period: The period's number from 0, or its start.
+        period: The period's number from 0, or its start, such as "2026-03-10 18:00" or "18:00".
 
     Returns:
         An answer that prints as sentences. Its table `causes` has a row for each, with the columns

@@ -4,7 +4,7 @@ import pandapower as pp
 
 import hydromarket as hm
 from tests.analysis.why.answers import answers, at_prices
-from tests.markets import demand, grid, plant, station
+from tests.markets import demand, grid, hours_of, plant, station
 
 
 def lake(net, worth_per_mwh, **limits):
@@ -37,8 +37,8 @@ def test_water_counts_where_and_when_it_arrives():
     hm.create_market_profile(net, "hydro_reservoir", lower, "max_volume_hm3", value=[50, 50, 100])
     check = answers(net)
     check("gen", 1, 0, max_output=30, offer=5, water=30 / 2)
-    check("gen", 1, 1, max_output=34.5, water=(30 - 0.75 * 12) / 2)
-    check("gen", 1, 2, max_output=36, water=(30 - 12) / 2)
+    check("gen", 1, 1, "1 partly after the horizon", max_output=34.5, water=(30 - 0.75 * 12) / 2)
+    check("gen", 1, 2, "1 after the horizon", max_output=36, water=(30 - 12) / 2)
     check("hydro_reservoir", upper, 0, "8,333.33", water_value=None, final_value=None)
 
 
@@ -125,3 +125,22 @@ def test_a_storage_weighs_the_price_against_other_periods():
     check("storage", 0, 0, "price of 20.00 in hour 1", max_power=-10)
     check("storage", 0, 1, "charges 5 MW", full=None)
     check("storage", 0, 3, "discharges 12 MW", empty=None)
+
+
+def test_a_shortage_sets_the_price_that_gives_scarce_water_its_value():
+    net = grid(periods=2)
+    demand(net, [60, 60])
+    plant(net, hm.create_hydro_reservoir(net, 0, 9, hours_of(90)), name="Dam")
+    check = answers(net, unserved_price_per_mwh=500)
+    for period in (0, 1):
+        assert "Dam" not in check("bus", 0, period, "500.00", set_by_shortage=None)[0].sentence
+
+
+def test_a_plant_without_a_store_follows_the_river_and_not_the_price():
+    net = grid()
+    demand(net, 80)
+    plant(net, hm.create_hydro_reservoir(net, 0, 0, 0, inflow_m3_per_s=30), price=2, name="Weir")
+    plant(net, lake(net, 20), price=5, name="Dam")
+    check = answers(net)
+    check("gen", 0, 0, "uses all that arrives", inflow=0, offer=2, water=23)
+    check("bus", 0, 0, "set by Dam:", set_by_water=None)

@@ -16,6 +16,8 @@ from hydromarket.analysis.why.words import CENT, Cause, listed, money, opening, 
 from hydromarket.tables.names import counted
 
 _NAMED = 3
+# Water and stored energy take their value from the prices, so an offer or a bid is named first.
+_OWN_PRICE, _STORED, _TIED, _PASSIVE = _RANKS = range(4)
 
 
 class Setter(NamedTuple):
@@ -25,7 +27,7 @@ class Setter(NamedTuple):
     name: str
     node: int
     clause: str  # follows "the price"
-    rank: int = 0  # 0 if it is marginal; those of a higher rank count only if the lower cannot do
+    rank: int  # those of a higher rank count only if the lower cannot do
 
 
 def of_bus(facts: Facts, element: int, period: int) -> list[Cause]:
@@ -42,7 +44,7 @@ def of_bus(facts: Facts, element: int, period: int) -> list[Cause]:
 
 def _who_sets(facts: Facts, node: int, period: int, lead: str) -> list[Cause]:
     setters = facts.view(_setters, period)
-    by_rank = ([each for each in setters if each.rank <= rank] for rank in range(3))
+    by_rank = ([each for each in setters if each.rank <= rank] for rank in _RANKS)
     chosen = next(filter(None, (_answering(facts, node, period, some) for some in by_rank)), [])
     if not chosen and facts.pricing == "fixed":
         sentence = f"{lead}, and no offer, bid, water or storage is found to be marginal for it."
@@ -116,7 +118,8 @@ def _setters(facts: Facts, period: int) -> list[Setter]:
         even = [each for each in trades(facts, i, period) if each.free and abs(each.gain) <= CENT]
         if even:
             name = facts.name("storage", storages.element[i])
-            found.append(Setter("set_by_storage", name, storages.node[i], even[0].comparison))
+            node, clause = storages.node[i], even[0].comparison
+            found.append(Setter("set_by_storage", name, node, clause, _STORED))
     return found
 
 
@@ -126,15 +129,16 @@ def _role(margin: Margin | None, name: str, node: int) -> Iterator[Setter]:
     if side := margin.setting:
         kinds = {cause.cause for cause in side.causes if abs(cause.per_mwh) >= CENT}
         kind = "water" if "water" in kinds else side.parts[0].label.removesuffix(" price")
-        yield Setter(f"set_by_{kind}", name, node, f"equals {side.phrase}")
+        rank = _PASSIVE if margin.follows_river else _STORED if kind == "water" else _OWN_PRICE
+        yield Setter(f"set_by_{kind}", name, node, f"equals {side.phrase}", rank)
     elif (side := margin.pressed) and side.limits:
         if all(limit.yields for limit in side.limits):
             gap = margin.price - side.per_mwh
             clause = f"{relation(gap)} {side.phrase}, because {side.limits[0].clause}"
-            yield Setter("set_by_limit", name, node, clause, 1)
+            yield Setter("set_by_limit", name, node, clause, _TIED)
     elif margin.between_pieces or (not side and margin.within_block):
         clause = (
             f"compares with {margin.less.phrase} at a bend of its curve, along which its head "
             "ties it to other periods"
         )
-        yield Setter("set_by_water", name, node, clause, 2)
+        yield Setter("set_by_water", name, node, clause, _PASSIVE)

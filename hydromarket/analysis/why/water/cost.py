@@ -110,6 +110,9 @@ class Water:
             links = np.flatnonzero(self._carried[1, plant])
             below = listed([self.called(i) for i in self.rivers.target[links]] or [""])
             there = f", against {money(own - cost)} when it reaches {below}" if below else ""
+            if late_h := self.rivers.late_h[period, links].max(initial=0):
+                partly = "partly " * bool(late_h < self.facts.case.duration_h[period])
+                there += f" {partly}after the horizon"
             worth = f"is worth {self.facts.priced(own, 'hm3')}"
             sentence = f"Water in {self.called(lake)} {worth}{there}{yields}."
         elif yields:
@@ -220,6 +223,8 @@ class Water:
             groups.add_groups(self.facts, side, weights, period)
             side.limits += self._stopping(margin.price - before, plant, period, way, released)
         margin.between_pieces = turbines.between_pieces(plant, period)
+        room_hm3 = np.ptp([self.lakes.min_volume_hm3[:, lake], self.lakes.max_volume_hm3[:, lake]])
+        margin.follows_river = bool(released and not slack and room_hm3 <= NEAR_HM3)
 
     def _slope(
         self, plant: int, period: int, way: int, released: bool, upper: bool = True
