@@ -16,6 +16,7 @@ from hydromarket.analysis.series.power import Supply
 from hydromarket.analysis.series.prices import bus_prices_per_mwh, zone_prices_per_mwh
 from hydromarket.analysis.series.water import water_hm3
 from hydromarket.analysis.series.zones import bus_zones
+from hydromarket.analysis.statistics import is_filled, statistics_of
 from hydromarket.errors import InputError, warn
 from hydromarket.tables.names import currency, names
 
@@ -32,6 +33,8 @@ class Comparison:
         prices: The mean price over time of each zone if there are several, or else of each bus.
         dispatch: The energy of each type of station, in MWh.
         stations: The energy of each station and storage, in MWh.
+        earnings: By owner, or by type if no case has owners, and by figure: `revenue`, `cost` and
+            `profit`, as `statistics` gives them.
         water: By reservoir and figure: `final_volume_hm3`, `release_hm3`, `spill_hm3` and the mean
             `water_value_per_hm3`.
         congestion: By branch and figure, for the branches that are full at some time in some case:
@@ -42,6 +45,7 @@ class Comparison:
     prices: pd.DataFrame
     dispatch: pd.DataFrame
     stations: pd.DataFrame
+    earnings: pd.DataFrame
     water: pd.DataFrame
     congestion: pd.DataFrame
     _cases: dict[Any, Cleared]
@@ -51,7 +55,7 @@ class Comparison:
 
 
 def compare(nets: Mapping[Any, pandapowerNet]) -> Comparison:
-    """Set cleared nets side by side: their welfare, prices, dispatch, water and congestion.
+    """Set cleared nets side by side: welfare, prices, dispatch, earnings, water and congestion.
 
     Args:
         nets: The cleared nets by name, such as `{"base": net, "dry": other}`. The first is the one
@@ -69,6 +73,7 @@ def compare(nets: Mapping[Any, pandapowerNet]) -> Comparison:
     _warn_if_unlike(nets, cases)
     supplies = {name: Supply(cleared) for name, cleared in cases.items()}
     by_zone = any(bus_zones(cleared.net).nunique() > 1 for cleared in cases.values())
+    group = "owner" if any(is_filled(cleared, "owner") for cleared in cases.values()) else "type"
 
     def side_by_side(column: Callable[[Cleared], pd.Series], *index: str) -> pd.DataFrame:
         return _joined({name: column(cleared) for name, cleared in cases.items()}, *index)
@@ -82,6 +87,7 @@ def compare(nets: Mapping[Any, pandapowerNet]) -> Comparison:
         side_by_side(*((_zone_prices, "zone") if by_zone else (_bus_prices, "bus"))),
         energy_mwh(Supply.by_type, "type").fillna(0.0),
         energy_mwh(lambda supply: supply.p_mw, "station"),
+        side_by_side(lambda cleared: _earnings(cleared, group), group, "figure"),
         side_by_side(_water, "reservoir", "figure"),
         _ever_full(side_by_side(_congestion, "branch", "figure")),
         cases,
@@ -131,6 +137,10 @@ def _bus_prices(cleared: Cleared) -> pd.Series:
 def _zone_prices(cleared: Cleared) -> pd.Series:
     prices = zone_prices_per_mwh(bus_prices_per_mwh(cleared), bus_zones(cleared.net))
     return cleared.timeline.mean(prices)
+
+
+def _earnings(cleared: Cleared, by: str) -> pd.Series:
+    return statistics_of(cleared, by)[["revenue", "cost", "profit"]].stack(future_stack=True)
 
 
 def _water(cleared: Cleared) -> pd.Series:

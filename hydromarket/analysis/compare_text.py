@@ -16,6 +16,7 @@ _PARTS = {
     "prices": ("Mean price [{price}]", None),
     "dispatch": ("Energy by type [MWh]", None),
     "stations": ("Energy by station [MWh]", None),
+    "earnings": ("Profit by {row}{money}", "profit"),
     "water": ("Water released [hm³]", "release_hm3"),
     "congestion": ("Time at the limit [h]", "at_limit_h"),
 }
@@ -28,7 +29,8 @@ def as_text(tables: dict[str, pd.DataFrame], cases: dict[Any, Cleared]) -> str:
     parts = ["\n".join([_printed("", summary), *remarks(cases)])]
     for name, (heading, figure) in _PARTS.items():
         if name in tables and len(table := tables[name]):
-            heading = heading.format(price=per(money, "MWh"))
+            units = {"price": per(money, "MWh"), "money": f" [{money}]" * bool(money)}
+            heading = heading.format(row=table.index.names[0], **units)
             table = table.xs(figure, level="figure") if figure else table
             parts.append(_most_changed(heading, table))
     return "\n\n".join(parts)

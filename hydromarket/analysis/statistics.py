@@ -98,6 +98,11 @@ def statistics_of(
     return (table[_COLUMNS] + 0.0).astype({"starts": int})
 
 
+def is_filled(cleared: Cleared, column: str) -> bool:
+    """Whether any participant has a value to be grouped by."""
+    return any(attribute(cleared, table, column).notna().any() for table in PARTICIPANTS)
+
+
 def _chosen(argument: str, given: object, known: Sequence[str]) -> list[str]:
     words = list(given) if isinstance(given, list | tuple) and given else [given]
     for word in words:

@@ -97,6 +97,7 @@ def comparison_sections(comparison: Comparison) -> tuple[list[str], dict[str, li
         "Summary": _summary,
         "Prices": _prices,
         "Dispatch": _dispatch,
+        "Earnings": _earnings,
         "Water": _water,
         "Congestion": _congestion,
     }
@@ -162,6 +163,16 @@ def _dispatch(compared: _Compared) -> Iterator[Html]:
     )
     yield compared.table("Energy by fuel [MWh]", by_type, ranked=False)
     yield compared.table("Energy by station [MWh]", compared.tables.stations)
+
+
+def _earnings(compared: _Compared) -> Iterator[Html]:
+    earnings, money = compared.tables.earnings, compared.currency
+    if earnings.empty:
+        return
+    for figure in ("profit", "revenue"):
+        title = f"{figure.capitalize()} by {earnings.index.names[0]}" + f" [{money}]" * bool(money)
+        yield compared.table(title, earnings.xs(figure, level="figure"))
+    yield text("A hydro plant's profit does not count the value of the water that it used.")
 
 
 def _water(compared: _Compared) -> Iterator[Html]:

@@ -42,6 +42,7 @@ def test_the_tables_by_hand(nets):
     assert found.prices.loc[["dam", "town"]].to_numpy() == near([[0, 30], [30, 30]])
     assert found.dispatch.loc[["hydro", "coal"]].to_numpy() == near([[100, 40], [60, 120]])
     assert found.stations.loc["Coal"].to_numpy() == near([60, 120])
+    assert found.earnings.loc["hydro"].to_numpy() == near([[0, 1200], [0, 0], [0, 1200]])
     assert found.water.dry["Lake"].to_numpy() == near([0, hours_of(40), 0, 30 / hours_of(1)])
     assert found.summary.dry.stored_change_hm3 == near(-hours_of(40))
     assert found.congestion.loc["tie"].to_numpy() == near([[2, 0], [30, 0]])
@@ -94,3 +95,12 @@ def test_bad_arguments(nets):
             hm.compare(wrong)
     with pytest.raises(hm.InputError, match="case 'new': the net has no market results"):
         hm.compare(nets | {"new": pp.create_empty_network()})
+
+
+def test_earnings_go_by_owner_where_there_are_owners(nets):
+    owned = copy.deepcopy(nets)
+    for net in owned.values():
+        net.gen["owner"] = "Us"
+    comparison = hm.compare(owned)
+    assert comparison.earnings.loc["Us"].to_numpy() == near([[1800, 4800], [1800, 3600], [0, 1200]])
+    assert "Profit by owner" in str(comparison)

@@ -9,7 +9,7 @@ from hydromarket.analysis.series.branches import BUS_COLUMNS
 from hydromarket.analysis.series.cleared import Cleared
 from hydromarket.analysis.series.headline import headline, in_words
 from hydromarket.analysis.series.power import Supply
-from hydromarket.analysis.statistics import statistics_of
+from hydromarket.analysis.statistics import is_filled, statistics_of
 from hydromarket.io.spreadsheet.formats.workbook import MOST_COLUMNS
 from hydromarket.io.spreadsheet.layout import Cells, plain
 from hydromarket.io.spreadsheet.sheet import Heading
@@ -18,12 +18,22 @@ from hydromarket.results.schema import END_COLUMNS, SUMMARY
 from hydromarket.tables.names import currency, names, one_line
 from hydromarket.tables.periods import period_index
 
-_BY_TYPE = ["energy_mwh", "revenue", "cost", "profit", "captured_price_per_mwh", "capacity_factor"]
+_SUMMED = ["energy_mwh", "revenue", "cost", "profit", "captured_price_per_mwh", "capacity_factor"]
+_TERMS = {
+    "revenue": "Received for energy and reserve; negative for a buyer",
+    "cost": "As offered, with starts and no-load, but without the value of the water used",
+    "worth": "What a buyer bid for the energy that it got",
+    "profit": "Revenue plus worth, less cost",
+    "captured_price_per_mwh": "The mean price of the energy sold",
+    "capacity_factor": "The energy sold, as a share of full power throughout",
+    "make_whole": "The payment that would cover a loss",
+}
 
 
 def overview_sheets(cleared: Cleared) -> dict[str, Cells]:
     """A result that the market does not have gets no sheet."""
-    earnings = statistics_of(cleared, ["name", "type"])
+    groups = ["type", *(column for column in ("owner", "zone") if is_filled(cleared, column))]
+    earnings = statistics_of(cleared, ["name", *groups])
     sheets = {"Earnings": frame_cells(earnings)}
     contents = {"Earnings": "What each station and load sold, bought and earned"}
     money = currency(cleared.net)
@@ -35,7 +45,7 @@ def overview_sheets(cleared: Cleared) -> dict[str, Cells]:
             sheets[name] = frame_cells(values.set_axis(_times(cleared)))
             contents[name] = content.format(per=f"{money} per" if money else "per")
     contents[f"{SUMMARY}..."] = "Every result, with a row for each period and element"
-    return {"Summary": _summary(cleared, contents)} | sheets
+    return {"Summary": _summary(cleared, groups, contents)} | sheets
 
 
 def frame_cells(frame: pd.DataFrame) -> Cells:
@@ -49,25 +59,25 @@ def frame_cells(frame: pd.DataFrame) -> Cells:
     return [header, *map(list, zip(*columns, strict=True))]
 
 
-def _summary(cleared: Cleared, contents: dict[str, str]) -> Cells:
+def _summary(cleared: Cleared, groups: list[str], contents: dict[str, str]) -> Cells:
     row, money = cleared.summary, currency(cleared.net)
     figures = headline(cleared).dropna()
     if is_least_cost(row.to_dict()):
         figures = figures.drop("welfare")
-    by_type = frame_cells(statistics_of(cleared)[_BY_TYPE])
+    sums = [frame_cells(statistics_of(cleared, by)[_SUMMED]) for by in groups]
     rows: Cells = [
         _headings([one_line(cleared.net.get("name")) or "Market results"]),
         ["Status", row.status],
         *([in_words(figure, money), value] for figure, value in figures.items()),
         *([note] for note in physics_notes(row.to_dict())),
-        [],
-        _headings(by_type[0]),
-        *by_type[1:],
-        [],
-        _headings(["Sheet", "What it holds"]),
-        *map(list, contents.items()),
     ]
-    return [cells + [None] * (len(by_type[0]) - len(cells)) for cells in rows]
+    for header, *body in (
+        *sums,
+        [["Sheet", "What it holds"], *map(list, contents.items())],
+        [["Column", "What it means"], *map(list, _TERMS.items())],
+    ):
+        rows += [[], _headings(header), *body]
+    return [cells + [None] * (1 + len(_SUMMED) - len(cells)) for cells in rows]
 
 
 def _headings(texts: Iterable[str]) -> list[Any]:

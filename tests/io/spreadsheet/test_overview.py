@@ -52,3 +52,17 @@ def test_results_that_no_longer_fit_the_net_are_still_written(net, tmp_path):
     pp.create_load(net, 0, 1)
     with pytest.warns(hm.MarketWarning, match="no summary"):
         assert written(net, tmp_path).active.title == "res_market"
+
+
+def test_earnings_name_the_owners_and_the_summary_adds_them_up(net, tmp_path):
+    net.gen["owner"] = "Us"
+    book = written(net, tmp_path)
+    assert next(book["Earnings"].values)[:4] == ("name", "type", "owner", "energy_mwh")
+    figures = {row[0]: row[1:4] for row in book.active.values}
+    assert figures["Us"] == pytest.approx((70, 50 * 10 + 20 * 50, 50 * 10 + 20 * 50))
+
+
+def test_results_are_not_taken_for_a_market(net, tmp_path):
+    written(net, tmp_path)
+    with pytest.raises(hm.InputError, match="holds results, but not their market"):
+        hm.from_spreadsheet(tmp_path / "results.xlsx")
