@@ -12,6 +12,7 @@ from hydromarket.auction.infeasible.limits import TOO_MUCH
 from hydromarket.auction.infeasible.obstacles import in_the_way
 from hydromarket.auction.infeasible.probes import probe
 from hydromarket.auction.infeasible.traders import traders_in_the_way
+from hydromarket.case.case import Case
 from hydromarket.errors import CONFLICT_COLUMNS, InfeasibleError, SolverError
 from hydromarket.model.market import Additions, Market, formulate
 from hydromarket.results.solution import Solution
@@ -21,12 +22,23 @@ from hydromarket.solve.program.matrices import Point, Program
 from hydromarket.solve.progress import ProgressLine
 from hydromarket.solve.record import Record
 from hydromarket.solve.runner import run_search
+from hydromarket.tables.declaration.trade_schema import STATION_TABLES
 from hydromarket.tables.faults import spans
 from hydromarket.tables.inputs import Inputs
 
 _GAP, _TRUSTED_GAP = 1e-4, 5e-2
 _MOST_LINES = 8
 _LEAST_PROBING_S = 10  # beyond this, the probes get as long as the first search took
+# By the table and the column of a missed limit: how to let it give way.
+_REMEDIES = {
+    ("hydro_reservoir", "min_final_volume_hm3"): (
+        "Lower min_final_volume_hm3, or give the reservoir a penalty_price_per_hm3 to let it end "
+        "lower."
+    ),
+    ("power_reserve", "p_mw"): (
+        "Offer more in power_reserve_offer, or give the reserve a shortage_price_per_mwh."
+    ),
+}
 _UNPROVEN = "A smaller breach of the limits may do."
 
 
@@ -48,7 +60,8 @@ def explain(
     table["text"] = [
         f"{_name(inputs, row.table, row.element)} {row.text}" for row in table.itertuples()
     ]
-    return InfeasibleError(_message(table, inputs, cells, caveat), table)
+    lines = [*_message(table, inputs, cells), *_remedies(table, market.case), caveat]
+    return InfeasibleError("\n".join(lines).strip(), table)
 
 
 def _trace(
@@ -152,14 +165,25 @@ def _name(inputs: Inputs, table: str, element: int) -> str:
     return f"{table} {element}" if table == "added constraint" else inputs.label(table, element)
 
 
-def _message(table: pd.DataFrame, inputs: Inputs, cells: Cells, caveat: str) -> str:
+def _message(table: pd.DataFrame, inputs: Inputs, cells: Cells) -> list[str]:
     misses, others = table[table["size"].notna()], table[table["size"].isna()]
     parts = ["the market has no feasible schedule:", *_lines(misses, inputs, cells)]
     if len(others):
         parts += ["Limits in the way:", *_lines(others, inputs, cells)]
+    return parts
+
+
+def _remedies(table: pd.DataFrame, case: Case) -> Iterator[str]:
+    misses = table[table["size"].notna()]
+    limits = set(zip(misses.table, misses.limit, strict=True))
+    yield from (remedy for limit, remedy in _REMEDIES.items() if limit in limits)
+    # Stations at their most are in the way only where power is short.
+    power_is_short = table.table.isin(STATION_TABLES) & table.limit.isin(["max_p_mw", "offer"])
+    water_is_short = misses.limit == "min_final_volume_hm3"
     if (misses.limit == "shortage").any():
-        parts.append("Pass unserved_price_per_mwh to clear the market with the shortage.")
-    return "\n".join([*parts, caveat]).strip()
+        yield "Pass unserved_price_per_mwh to clear the market with the shortage."
+    elif water_is_short.any() and power_is_short.any() and not case.sheddable_mw.any():
+        yield "Or pass unserved_price_per_mwh, to keep the water and leave demand unserved."
 
 
 def _lines(findings: pd.DataFrame, inputs: Inputs, cells: Cells) -> list[str]:

@@ -142,3 +142,25 @@ def test_the_error_crosses_a_process_boundary_with_its_table():
     with pytest.raises(hm.InfeasibleError) as caught:
         hm.clear(net)
     assert pickle.loads(pickle.dumps(caught.value)).conflicts.equals(caught.value.conflicts)
+
+
+def test_a_drought_names_the_ways_out_and_each_of_them_clears():
+    net = grid()
+    demand(net, 80)
+    station(net, 50, 30)
+    plant(net, hm.create_hydro_reservoir(net, 0, 9, 5, min_final_volume_hm3=5))
+    with pytest.raises(hm.InfeasibleError, match=r"(?s)penalty_price_per_hm3.*unserved_price"):
+        hm.clear(net)
+    assert hm.clear(net, unserved_price_per_mwh=100).cost == pytest.approx(50 * 30 + 30 * 100)
+    net.hydro_reservoir["penalty_price_per_hm3"] = 100 / 0.0036
+    with pytest.warns(hm.MarketWarning):
+        assert hm.clear(net).cost == pytest.approx(50 * 30 + 30 * 100)
+
+
+def test_a_reserve_without_offers_says_where_they_go():
+    net = grid()
+    demand(net, 10)
+    station(net, 50, 30)
+    hm.create_power_reserve(net, "up", 5)
+    with pytest.raises(hm.InfeasibleError, match="Offer more in power_reserve_offer"):
+        hm.clear(net)
