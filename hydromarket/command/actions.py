@@ -26,7 +26,7 @@ from hydromarket.tables.keys import frame_of
 
 
 def clear(arguments: Namespace) -> Status:
-    clear_net = _clearing(arguments)
+    clear_net = clearer(arguments)
     if arguments.scenarios:
         return clear_scenarios(arguments, clear_net)
     if arguments.net is None:
@@ -82,7 +82,7 @@ def template(arguments: Namespace) -> Status:
     return Status.OK
 
 
-def _clearing(arguments: Namespace) -> Callable[[pandapowerNet], hm.Clearing]:
+def clearer(arguments: Namespace) -> Callable[[pandapowerNet], hm.Clearing]:
     """`clear` or `clear_rolling`, with the options that are given."""
     function = hm.clear_rolling if arguments.rolling else hm.clear
     known = (*CLEAR_OPTIONS, *ROLLING_OPTIONS)

@@ -78,10 +78,7 @@ def _inputs(parser: ArgumentParser, nargs: str | None = None) -> None:
 def _clear(parser: ArgumentParser) -> None:
     _inputs(parser, "?")
     _outputs(parser, "the net with its results to a .json file, or the results")
-    add_options(parser, "the market", CLEAR_OPTIONS)
-    add_options(parser, "day after day", ROLLING_OPTIONS).add_argument(
-        "--rolling", action="store_true", help="clear a long horizon a step at a time"
-    )
+    _clearing(parser, "the market")
     many = parser.add_argument_group("scenarios")
     many.add_argument(
         "--scenarios",
@@ -105,17 +102,24 @@ def _compare(parser: ArgumentParser) -> None:
     )
     parser.add_argument("others", metavar="NET", nargs="+", help="those to compare with the first")
     _outputs(parser, "the comparison's tables")
-    add_options(parser, "the market (with any of these, every net is cleared anew)", CLEAR_OPTIONS)
+    _clearing(parser, "the market (with any of these, every net is cleared anew)")
 
 
 def _why(parser: ArgumentParser) -> None:
     _inputs(parser)
     parser.add_argument("element", metavar="ELEMENT", help="a name, or with --et an index")
-    parser.add_argument("period", metavar="PERIOD", help="a number from 0, or a period's start")
+    parser.add_argument("period", metavar="PERIOD", help="a number from 0, or a start, as 18:00")
     parser.add_argument(
         "--et", metavar="TABLE", help="the element's table, such as gen, load, storage or bus"
     )
-    add_options(parser, "the market (with any of these, the net is cleared anew)", CLEAR_OPTIONS)
+    _clearing(parser, "the market (with any of these, the net is cleared anew)")
+
+
+def _clearing(parser: ArgumentParser, title: str) -> None:
+    add_options(parser, title, CLEAR_OPTIONS)
+    add_options(parser, "day after day", ROLLING_OPTIONS).add_argument(
+        "--rolling", action="store_true", help="clear a long horizon a step at a time"
+    )
 
 
 def _outputs(parser: ArgumentParser, what: str) -> None:

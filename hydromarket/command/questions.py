@@ -3,16 +3,18 @@
 from argparse import Namespace
 from pathlib import Path
 
+import pandas as pd
 from pandapower import pandapowerNet
 
 import hydromarket as hm
 from hydromarket.analysis.arguments import require_choice
 from hydromarket.analysis.compare import tables_of
+from hydromarket.analysis.series.zones import bus_zones
 from hydromarket.analysis.why.question import TABLES, element_of
 from hydromarket.command import outputs
-from hydromarket.command.actions import given_market
+from hydromarket.command.actions import clearer, given_market
 from hydromarket.command.console import say
-from hydromarket.command.nets import load_market
+from hydromarket.command.nets import is_spreadsheet, load_market
 from hydromarket.command.options import given
 from hydromarket.command.status import Status
 from hydromarket.command.wording import reworded
@@ -22,10 +24,10 @@ from hydromarket.io.spreadsheet.write import write_sheets
 from hydromarket.options import CLEAR_OPTIONS
 from hydromarket.results.access import drop_results
 from hydromarket.results.schema import SUMMARY
-from hydromarket.tables.faults import suggestion
+from hydromarket.tables.faults import some, suggestion
 from hydromarket.tables.keys import frame_of
 from hydromarket.tables.names import names, one_line
-from hydromarket.tables.periods import period_number
+from hydromarket.tables.periods import period_index, period_number
 
 
 def compare(arguments: Namespace) -> Status:
@@ -64,6 +66,9 @@ def why(arguments: Namespace) -> Status:
     with reworded(sources.locate):
         ensure_cleared(Path(arguments.net).name, net, arguments)
     say(str(hm.why(net, et, element, period)))
+    periods = period_index(net)
+    if is_spreadsheet(arguments.net) and isinstance(periods, pd.RangeIndex) and len(periods) > 1:
+        say(f"Periods count from 0. If your sheets count from 1, this is their {period + 1}.")
     return Status.OK
 
 
@@ -89,10 +94,16 @@ def _element(net: pandapowerNet, text: str, et: str | None) -> tuple[str, int]:
             f"{text!r} is a name in {' and '.join(sorted(found))}; choose with --et"
         )
     if not found:
-        hint = suggestion(text, [name for each in known.values() for name in each if name])
-        advice = "for an index, give its table with --et" if text.isdecimal() else hint
-        raise hm.InputError(f"the net has nothing named {text!r}; {advice}".rstrip("; "))
+        raise hm.InputError(_unknown(net, text, [name for each in known.values() for name in each]))
     return found.popitem()
+
+
+def _unknown(net: pandapowerNet, text: str, known: list[str]) -> str:
+    if len(buses := names(net, "bus")[bus_zones(net) == text]):
+        return f"{text!r} is a zone; ask about one of its buses: {some(buses)}"
+    hint = suggestion(text, filter(None, known))
+    advice = "for an index, give its table with --et" if text.isdecimal() else hint
+    return f"the net has nothing named {text!r}; {advice}".rstrip("; ")
 
 
 def _number_or_text(text: str) -> int | str:
@@ -101,10 +112,10 @@ def _number_or_text(text: str) -> int | str:
 
 def ensure_cleared(name: str, net: pandapowerNet, arguments: Namespace) -> None:
     """Results that are there stand, unless options of the clearing are given."""
-    options = given(arguments, CLEAR_OPTIONS)
-    if options or frame_of(net, SUMMARY).empty:
+    clear_net = clearer(arguments)
+    if arguments.rolling or given(arguments, CLEAR_OPTIONS) or frame_of(net, SUMMARY).empty:
         say(f"Clearing {name} ...")
-        hm.clear(net, **options)
+        clear_net(net)
 
 
 def _case_names(sources: list[str]) -> dict[str, str]:

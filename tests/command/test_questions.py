@@ -69,3 +69,20 @@ def test_why_takes_a_shared_name_for_the_plant_but_guesses_no_further(run):
 def test_why_refuses_before_it_clears(run, line, message):
     code, out, error = run(f"why high.json {line}")
     assert code == 2 and "Clearing" not in out and message in error
+
+
+def test_why_takes_a_time_of_day_and_knows_a_zone_from_a_bus(run):
+    net = grid(periods=2)
+    net.period["start"], net.bus["zone"] = ["2026-06-01T08:00", "2026-06-01T09:00"], "South"
+    station(net, 50, 10, name="Coal")
+    demand(net, [10, 20])
+    pp.to_json(net, "day.json")
+    assert "Coal runs at 20 MW in hour 1" in run("why day.json Coal 9:00")[1]
+    assert "such as '2026-06-01 08:00'" in run("why day.json Coal 10:00")[2]
+    assert "is a zone; ask about one of its buses: bus 0" in run("why day.json South 0")[2]
+
+
+def test_the_questions_clear_day_after_day(run):
+    code, out, _ = run("compare low.json high.json --rolling --step-h 1")
+    assert code == 0 and "Clearing low" in out and "Proven gap" not in out
+    assert "needs --rolling" in run("why low.json =Coal 0 --step-h 1")[2]

@@ -43,8 +43,12 @@ def test_tables_replace_sheets_and_a_series_its_share_of_the_profiles(run, tmp_p
     saved(tmp_path, "market_profile.csv", "\n".join(",".join(map(str, row)) for row in profiles))
     tables = "--tables gen.csv --tables market_profile.csv --tables load.p_mw.csv"
     code, out, err = run(f"clear m.xlsx {tables}", market=[["currency"], ["R$"]])
-    assert (code, err) == (0, "")
+    assert code == 0 and err.count("warning") == 1 and "the market is without Coal, Gas" in err
     assert "1,500.00" in out and "3.00 R$ per MWh" in out
+
+
+def test_why_says_how_it_counts_periods_that_have_no_times(run):
+    assert "If your sheets count from 1, this is their 2." in run("why m.xlsx Gas 1")[1]
 
 
 @pytest.mark.parametrize(

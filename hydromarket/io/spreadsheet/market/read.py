@@ -14,6 +14,8 @@ from pandapower import pandapowerNet
 from hydromarket.case.doubts.names import pandapower_columns
 from hydromarket.errors import InputError
 from hydromarket.io.spreadsheet.faults import FileFaults, Located, Origin
+from hydromarket.io.spreadsheet.formats.workbook import WORKBOOK_SUFFIXES, sheet_names
+from hydromarket.io.spreadsheet.market import doubts
 from hydromarket.io.spreadsheet.market.grid import Grid
 from hydromarket.io.spreadsheet.market.prices import check_prices
 from hydromarket.io.spreadsheet.market.sheets import GRID_SHEETS, NAMED, WHOLE_SHEETS
@@ -29,6 +31,7 @@ from hydromarket.io.spreadsheet.sheet import bare, folded
 from hydromarket.io.spreadsheet.sources import Sources
 from hydromarket.io.spreadsheet.subject import PROFILES, Subject, whole_subject_named
 from hydromarket.options import with_options
+from hydromarket.results.schema import SUMMARY
 from hydromarket.tables.cells import check_column_names
 from hydromarket.tables.declaration.schema import FORMAT_VERSION, FORMAT_VERSION_KEY, MARKET_TABLES
 from hydromarket.tables.declaration.trade_schema import STATION_TABLES
@@ -99,10 +102,7 @@ def _sheets(
     opened = open_sheets(path, options.encoding, (), faults)
     filled = {whole_subject_named(sheet.name) for sheet in opened if len(sheet.rows) > 1}
     if not faults and filled.isdisjoint(map(Subject, _TRADERS)):
-        raise InputError(
-            f"{path} is no whole market, since it has no rows in a sheet gen, hydro or load; fill "
-            "them in, or read its market tables onto a net, with read_tables or after --tables"
-        )
+        raise _no_market(path)
     names: set[str] = set()
     sheets = laid_out(sort_sheets(opened, path, None, faults, is_whole=True), names, faults)
     for change in changes:
@@ -111,8 +111,22 @@ def _sheets(
         later = laid_out(by_subject, names, faults)
         if not later:
             faults.doubt(str(change), "has no rows in any sheet, so it changes nothing")
+        doubts.rows_left_out(sheets, later)
         sheets = _without_replaced_profiles(sheets, later) | later
     return {subject: records for subject, records in sheets.items() if records.rows or records.gaps}
+
+
+def _no_market(path: Path) -> InputError:
+    is_workbook = path.suffix.lower() in WORKBOOK_SUFFIXES and path.is_file()
+    if SUMMARY in sheet_names(path) if is_workbook else (path / f"{SUMMARY}.csv").exists():
+        return InputError(
+            f"{path} holds results, but not their market; give the market's own sheets, or the net "
+            "with its results as --output NAME.json saves it"
+        )
+    return InputError(
+        f"{path} is no whole market, since it has no rows in a sheet gen, hydro or load; fill "
+        "them in, or read its market tables onto a net, with read_tables or after --tables"
+    )
 
 
 def _names(sheets: dict[Subject, Records]) -> set[str]:
@@ -160,7 +174,9 @@ def _spelled_out(
         if et in drafts
     ]
     if plants := drafts.pop("hydro", None):
-        further += plant_rows(with_values(plants.parts[0][0]), faults)
+        rows = with_values(plants.parts[0][0])
+        further += plant_rows(rows, faults)
+        doubts.water_at_the_ends(rows, drafts.keys(), faults)
     for records in further:
         if records.rows:
             converter = Converter(records, options, faults)

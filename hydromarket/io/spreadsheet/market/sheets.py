@@ -169,10 +169,13 @@ LEVELS = (
 )
 _LAKE_FIRST = (
     replace(HYDRO_RESERVOIR["min_volume_hm3"], required=False, default=0),
+    replace(
+        HYDRO_RESERVOIR["max_volume_hm3"],
+        meaning="most volume; a run-of-river plant has 0 here and in initial_volume_hm3",
+    ),
     *(
         HYDRO_RESERVOIR[name]
         for name in (
-            "max_volume_hm3",
             "initial_volume_hm3",
             "inflow_m3_per_s",
             "min_final_volume_hm3",

@@ -168,5 +168,9 @@ class Directory(dict[str, Elements]):
         problem = f"is not in exactly one of {', '.join(choices)}"
         if any(self[table].matches(cell) for table in choices):
             return f"{problem}; say in the column {column} which is meant"
+        wanted = f"{', '.join(choices[:-1])} or {choices[-1]}"
+        for table in ("storage", "load", "bus"):
+            if as_text(cell) in self[table].names:
+                return f"is a {table}, but only a {wanted} can be named here"
         hint = _hint(as_text(cell), [name for table in choices for name in self[table].names])
-        return f"there is no {', '.join(choices[:-1])} or {choices[-1]} of that name; {hint}"
+        return f"there is no {wanted} of that name; {hint}"

@@ -14,8 +14,9 @@ PLANT = (
     "name,rated_p_mw,rated_head_m,rated_discharge_m3_per_s,price_per_mwh,max_volume_hm3,"
     "initial_volume_hm3"
 )
+EMPTIED = f"{PLANT},min_final_volume_hm3"
 ONE_BUS = {
-    "hydro": f"{PLANT},downstream\nUp,90,100,100,0,5,0.36,Down\nDown,45,50,100,0,0,0,",
+    "hydro": f"{EMPTIED},downstream\nUp,90,100,100,0,5,0.36,0,Down\nDown,45,50,100,0,0,0,,",
     "gen": "name,max_p_mw,price_per_mwh\nGas,300,80",
     "load": "name,p_mw\nTown,200",
 }
@@ -82,13 +83,13 @@ def test_every_grid_sheet_makes_a_net_that_pandapower_solves(read):
 
 def test_levels_make_the_head_follow_the_volume(read):
     levels = "min_level_m,max_level_m,tailrace_level_m"
-    net = read(ONE_BUS, hydro=f"{PLANT},{levels}\nUp,90,100,100,0,5,4,590,605,500")
+    net = read(ONE_BUS, hydro=f"{EMPTIED},{levels}\nUp,90,100,100,0,5,4,0,590,605,500")
     assert net.forebay_curve[["volume_hm3", "elevation_m"]].to_numpy() == near([[0, 590], [5, 605]])
     assert (net.hydro_curve.head_m.min(), net.hydro_curve.head_m.max()) == near([90, 105])
 
 
 def test_one_cell_tells_the_decimal_mark_of_all_that_a_plant_stands_for(read):
-    net = read(ONE_BUS, hydro=f"{PLANT}\nUp,90,100,100,0.5,1.200,4".replace(",", ";"))
+    net = read(ONE_BUS, hydro=f"{EMPTIED}\nUp,90,100,100,0.5,1.200,4,0".replace(",", ";"))
     assert net.hydro_reservoir.max_volume_hm3[0] == 1.2
 
 
@@ -114,6 +115,7 @@ def test_one_cell_tells_the_decimal_mark_of_all_that_a_plant_stands_for(read):
         (ONE_BUS, {"hydro": f"{PLANT},delay_h\nUp,90,100,100,0,5,4,1"}, "downstream: is required"),
         (ONE_BUS, {"hydro": f"{PLANT},min_level_m\nUp,90,100,100,0,5,4,1"}, "max_level_m: is req"),
         (ONE_BUS, {"storage": "name,min_p_mw\nCell,5"}, "discharging counts as negative"),
+        (ONE_BUS, {"offer": "element,p_mw,price_per_mwh\nTown,1,2"}, "is a load, but only a gen"),
         (ONE_BUS, {"market": "name\nA\nB"}, "line 3: is a second row"),
         (ONE_BUS, {"gen": None, "units": "name,bus,type,max_p_mw\nA,,,1"}, "looks like gen or"),
         ({}, {"offer": "element,p_mw,price_per_mwh\nGas,1,2"}, "is no whole market"),
@@ -136,6 +138,21 @@ def test_mistakes(read, base, changes, said):
 def test_doubts(read, changes, said):
     with pytest.warns(hm.MarketWarning, match=said):
         read(TWO_BUSES, **changes)
+
+
+@pytest.mark.parametrize(
+    ("hydro", "said"),
+    [
+        (f"{PLANT}\nUp,90,100,100,0,5,4", "hydro.csv: water .* is worth nothing in Up,"),
+        (
+            f"{PLANT},downstream,delay_h\nUp,90,100,100,0,0,0,Down,1\nDown,45,50,100,0,0,0,,",
+            "nothing arrives from Up until its delay_h has passed",
+        ),
+    ],
+)
+def test_water_that_nothing_is_said_of_beyond_the_horizon(read, hydro, said):
+    with pytest.warns(hm.MarketWarning, match=said):
+        read(ONE_BUS, hydro=hydro)
 
 
 def test_a_price_stays_with_its_row_where_names_look_like_indices(read):
