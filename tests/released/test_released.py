@@ -1,4 +1,4 @@
-"""What release 0.1.0 offered, and what it saved, still works."""
+"""What each release offered, and what it saved, still works."""
 
 import inspect
 import json
@@ -14,24 +14,34 @@ from tests.markets import cleared, near, prices
 from tests.released.interface import flags, signatures
 
 FOLDER = Path(__file__).with_name("0.1.0")
-RECORD = json.loads((FOLDER / "interface.json").read_text())
+RECORDS = {
+    path.parent.name: json.loads(path.read_text())
+    for path in sorted(FOLDER.parent.glob("*/interface.json"))
+}
 
 
 def positional(parameters):
     return [each for each in parameters if each.startswith("positional")]
 
 
-@pytest.mark.parametrize("name", RECORD["signatures"])
-def test_every_call_still_fits(name):
-    then, now = RECORD["signatures"][name], signatures()[name]
-    assert positional(now)[: len(positional(then))] == positional(then)
-    assert set(then) <= set(now)
-    assert all("=" in each or each.startswith("var_") for each in set(now) - set(then))
+@pytest.mark.parametrize("release", RECORDS)
+def test_every_call_still_fits(release):
+    present = signatures()
+    for name, then in RECORDS[release]["signatures"].items():
+        now = present[name]
+        assert positional(now)[: len(positional(then))] == positional(then), name
+        assert set(then) <= set(now), name
+        assert all("=" in each or each.startswith("var_") for each in set(now) - set(then)), name
 
 
-def test_every_flag_is_still_there():
-    for command, then in RECORD["flags"].items():
+@pytest.mark.parametrize("release", RECORDS)
+def test_every_flag_is_still_there(release):
+    for command, then in RECORDS[release]["flags"].items():
         assert set(then) <= set(flags()[command])
+
+
+def test_this_release_is_recorded():
+    assert hm.__version__ in RECORDS
 
 
 def test_the_names_are_there_whatever_is_imported_first():
@@ -69,3 +79,12 @@ def test_a_saved_workbook_opens():
 
 def test_a_net_saved_as_a_workbook_opens():
     assert_clears_as_by_hand(pp.from_excel(str(FOLDER / "net.xlsx")))
+
+
+def test_a_whole_market_opens_and_so_does_its_saved_net():
+    """The lake holds 90 MWh, a group limit lets coal give 40 MW at 20, and gas asks 80."""
+    folder = FOLDER.with_name("0.2.0")
+    saved = pp.from_json(str(folder / "cleared.json"))
+    assert hm.verify(saved).empty and saved["currency"] == "EUR"
+    for net in (saved, hm.from_spreadsheet(folder / "market.xlsx")):
+        assert cleared(net).cost == pytest.approx(80 * 20 + (300 - 90 - 80) * 80)
