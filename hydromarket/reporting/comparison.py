@@ -167,7 +167,7 @@ def _dispatch(compared: _Compared) -> Iterator[Html]:
 
 def _earnings(compared: _Compared) -> Iterator[Html]:
     earnings, money = compared.tables.earnings, compared.currency
-    if earnings.empty:
+    if not earnings.any(axis=None):  # no money changed hands
         return
     for figure in ("profit", "revenue"):
         title = f"{figure.capitalize()} by {earnings.index.names[0]}" + f" [{money}]" * bool(money)
