@@ -6,7 +6,7 @@ import pandas as pd
 
 from hydromarket.analysis.series.cleared import Cleared
 from hydromarket.analysis.series.headline import in_words
-from hydromarket.analysis.series.labels import per
+from hydromarket.analysis.series.labels import in_money, per
 from hydromarket.results.clearing import is_least_cost
 from hydromarket.tables.names import currency, one_line
 
@@ -16,7 +16,7 @@ _PARTS = {
     "prices": ("Mean price [{price}]", None),
     "dispatch": ("Energy by type [MWh]", None),
     "stations": ("Energy by station [MWh]", None),
-    "earnings": ("Profit by {row}{money}", "profit"),
+    "earnings": ("Profit by {group}", "profit"),
     "water": ("Water released [hm³]", "release_hm3"),
     "congestion": ("Time at the limit [h]", "at_limit_h"),
 }
@@ -29,8 +29,8 @@ def as_text(tables: dict[str, pd.DataFrame], cases: dict[Any, Cleared]) -> str:
     parts = ["\n".join([_printed("", summary), *remarks(cases)])]
     for name, (heading, figure) in _PARTS.items():
         if name in tables and len(table := tables[name]):
-            units = {"price": per(money, "MWh"), "money": f" [{money}]" * bool(money)}
-            heading = heading.format(row=table.index.names[0], **units)
+            group = in_money(money, str(table.index.names[0]))
+            heading = heading.format(price=per(money, "MWh"), group=group)
             table = table.xs(figure, level="figure") if figure else table
             parts.append(_most_changed(heading, table))
     return "\n\n".join(parts)

@@ -10,7 +10,7 @@ from hydromarket.analysis.compare import Comparison, cases_of
 from hydromarket.analysis.compare_text import remarks, shared_currency, telling_figures
 from hydromarket.analysis.series.cleared import Cleared
 from hydromarket.analysis.series.headline import in_words
-from hydromarket.analysis.series.labels import per
+from hydromarket.analysis.series.labels import in_money, per
 from hydromarket.analysis.series.palette import Palette
 from hydromarket.analysis.series.power import Supply
 from hydromarket.analysis.series.prices import bus_prices_per_mwh, zone_prices_per_mwh
@@ -166,11 +166,11 @@ def _dispatch(compared: _Compared) -> Iterator[Html]:
 
 
 def _earnings(compared: _Compared) -> Iterator[Html]:
-    earnings, money = compared.tables.earnings, compared.currency
+    earnings = compared.tables.earnings
     if not earnings.any(axis=None):  # no money changed hands
         return
     for figure in ("profit", "revenue"):
-        title = f"{figure.capitalize()} by {earnings.index.names[0]}" + f" [{money}]" * bool(money)
+        title = in_money(compared.currency, f"{figure.capitalize()} by {earnings.index.names[0]}")
         yield compared.table(title, earnings.xs(figure, level="figure"))
     yield text("A hydro plant's profit does not count the value of the water that it used.")
 

@@ -21,22 +21,22 @@ def of_reserve(facts: Facts, element: int, period: int) -> list[Cause]:
     if abs(price) < CENT:
         return [Cause("no_price", f"{lead}: the stations have the room at no cost.")]
     setter = (
-        _shortage(facts, product, period)
+        _shortage(facts, product, period, price)
         or _wider_product(facts, product, period)
-        or _marginal_offer(facts, product, period)
+        or _marginal_offer(facts, product, period, price)
     )
     if setter is None:
         return [facts.left_over(price, f"{lead}, and no offer is found to be marginal for it.")]
     return [setter._replace(sentence=f"{lead}, {setter.sentence}.", per_mwh=price)]
 
 
-def _shortage(facts: Facts, product: int, period: int) -> Cause | None:
+def _shortage(facts: Facts, product: int, period: int, price: float) -> Cause | None:
     if facts.array("power_reserve", "shortage_mw")[period, product] <= NEAR:
         return None
-    price = facts.case.reserves.products.shortage_price_per_mwh[period, product]
-    rest = facts.array("power_reserve", "price_per_mwh")[period, product] - price
+    asked = facts.case.reserves.products.shortage_price_per_mwh[period, product]
+    rest = price - asked
     wider = f" plus {money(rest)} for the product that it counts toward" * bool(rest >= CENT)
-    return Cause("set_by_shortage", f"which is its shortage price of {money(price)}{wider}")
+    return Cause("set_by_shortage", f"which is its shortage price of {money(asked)}{wider}")
 
 
 def _wider_product(facts: Facts, product: int, period: int) -> Cause | None:
@@ -48,10 +48,9 @@ def _wider_product(facts: Facts, product: int, period: int) -> Cause | None:
     return Cause("set_by_reserve", f"which is that of {name}, toward which it counts")
 
 
-def _marginal_offer(facts: Facts, product: int, period: int) -> Cause | None:
+def _marginal_offer(facts: Facts, product: int, period: int, price: float) -> Cause | None:
     """One whose price, with what its station forgoes on energy for a MW of room, is the price."""
     held, reserves = facts.view(Reserves), facts.case.reserves
-    price = facts.array("power_reserve", "price_per_mwh")[period, product]
     serves = reserves.serves.toarray()[reserves.offered, product] > 0
     serves &= (held.held_mw[period] > NEAR) & (np.abs(held.price[period] - price) < CENT)
     for i in np.flatnonzero(serves).tolist():

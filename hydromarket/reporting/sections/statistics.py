@@ -4,9 +4,8 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from hydromarket.analysis.series.attributes import attribute
 from hydromarket.analysis.series.labels import in_money, per
-from hydromarket.analysis.statistics import PARTICIPANTS, statistics_of
+from hydromarket.analysis.statistics import PARTICIPANTS, is_filled, statistics_of
 from hydromarket.reporting.blocks import Html, table, text
 from hydromarket.reporting.subject import Subject
 
@@ -19,7 +18,7 @@ def statistics(cleared: Subject) -> Iterator[Html]:
         "bids. The captured price is the mean price of the energy sold."
     )
     yield table("By type", _rows(cleared, "type"))
-    if any(attribute(cleared, name, "owner").notna().any() for name in PARTICIPANTS):
+    if is_filled(cleared, "owner"):
         yield table("By owner", _rows(cleared, "owner"))
 
 
