@@ -38,6 +38,8 @@ class Horizon:
         """When a record begins and ends, in hours from the start."""
         begin_h = hours_from(self.start, record, record["begin"], past)
         end_h = hours_from(self.start, record, record["end"], False)
+        if record["begin"][0] == "I":  # a record that has ended by then holds for no time
+            end_h = max(end_h, 0)
         if end_h < begin_h:
             raise record.error("ends before it begins")
         return begin_h, end_h

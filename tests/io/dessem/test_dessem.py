@@ -221,3 +221,12 @@ def test_the_real_deck(shared):
     polynomials = known.filter(like="forebay_c").loc[curve.reservoir].to_numpy().T
     levels_m = polyval(curve.volume_hm3.to_numpy(), polynomials, tensor=False)
     np.testing.assert_allclose(curve.elevation_m, levels_m, atol=1e-3)
+
+
+def test_a_limit_that_ends_before_the_horizon_has_no_effect(deck):
+    edit(deck, "operuh", "00002  1 00 0  F     ", "00002  I      30 17 0")
+    expired = read(deck)[0]
+    edit(deck, "operuh", "OPERUH LIM    00002", "&PERUH LIM    00002")
+    absent = read(deck)[0]
+    for table in ("hydro_reservoir", "market_profile"):
+        assert expired[table].equals(absent[table])

@@ -277,3 +277,9 @@ def test_a_wrong_record_is_refused(day, file, old, new, message):
 def test_a_market_is_the_whole_system(day):
     with pytest.raises(hm.InputError, match="either"):
         hm.from_dessem(day, market=True, upstream_of=1)
+
+
+def test_a_zero_that_runs_over_into_the_price_changes_neither_field(day):
+    edit(day, "operut", "F" + 31 * " " + "200.00", "F" + 22 * " " + "100.00   300.00")
+    net, _ = read(day, market=True)
+    assert 300 in net.offer.price_per_mwh.tolist()

@@ -144,7 +144,12 @@ def _fill(record: Record, line: str, fields: tuple[Field, ...], unfinished: bool
         after = line[stop : stop + 1] if stop not in starts else ""
         if {before, after} & _NUMERALS:
             raise record.error(f"has a value that runs out of {columns}; align it")
-        _set(record, field, line[start:stop], columns)
+        _set(record, field, _without_stray_zeros(line[:start], line[start:stop]), columns)
+
+
+def _without_stray_zeros(before: str, text: str) -> str:
+    """Zeros that run over from the decimals of the field before change neither value."""
+    return re.sub(r"^0+ ", "", text) if re.search(r"\.\d*$", before) else text
 
 
 def _fill_from_list(record: Record, line: str, fields: tuple[Field, ...], _: bool) -> None:
