@@ -9,7 +9,7 @@ import pandapower as pp
 import pandapower.networks
 
 import hydromarket as hm
-from hydromarket.solve.linear import head_start
+from hydromarket.solve import plan
 
 net = pandapower.networks.case118()
 assert isclose(hm.clear(net, losses=False).cost, 125_947.87, rel_tol=1e-4)  # as rundcopp finds
@@ -22,7 +22,7 @@ model = hm.build(net)
 model.add_constraint(cp.FiniteSet(model.variable("gen", "p_mw", 0), [0, 20, 40]))
 assert isclose(model.clear().cost, 40 * 10 + 10 * 30)
 
-head_start._INTERIOR_FROM_ROWS = 0  # Clarabel is otherwise kept for large markets
+plan.THRESHOLDS = plan.Thresholds(head_start_from_rows=0)  # so that Clarabel runs too
 net = hm.networks.cascade10()
 assert hm.clear(net).status == "optimal"
 assert hm.verify(pp.from_json(io.StringIO(pp.to_json(net)))).empty

@@ -1,10 +1,13 @@
 import gc
 import logging
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, Phase, settings
 from pandapower import pandapowerNet
+
+from hydromarket.solve import plan
 
 settings.register_profile(
     "seeded",
@@ -39,6 +42,14 @@ def _quick_empty_nets():
 
 def pytest_collection_finish():
     gc.freeze()  # spares every later collection the libraries' million objects
+
+
+@pytest.fixture
+def thresholds(monkeypatch):
+    """A function that changes the plan's thresholds, so that a small market counts as large."""
+    return lambda **changes: monkeypatch.setattr(
+        plan, "THRESHOLDS", replace(plan.THRESHOLDS, **changes)
+    )
 
 
 @pytest.fixture

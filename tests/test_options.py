@@ -22,11 +22,11 @@ def defaults(function):
 @pytest.mark.parametrize(
     ("function", "options", "left_out", "own"),
     [
-        (hm.clear, CLEAR_OPTIONS, set(), set()),
+        (hm.clear, CLEAR_OPTIONS, set(), {"start"}),
         (hm.build, MARKET_OPTIONS, set(), set()),
         (Options, MARKET_OPTIONS, set(), set()),
         (Settings, SOLVING_OPTIONS, {"mip_gap", "time_limit_s", "solver", "progress"}, set()),
-        (hm.Model.clear, SOLVING_OPTIONS, {"refine"}, set()),
+        (hm.Model.clear, SOLVING_OPTIONS, {"refine"}, {"start"}),
         (hm.clear_rolling, CLEAR_OPTIONS, AFTER_THE_SEARCH, {"step_h", "lookahead_h"}),
         (hm.read_tables, READ_OPTIONS, set(), set()),
     ],

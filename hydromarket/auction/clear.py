@@ -11,6 +11,7 @@ from pandapower import pandapowerNet
 from hydromarket.auction.infeasible.conflicts import explain
 from hydromarket.auction.outcome import find_outcome, warn_if_stopped
 from hydromarket.auction.settings import Settings
+from hydromarket.auction.start import checked_start
 from hydromarket.case.case import read_case
 from hydromarket.case.doubts.every_table import warn_of_doubts
 from hydromarket.case.doubts.trade import warn_of_reversed_links
@@ -115,11 +116,13 @@ class Model:
         progress: bool | None = None,
         pricing: str = "fixed",
         lost_opportunity: bool = False,
+        start: pandapowerNet | None = None,
     ) -> Clearing:
         """Clear the model as `hm.clear` would, and give every CVXPY variable its value.
 
         Args:
             {options}
+            start: A cleared net to begin from, as for `hm.clear`.
 
         Returns:
             A `Clearing`. The results are in the net that the model was built from.
@@ -131,13 +134,13 @@ class Model:
                 way.
             SolverError: The solver failed, or found no schedule in time.
         """
-        drop_results(self._net)
+        start = _taking_the_results(self._net, start)
         settings = Settings(mip_gap, time_limit_s, solver, progress, pricing, lost_opportunity)
-        return self._clear(settings, Clock(settings.time_limit_s))
+        return self._clear(settings, Clock(settings.time_limit_s), start)
 
-    def _clear(self, settings: Settings, clock: Clock) -> Clearing:
+    def _clear(self, settings: Settings, clock: Clock, start: pandapowerNet | None) -> Clearing:
         market, case = self._market.extended(self._additions), self._market.case
-        if (outcome := find_outcome(market, self._inputs, settings, clock)) is None:
+        if (outcome := find_outcome(market, self._inputs, settings, clock, start)) is None:
             raise explain(self._market, self._additions, self._inputs, clock)
         other_costs = {
             "added_cost": float(sum(cost.value for cost in self._additions.costs)),
@@ -150,7 +153,7 @@ class Model:
         store(self._net, outcome.tables | {"settlement": settlement}, outcome.clearing, facts)
         warn_of_overloads(self._net, self._inputs)
         warn_of_broken_water_limits(self._net, self._inputs, case.reservoirs)
-        warn_if_stopped(outcome.clearing, settings.mip_gap)
+        warn_if_stopped(outcome, settings.mip_gap)
         warn_of_reversed_links(self._net, self._inputs)
         return outcome.clearing
 
@@ -202,6 +205,7 @@ def clear(
     pricing: str = "fixed",
     lost_opportunity: bool = False,
     refine: bool = False,
+    start: pandapowerNet | None = None,
 ) -> Clearing:
     """Clear the auction: find the schedule with the most welfare, and its prices.
 
@@ -212,6 +216,8 @@ def clear(
     Args:
         net: A pandapower net with offers and bids, or with pandapower's own costs.
         {options}
+        start: A cleared net with the same stations and periods, which may be `net` itself. Its
+            on/off decisions give the first schedule, if this market allows them.
 
     Returns:
         A `Clearing`, which has the status, the welfare, the cost and the proven gap.
@@ -223,8 +229,16 @@ def clear(
         SolverError: The solver failed, or found no schedule in time.
     """
     check_format_version(net)
-    drop_results(net)
+    start = _taking_the_results(net, start)
     settings = Settings(mip_gap, time_limit_s, solver, progress, pricing, lost_opportunity, refine)
     clock = Clock(settings.time_limit_s)
     options = Options(network, losses, hydraulics, loss_segments, unserved_price_per_mwh, n_minus_1)
-    return Model(net, options)._clear(settings, clock)
+    return Model(net, options)._clear(settings, clock, start)
+
+
+def _taking_the_results(net: pandapowerNet, start: object) -> pandapowerNet | None:
+    """Drop the net's results, after those of a start, which may be the net, are put aside."""
+    try:
+        return checked_start(start, net)
+    finally:
+        drop_results(net)

@@ -5,11 +5,13 @@ from math import isfinite, isnan, nan
 
 import numpy as np
 import pandas as pd
+from pandapower import pandapowerNet
 
-from hydromarket.auction.pricing import lost_opportunity, priced
+from hydromarket.auction.pricing import lost_opportunity, price_caveat, priced
 from hydromarket.auction.refining.refine import refine
 from hydromarket.auction.refining.steps import around_schedule
 from hydromarket.auction.settings import Settings
+from hydromarket.auction.start import decisions
 from hydromarket.case.water.physics import Physics, read_physics
 from hydromarket.errors import SolverError, warn
 from hydromarket.model.market import Market
@@ -18,13 +20,14 @@ from hydromarket.results.ledger import Ledger, keep_books
 from hydromarket.results.prices import read_prices
 from hydromarket.results.solution import Solution
 from hydromarket.results.store import result_tables
-from hydromarket.solve.clock import Clock
+from hydromarket.solve.clock import INTERRUPT, Clock
 from hydromarket.solve.losses.invented import above_curve
 from hydromarket.solve.program.compile import compile_market
 from hydromarket.solve.program.matrices import Program
 from hydromarket.solve.progress import ProgressLine
 from hydromarket.solve.record import Record
 from hydromarket.solve.runner import run_search
+from hydromarket.solve.search.loop import Request
 from hydromarket.tables.inputs import Inputs
 
 
@@ -35,29 +38,38 @@ class Outcome:
     ledger: Ledger
     schedule: Solution
     lost_opportunity: pd.Series | None
+    price_caveat: str  # empty if the price rule was applied in full
 
 
 def find_outcome(
-    market: Market, inputs: Inputs, settings: Settings, clock: Clock
+    market: Market,
+    inputs: Inputs,
+    settings: Settings,
+    clock: Clock,
+    start: pandapowerNet | None = None,
 ) -> Outcome | None:
     """None if the market is proven infeasible."""
     compiled, progress = compile_market(market), ProgressLine(settings.progress)
-    record = run_search(
-        compiled.program,
-        settings.mip_gap,
-        clock.part(settings.search_share),
+    request = Request(
         settings.solver,
-        progress,
+        None if start is None else decisions(start, market, compiled),
         prices_relaxation=settings.pricing != "fixed",
     )
+    own_clock = clock.part(settings.search_share)
+    record = run_search(compiled.program, settings.mip_gap, own_clock, progress, request=request)
     if record.is_infeasible:
         return None
     if record.incumbent is None:
         raise _no_schedule(compiled.program, record, clock)
     compiled.assign(record.incumbent.point.values)
     schedule = Solution(market, compiled, record.incumbent.point)
-    status = "optimal" if record.is_done else "stalled" if record.ended_early else "time_limit"
-    clearing = Clearing(status, *_money(schedule), 0.0 - float(record.bound), float(record.gap), 0)
+    if record.has_refuted_bound:
+        warn(
+            "the solver gave a bound that a schedule then passed, so that bound is not reported; "
+            "look for numbers of an extreme size"
+        )
+    bound, gap = 0.0 - float(record.bound), float(record.gap)
+    clearing = Clearing(_status(record), *_money(schedule), bound, gap, 0)
 
     physics = read_physics(inputs, market.case.plants)
     if settings.refine and physics.plants.by_curve.any():
@@ -89,16 +101,29 @@ def find_outcome(
         keep_books(schedule, prices),
         schedule,
         lost,
+        price_caveat(record, settings.pricing) if true_physics is None else "",
     )
 
 
-def warn_if_stopped(clearing: Clearing, mip_gap: float, what: str = "the search") -> None:
+def warn_if_stopped(outcome: Outcome, mip_gap: float, what: str = "the search") -> None:
+    clearing, caveat = outcome.clearing, outcome.price_caveat
+    stopped = f"{what} stopped after {clearing.seconds:.1f} s"
     if clearing.status != "optimal":
         cause = ", at the limit of the solver's accuracy" * (clearing.status == "stalled")
         warn(
-            f"{what} stopped after {clearing.seconds:.1f} s at a gap of {clearing.gap:.3%}, "
-            f"above mip_gap = {mip_gap:g}{cause}; the best schedule found is reported"
+            f"{stopped} at a gap of {clearing.gap:.3%}, above mip_gap = {mip_gap:g}{cause}; the "
+            f"best schedule found is reported{caveat and ', and '}{caveat}"
         )
+    elif caveat:
+        warn(f"{stopped}, before it had applied the price rule in full; {caveat}")
+
+
+def _status(record: Record) -> str:
+    if record.is_done:
+        return "optimal"
+    if INTERRUPT.is_set():
+        return "interrupted"
+    return "stalled" if record.ended_early else "time_limit"
 
 
 def _after_refining(clearing: Clearing, better: Solution | None, lowest: float) -> Clearing:

@@ -11,8 +11,9 @@ from hydromarket.arrays import Floats
 from hydromarket.errors import warn
 from hydromarket.results.solution import Solution
 from hydromarket.solve.clock import Clock, Stopped
+from hydromarket.solve.hull.answers import best_response
 from hydromarket.solve.hull.ascent import HullSearch
-from hydromarket.solve.hull.parts import Parts
+from hydromarket.solve.program.parts import Parts
 from hydromarket.solve.progress import ProgressLine
 from hydromarket.solve.record import Record
 from hydromarket.solve.runner import supervise
@@ -26,11 +27,14 @@ def priced(
     schedule: Solution, record: Record, rule: str, clock: Clock, progress: ProgressLine
 ) -> tuple[Solution, float]:
     """The solution whose duals are the prices, and their gap if they have one."""
-    assert record.relaxed is not None
-    if rule != "convex_hull":
-        return (schedule if rule == "fixed" else replace(schedule, point=record.relaxed)), nan
+    if rule == "fixed" or record.relaxed is None:
+        return schedule, nan
+    if rule == "relaxed":
+        return replace(schedule, point=record.relaxed), nan
     tolerance = _tolerance(record)
-    hull = HullSearch(_parts(schedule), record.relaxed, schedule.point, tolerance)
+    hull = HullSearch(
+        _parts(schedule), record.relaxed, record.relaxed_bound, schedule.point, tolerance
+    )
     try:
         supervise(
             lambda: hull.run(clock),
@@ -49,6 +53,19 @@ def priced(
     return replace(schedule, point=point), excess / record.scale
 
 
+def price_caveat(record: Record, rule: str) -> str:
+    """What a user must know if the search was stopped before it had applied the rule."""
+    if rule == "fixed" and not record.has_highest_prices:
+        if record.incumbent and not record.incumbent.is_optimal:
+            return "the prices are only an estimate of those that fit the schedule"
+        return "the prices fit the schedule, but where several do, they may not be the highest"
+    if rule != "fixed" and record.relaxed is None:
+        return f"the prices are those of the rule 'fixed', since {rule!r} was not applied in time"
+    if rule == "relaxed" and not record.has_exact_relaxation:
+        return "the prices are only an estimate of the relaxed ones, which were not found in time"
+    return ""
+
+
 def lost_opportunity(
     schedule: Solution, pricing: Solution, record: Record, clock: Clock
 ) -> pd.Series:
@@ -56,21 +73,22 @@ def lost_opportunity(
     parts, holdings = _parts(schedule), _holdings(schedule)
     holdings["part"] = parts.of_column[holdings.column]
     cost = parts.reduced_cost(
-        pricing.point.row_duals[: len(parts.shared)] * schedule.compiled.rows_of(_MARKET_ROWS)
+        pricing.point.row_duals[: len(parts.linking)] * schedule.compiled.rows_of(_MARKET_ROWS)
     )
-    convex = np.isin(parts.of_column, holdings.part) & ~parts.in_lumpy
+    convex = np.isin(parts.of_column, holdings.part) & ~parts.is_discrete
     best, unproven = np.full(len(cost), nan), []
 
     def answer_all() -> None:
-        per_column = _tolerance(record) / max(parts.in_lumpy.sum(), 1)
+        per_column = _tolerance(record) / max(parts.is_discrete.sum(), 1)
         with suppress(Stopped):
             for part in sorted(
-                [*parts.lumpy, *([parts.part(convex)] if convex.any() else [])],
+                [*parts.discrete, *([parts.joined(convex)] if convex.any() else [])],
                 key=lambda part: len(part.columns),
             ):
-                answer = part.answer(cost, per_column * len(part.columns), clock)
-                unproven.append(cost[part.columns] @ answer.values - answer.bound)
-                best[part.columns] = answer.values
+                tolerance = per_column * len(part.columns)
+                values, least = best_response(parts, part, cost, tolerance, clock)
+                unproven.append(cost[part.columns] @ values - least)
+                best[part.columns] = values
 
     supervise(answer_all, clock, lambda: None)
     forgone = np.maximum(np.bincount(parts.of_column, cost * (schedule.point.values - best)), 0)

@@ -3,8 +3,10 @@
 import inspect
 from argparse import Namespace
 from collections.abc import Callable
+from contextlib import nullcontext
 from functools import partial
 from pathlib import Path
+from threading import Event
 from typing import Any
 
 from pandapower import pandapowerNet
@@ -12,6 +14,7 @@ from pandapower import pandapowerNet
 import hydromarket as hm
 from hydromarket.command import outputs
 from hydromarket.command.console import say
+from hydromarket.command.interrupt import keeping_the_best_schedule
 from hydromarket.command.nets import Market, is_spreadsheet, load_market, load_net
 from hydromarket.command.options import ROLLING_OPTIONS, given
 from hydromarket.command.scenarios import clear_scenarios
@@ -37,7 +40,8 @@ def clear(arguments: Namespace) -> Status:
     outputs.check_outputs(arguments.output, arguments.report, inputs)
     net, sources = given_market(arguments)
     try:
-        with reworded(sources.locate):
+        stopping = nullcontext(Event()) if arguments.rolling else keeping_the_best_schedule()
+        with reworded(sources.locate), stopping as interrupted:
             clearing = clear_net(net)
     except hm.MarketError:
         if arguments.rolling and len(frame_of(net, SUMMARY)):  # the days before the failure
@@ -50,7 +54,7 @@ def clear(arguments: Namespace) -> Status:
         say(f"Wrote {arguments.report}")
     elif not arguments.output:
         say("To keep the schedule and prices, add --output results.xlsx or --report report.html")
-    return Status.OK
+    return Status.INTERRUPTED if interrupted.is_set() else Status.OK
 
 
 def check(arguments: Namespace) -> Status:

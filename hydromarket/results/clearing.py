@@ -12,9 +12,9 @@ class Clearing:
     """The summary of a cleared market. The schedule and the prices are in `net.res_market_*`.
 
     Attributes:
-        status: "optimal" if the gap is within `mip_gap`. Otherwise "time_limit", or "stalled"
-            if the solver's accuracy allows no closer proof. From `clear_rolling` it is
-            "complete".
+        status: "optimal" if the gap is within `mip_gap`. Otherwise "time_limit", "stalled"
+            if the solver's accuracy allows no closer proof, or "interrupted" after Ctrl-C in
+            the command. From `clear_rolling` it is "complete".
         welfare: The worth of the accepted bids, less `cost`.
         cost: Accepted offers of energy and reserve, starts, no-load, shortages, penalties, and
             the change in the future cost of water.

@@ -1,7 +1,12 @@
-"""The deadline, and the wish to stop."""
+"""The deadline, the wish to stop, and a count of work that is the same in every run."""
 
 import copy
 import time
+from math import inf
+from threading import Event, Lock
+
+INTERRUPT = Event()  # while it is set, the time of every clock is up
+_COUNTING = Lock()
 
 
 class Stopped(Exception):
@@ -9,13 +14,19 @@ class Stopped(Exception):
 
 
 class Clock:
-    """Counts from the start of the user's call."""
+    """Counts from the start of the user's call.
+
+    `work_us` estimates the time of all that was solved from its size and its iterations. Every
+    decision but the deadline goes by it, so that the machine's speed changes no result.
+    """
 
     def __init__(self, limit_s: float) -> None:
         self._started = time.monotonic()
+        self._parent: Clock | None = None
         self.limit_s = limit_s
         self.reserve_s = 0.0  # kept back for what must follow the search
         self.cancelled = False
+        self.work_us, self.most_work_us = 0, inf
 
     @property
     def elapsed_s(self) -> float:
@@ -23,7 +34,11 @@ class Clock:
 
     @property
     def left_s(self) -> float:
-        return 0.0 if self.cancelled else max(self.limit_s - self.reserve_s - self.elapsed_s, 0.0)
+        if self.cancelled or self.work_us > self.most_work_us or INTERRUPT.is_set():
+            return 0.0
+        if self._parent:
+            return self._parent.left_s
+        return max(self.limit_s - self.reserve_s - self.elapsed_s, 0.0)
 
     @property
     def is_up(self) -> bool:
@@ -34,6 +49,16 @@ class Clock:
         stage = copy.copy(self)
         stage.limit_s = self.limit_s if share == 1 else self.elapsed_s + share * self.left_s
         return stage
+
+    def fork(self) -> "Clock":
+        """A clock for another thread. It stops with this one, and counts its own work."""
+        fork = copy.copy(self)
+        fork._parent, fork.work_us = self, 0
+        return fork
+
+    def spend(self, work_us: float) -> None:
+        with _COUNTING:
+            self.work_us += int(work_us)
 
     def check(self) -> None:
         if self.is_up:

@@ -18,10 +18,10 @@ class ProgressLine:
         self._shown = (in_notebook or on_terminal) if wanted is None else wanted
         self._width = 0
 
-    def show(self, record: Record, clock: Clock) -> None:
+    def show(self, record: Record, clock: Clock, stage: str | None = None) -> None:
         welfare, bound = _figure(-record.objective, ",.0f"), _figure(-record.bound, ",.0f")
         self.tell(
-            record.stage,
+            stage or record.stage,
             f"welfare {welfare}  bound {bound}  gap {_figure(record.gap, '.3%')}",
             clock,
         )

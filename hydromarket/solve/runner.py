@@ -3,11 +3,11 @@
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 
-from hydromarket.solve.clock import Clock
+from hydromarket.solve.clock import INTERRUPT, Clock
 from hydromarket.solve.program.matrices import Program
 from hydromarket.solve.progress import ProgressLine
 from hydromarket.solve.record import Record
-from hydromarket.solve.search.stages import search
+from hydromarket.solve.search.loop import PLAIN, Request, search
 
 _TICK_S = 0.2
 _GRACE = 1.03  # of the time limit; a solver that has not stopped by then is left to stop alone
@@ -19,6 +19,8 @@ def supervise(work: Callable[[], None], clock: Clock, tick: Callable[[], None]) 
     try:
         running = pool.submit(work)
         while not running.done() and (left_s := _GRACE * clock.limit_s - clock.elapsed_s) > 0:
+            if INTERRUPT.is_set():
+                return
             tick()
             wait([running], min(_TICK_S, left_s))
         if running.done():
@@ -32,13 +34,12 @@ def run_search(
     program: Program,
     mip_gap: float,
     clock: Clock,
-    solver: str,
     progress: ProgressLine,
     suffices: Callable[[Record], bool] | None = None,
-    prices_relaxation: bool = False,
+    request: Request = PLAIN,
 ) -> Record:
     """Once a record `suffices`, the search gets as long again, and a moment more, to better it."""
-    record = Record(program, mip_gap, prices_relaxation)
+    record = Record(program, mip_gap, logs=suffices is None)
 
     def tick() -> None:
         if suffices and suffices(record):
@@ -46,10 +47,9 @@ def run_search(
         progress.show(record, clock)
 
     try:
-        supervise(lambda: search(program, record, clock, solver), clock, tick)
+        supervise(lambda: search(program, record, clock, request), clock, tick)
         final = record.snapshot()
-        final.stage = "done" if final.is_done else "stopped"
-        progress.show(final, clock)
+        progress.show(final, clock, "done" if final.is_done else "stopped")
         return final
     finally:
         progress.close()

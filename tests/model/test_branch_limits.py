@@ -8,7 +8,6 @@ import pandapower as pp
 import pytest
 
 import hydromarket as hm
-from hydromarket.solve.search import stages
 from tests.markets import KV, broken, cleared, faults, line, near, prices, result, triangle
 from tests.model.test_planned_outages import cheap_and_dear
 
@@ -52,8 +51,8 @@ def test_a_current_limit_of_zero_is_none_and_says_so():
         ((0, 1), 10, (-2, -1), -1),
     ],
 )
-def test_angle_limits_hold_the_flow(ends, x_ohm, limits, degrees, from_branches, monkeypatch):
-    monkeypatch.setattr(stages, "_SHIFT_FACTORS_FROM_BRANCHES", from_branches)
+def test_angle_limits_hold_the_flow(ends, x_ohm, limits, degrees, from_branches, thresholds):
+    thresholds(shift_factors_from_branches=from_branches)
     net = cheap_and_dear(1)
     pp.create_load(net, 0, 20)
     line(net, *ends, x_ohm=x_ohm, min_angle_degree=limits[0], max_angle_degree=limits[1])

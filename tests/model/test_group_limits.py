@@ -4,7 +4,6 @@ import pytest
 
 import hydromarket as hm
 from hydromarket.model.quantities import NAMED
-from hydromarket.solve.search import stages
 from hydromarket.tables.declaration.group_schema import QUANTITIES
 from tests.extended import extended_market
 from tests.markets import (
@@ -119,8 +118,8 @@ def interface():
 
 
 @pytest.mark.parametrize("shift_factors_from", [1, 1000])
-def test_a_limit_on_flows_is_congestion(monkeypatch, shift_factors_from):
-    monkeypatch.setattr(stages, "_SHIFT_FACTORS_FROM_BRANCHES", shift_factors_from)
+def test_a_limit_on_flows_is_congestion(thresholds, shift_factors_from):
+    thresholds(shift_factors_from_branches=shift_factors_from)
     assert cleared(net := interface()).cost == pytest.approx(600 + 1600)
     assert outcome(net) == near([[40], [0], [45]])
     assert result(net, "bus", "congestion_price_per_mwh") == near([[0, 15, 30]])

@@ -7,7 +7,6 @@ import pandapower.networks
 import pytest
 
 import hydromarket as hm
-from hydromarket.solve.linear import head_start
 from tests.markets import broken, cleared, demand, grid, line, near, prices, result, station
 
 
@@ -76,8 +75,8 @@ def test_verify_catches_an_insecure_schedule():
 
 @pytest.mark.filterwarnings("ignore:.*splits the grid")
 @pytest.mark.parametrize("interior_from_rows", [0, 10**6])
-def test_flows_after_each_outage_are_those_of_rundcpp(monkeypatch, interior_from_rows):
-    monkeypatch.setattr(head_start, "_INTERIOR_FROM_ROWS", interior_from_rows)
+def test_flows_after_each_outage_are_those_of_rundcpp(thresholds, interior_from_rows):
+    thresholds(head_start_from_rows=interior_from_rows)
     net = pandapower.networks.case24_ieee_rts()
     net.trafo.loc[0, "shift_degree"] = 3
     net.line["max_loading_percent_nminus1"] = 80.0

@@ -8,7 +8,6 @@ import pandapower.networks
 import pytest
 
 import hydromarket as hm
-from hydromarket.solve.search import stages
 from tests.markets import (
     KV,
     broken,
@@ -152,9 +151,9 @@ def test_a_sudden_outage_during_a_planned_one_can_split_the_grid():
 
 @pytest.mark.parametrize("from_branches", [1, 1000], ids=["shift factors", "branch rows"])
 @pytest.mark.parametrize("losses", [False, True])
-def test_each_period_clears_as_a_net_without_its_branches(from_branches, losses, monkeypatch):
+def test_each_period_clears_as_a_net_without_its_branches(from_branches, losses, thresholds):
     """Line 9 is bus 6's only one, so the last period has an island."""
-    monkeypatch.setattr(stages, "_SHIFT_FACTORS_FROM_BRANCHES", from_branches)
+    thresholds(shift_factors_from_branches=from_branches)
     whole = pandapower.networks.case24_ieee_rts()
     whole.line["max_loading_percent"] = 70.0
     net, options = copy.deepcopy(whole), {"losses": losses, "unserved_price_per_mwh": 500}

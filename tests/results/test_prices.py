@@ -6,7 +6,7 @@ import pandapower as pp
 import pytest
 
 import hydromarket as hm
-from hydromarket.solve.search import stages
+from hydromarket.solve.linear.relaxation import Relaxation
 from tests.markets import account, cleared, demand, grid, line, near, prices, result, station
 
 RULES = ["fixed", "relaxed", "convex_hull"]
@@ -58,8 +58,8 @@ def test_a_unit_at_its_minimum_sets_the_price():
 
 
 @pytest.mark.parametrize("from_branches", [1, 1000], ids=["shift factors", "branch rows"])
-def test_a_line_that_is_just_full_parts_the_prices(from_branches, monkeypatch):
-    monkeypatch.setattr(stages, "_SHIFT_FACTORS_FROM_BRANCHES", from_branches)
+def test_a_line_that_is_just_full_parts_the_prices(from_branches, thresholds):
+    thresholds(shift_factors_from_branches=from_branches)
     net = grid(2)
     station(net, 100, 10)
     station(net, 100, 30, 1)
@@ -101,9 +101,10 @@ def test_a_failed_choice_of_prices_keeps_the_schedule(monkeypatch):
     def fail(*_):
         raise hm.SolverError("numerical trouble")
 
-    monkeypatch.setattr(stages.Relaxation, "highest_duals", fail)
+    monkeypatch.setattr(Relaxation, "highest_duals", fail)
     net = grid()
     station(net, 50, 10)
     demand(net, 20)
-    cleared(net)
+    with pytest.warns(hm.MarketWarning, match="may not be the highest"):
+        cleared(net)
     assert prices(net) == near([[10]])

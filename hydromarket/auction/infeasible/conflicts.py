@@ -22,6 +22,7 @@ from hydromarket.solve.program.matrices import Point, Program
 from hydromarket.solve.progress import ProgressLine
 from hydromarket.solve.record import Record
 from hydromarket.solve.runner import run_search
+from hydromarket.solve.search.loop import Request
 from hydromarket.tables.declaration.trade_schema import STATION_TABLES
 from hydromarket.tables.faults import spans
 from hydromarket.tables.inputs import Inputs
@@ -144,7 +145,7 @@ def _least_breach(program: Program, clock: Clock) -> tuple[Point, str]:
         return bool(record.incumbent) or record.bound > 1e-6
 
     record = run_search(
-        program, _GAP, clock, "HIGHS", ProgressLine(False), has_evidence, prices_relaxation=True
+        program, _GAP, clock, ProgressLine(False), has_evidence, Request(prices_relaxation=True)
     )
     if record.incumbent and record.is_done:
         return record.incumbent.point, ""

@@ -23,7 +23,7 @@ from hydromarket.model.water.tangent import Around
 from hydromarket.results.solution import Solution
 from hydromarket.solve.clock import Clock, Stopped
 from hydromarket.solve.program.compile import compile_market
-from hydromarket.solve.search.stages import relax
+from hydromarket.solve.search.relax import exact_relaxation
 
 _MOST_ROUNDS = 15
 _NEW_POINTS = 3  # for each plant, period and round, from different strips
@@ -72,9 +72,9 @@ class TrueBound:
         compiled = compile_market(market)
         near = (self.relaxed or self._schedule).carried_to(compiled)
         compiled = replace(compiled, program=replace(compiled.program, near=near))
-        if (relaxed := relax(compiled.program, clock)) is None:
+        if (relaxed := exact_relaxation(compiled.program, clock)) is None:
             return None
-        return Solution(market, compiled, relaxed[0]), relaxed[1]
+        return Solution(market, compiled, relaxed[0]), relaxed[1].value
 
 
 def _joined(physics: Physics, parts: list[tuple[Ints, Floats]]) -> Sample:

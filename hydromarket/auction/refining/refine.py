@@ -54,7 +54,7 @@ def _lowest_with_unlimited_water(schedule: Solution, record: Record) -> float:
     compiled, point = schedule.compiled, record.relaxed or schedule.point
     kept = compiled.rows_of(_ROWS_WITHOUT_WATER)
     duals = point.row_duals[: len(kept)] * kept
-    return lagrangian(compiled.program, replace(point, row_duals=duals))
+    return lagrangian(compiled.program, replace(point, row_duals=duals)).value
 
 
 def _from_relaxation(
@@ -65,7 +65,6 @@ def _from_relaxation(
         relaxed.compiled.program,
         mip_gap,
         clock.part(_SEARCH_SHARE),
-        "HIGHS",
         ProgressLine(False),
         lambda record: bool(record.incumbent),
     )

@@ -116,7 +116,7 @@ def _step(schedule: Solution, around: Around, clock: Clock) -> Solution | None:
     )
     program = replace(program, lower=lower, upper=upper, near=near)
     record = run_search(
-        program, _GAP, clock, "HIGHS", ProgressLine(False), lambda record: bool(record.incumbent)
+        program, _GAP, clock, ProgressLine(False), lambda record: bool(record.incumbent)
     )
     if record.incumbent is None:
         return None

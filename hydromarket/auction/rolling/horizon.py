@@ -146,7 +146,7 @@ def _outcome(case: Case, inputs: Inputs, seen: slice, state: State, settings: Se
                     f"{name} cannot keep pace with the final volumes, energies, starts and "
                     "budgets, and leaves at most what they need"
                 )
-            warn_if_stopped(outcome.clearing, settings.mip_gap, name)
+            warn_if_stopped(outcome, settings.mip_gap, name)
             return outcome
     raise explain(market, Additions(), inputs, clock, seen.start)
 

@@ -44,7 +44,7 @@ def summary(cleared: Subject) -> Iterator[Html]:
 
 
 def alarms(cleared: Cleared) -> Iterator[str]:
-    if cleared.summary.status in ("time_limit", "stalled"):
+    if cleared.summary.status in ("time_limit", "stalled", "interrupted"):
         yield "The search stopped before it reached the gap asked for."
     if (short_mwh := unserved_mw(cleared) @ cleared.timeline.duration_h) > IDLE_MW:
         yield f"{number(short_mwh)} MWh of fixed demand is not served."

@@ -11,9 +11,10 @@ from itertools import count
 import numpy as np
 
 from hydromarket.solve.clock import Clock, Stopped
+from hydromarket.solve.hull.answers import best_response
 from hydromarket.solve.hull.master import Master, Proposal
-from hydromarket.solve.hull.parts import Parts
 from hydromarket.solve.program.matrices import Point
+from hydromarket.solve.program.parts import Parts
 
 _FIRST_WIDTH = 0.01  # of the mean dual
 _CONVERGED = 0.02  # of the tolerance
@@ -25,28 +26,32 @@ _ENOUGH_GAIN, _GOOD_GAIN = 0.05, 0.6  # of the gain predicted
 class HullSearch:
     """`point` has the best duals so far, and `excess` bounds how much better any can be."""
 
-    def __init__(self, parts: Parts, relaxed: Point, incumbent: Point, tolerance: float) -> None:
+    def __init__(
+        self, parts: Parts, relaxed: Point, relaxed_bound: float, incumbent: Point, tolerance: float
+    ) -> None:
         self._parts, self._tolerance = parts, tolerance
         self._master = Master(parts)
-        for number, part in enumerate(parts.lumpy):
+        for number, part in enumerate(parts.discrete):
             self._master.add(number, incumbent.values[part.columns])
         # No part can do better at the relaxation's duals than it does in the relaxation.
-        self.point, self._lower, self._upper = relaxed, relaxed.objective, incumbent.objective
+        self.point, self._lower, self._upper = relaxed, relaxed_bound, incumbent.objective
 
     @property
     def excess(self) -> float:
-        return max(self._upper - self._lower, 0.0) if self._parts.lumpy else 0.0
+        return max(self._upper - self._lower, 0.0) if self._parts.discrete else 0.0
 
     def run(self, clock: Clock) -> None:
-        if self._parts.lumpy:
+        if self._parts.discrete:
             with suppress(Stopped):
                 self._ascend(clock)
 
     def _ascend(self, clock: Clock) -> None:
         """Quick answers move the duals; only where they come to rest is a proof worth its time."""
-        relaxed, lumpy = self.point, self._parts.in_lumpy
-        lumpy_value = self._parts.reduced_cost(relaxed.row_duals)[lumpy] @ relaxed.values[lumpy]
-        centre = Proposal(relaxed, relaxed.objective - float(lumpy_value), False)
+        relaxed, discrete = self.point, self._parts.is_discrete
+        discrete_value = (
+            self._parts.reduced_cost(relaxed.row_duals)[discrete] @ relaxed.values[discrete]
+        )
+        centre = Proposal(relaxed, relaxed.objective - float(discrete_value), False)
         self._evaluate(centre, clock)
         while True:
             centre = self._come_to_rest(centre, clock)
@@ -87,11 +92,14 @@ class HullSearch:
     def _evaluate(self, proposal: Proposal, clock: Clock, proof: bool = False) -> float:
         """Let each part answer these duals. Returns a proven bound on the Lagrangian."""
         cost, bound = self._parts.reduced_cost(proposal.point.row_duals), proposal.convex_value
-        per_column = (0.9 if proof else _CONVERGED) * self._tolerance / self._parts.in_lumpy.sum()
-        for number, part in enumerate(self._parts.lumpy):
-            answer = part.answer(cost, per_column * len(part.columns), clock, quick=not proof)
-            self._master.add(number, answer.values)
-            bound += answer.bound
+        per_column = (
+            (0.9 if proof else _CONVERGED) * self._tolerance / self._parts.is_discrete.sum()
+        )
+        for number, part in enumerate(self._parts.discrete):
+            tolerance = per_column * len(part.columns)
+            values, least = best_response(self._parts, part, cost, tolerance, clock, not proof)
+            self._master.add(number, values)
+            bound += least
         if bound > self._lower:
             self.point, self._lower = proposal.point, bound
         return bound

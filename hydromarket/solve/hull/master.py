@@ -1,4 +1,4 @@
-"""The master problem of column generation: each lumpy part is a mean of its solutions so far."""
+"""The master problem of column generation: each discrete part is a mean of its solutions so far."""
 
 from dataclasses import dataclass, replace
 
@@ -8,9 +8,10 @@ import scipy.sparse as sp
 from hydromarket.arrays import Floats, Ints, summing
 from hydromarket.errors import SolverError
 from hydromarket.solve.clock import Clock
-from hydromarket.solve.hull.parts import Parts, restricted
 from hydromarket.solve.linear.relaxation import EXACT, Relaxation
 from hydromarket.solve.program.matrices import Point, Program, Rows
+from hydromarket.solve.program.parts import Parts
+from hydromarket.solve.program.restriction import restricted
 
 
 @dataclass(frozen=True)
@@ -25,12 +26,18 @@ class Proposal:
 class Master:
     def __init__(self, parts: Parts) -> None:
         self._parts, program = parts, parts.program
-        self._columns, self._rows = ~parts.in_lumpy, ~parts.rows_in_lumpy
-        self._convex = restricted(program, self._columns, self._rows)
-        self._entries = [program.rows.matrix[self._rows][:, part.columns] for part in parts.lumpy]
-        touched = np.diff(program.rows.matrix[:, parts.in_lumpy].indptr) > 0
-        self.priced: Ints = np.flatnonzero(touched & parts.shared)  # the rows whose duals are boxed
-        self._solutions: list[list[Floats]] = [[] for _ in parts.lumpy]
+        discrete = parts.joined(parts.is_discrete)
+        self._columns, self._rows = ~parts.is_discrete, np.ones(len(program.rows), bool)
+        self._rows[discrete.rows] = False
+        self._convex = restricted(program, *map(np.flatnonzero, (self._columns, self._rows)))
+        self._entries = [
+            program.rows.matrix[self._rows][:, part.columns] for part in parts.discrete
+        ]
+        touched = np.diff(program.rows.matrix[:, parts.is_discrete].indptr) > 0
+        self.priced: Ints = np.flatnonzero(
+            touched & parts.linking
+        )  # the rows whose duals are boxed
+        self._solutions: list[list[Floats]] = [[] for _ in parts.discrete]
 
     def __len__(self) -> int:
         return sum(map(len, self._solutions))
@@ -44,7 +51,7 @@ class Master:
         cost = self._parts.reduced_cost(proposal.point.row_duals)
         return proposal.convex_value + sum(
             min(float(cost[part.columns] @ values) for values in solutions)
-            for part, solutions in zip(self._parts.lumpy, self._solutions, strict=True)
+            for part, solutions in zip(self._parts.discrete, self._solutions, strict=True)
         )
 
     def propose(self, centre: Point, width: float, clock: Clock) -> Proposal:
@@ -81,7 +88,8 @@ class Master:
             for entries, each in zip(self._entries, solutions, strict=True)
         ]
         costs = [
-            part.program.cost @ each for part, each in zip(parts.lumpy, solutions, strict=True)
+            parts.program.cost[part.columns] @ each
+            for part, each in zip(parts.discrete, solutions, strict=True)
         ]
         cost = np.concatenate([width + centre, width - centre, *costs])
         program = convex.with_columns(cost, np.full(len(cost), np.inf), np.zeros(len(cost), bool))

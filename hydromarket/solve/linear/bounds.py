@@ -9,6 +9,7 @@ from scipy.sparse.csgraph import dijkstra
 
 from hydromarket.arrays import Flags, Floats, Ints
 from hydromarket.solve.program.matrices import (
+    Bound,
     Box,
     Curves,
     Network,
@@ -41,20 +42,26 @@ def propagated(rows: Rows, box: Box) -> Box:
 
 
 def confined(program: Program, box: Box) -> Program:
-    """Within the box, and with the columns fixed that it leaves no value but zero."""
-    implied = propagated(program.rows[program.relaxed_rows], box)
-    zero = (box.lower == 0) & (implied.upper == 0) & (program.cost == 0)
-    return replace(program, lower=box.lower, upper=np.where(zero, 0, box.upper))
+    """Within the box, with the columns fixed that a participant's own rows then hold at zero."""
+    own = program.relaxed_rows
+    own[program.links.rows] = False  # their duals are prices, which need every column
+    rows = program.rows[own]
+    for _ in range(2):  # from a unit to its blocks, and from these to its output
+        zero = (box.lower == 0) & (propagated(rows, box).upper == 0)
+        box = Box(box.lower, np.where(zero, 0, box.upper))
+    return replace(program, lower=box.lower, upper=box.upper)
 
 
-def lagrangian(program: Program, point: Point) -> float:
+def lagrangian(program: Program, point: Point, left_out: Ints | None = None) -> Bound:
     """The least objective if rows are paid for at the point's duals instead of obeyed.
 
-    That is a lower bound whatever the duals are, and each y stays on its curve in it.
+    That is a lower bound whatever the duals are, and each y stays on its curve in it. The caller
+    must add the least cost of any columns `left_out`.
     """
     pairs = np.array([*point.pair_duals], np.int64)
     rows = program.rows + inequalities(*program.pairs.rows(pairs, program.n_columns))
-    duals = np.append(point.row_duals[: len(program.rows)], [*point.pair_duals.values()])
+    own = point.row_duals[: len(program.rows)]  # cuts may have been added since, or left out
+    duals = np.append(np.pad(own, (0, len(program.rows) - len(own))), [*point.pair_duals.values()])
     duals = np.where(rows.is_equality, duals, np.minimum(duals, 0))
     cost = program.cost - rows.matrix.T @ duals
     best = np.where(cost > 0, program.lower, program.upper)
@@ -66,7 +73,9 @@ def lagrangian(program: Program, point: Point) -> float:
     ends = np.clip(ends, program.lower[curves.x], program.upper[curves.x])
     best[curves.x] = _cheapest(curves, cost[curves.x], cost[curves.y], ends)
     best[curves.y] = curves.parabolas(best[curves.x])
-    return float(program.offset + duals @ rows.upper + cost @ best)
+    if left_out is not None:
+        best[left_out] = 0
+    return program.bound(float(program.offset + duals @ rows.upper + cost @ best))
 
 
 def _cheapest(curves: Curves, x_cost: Floats, y_cost: Floats, ends: Floats) -> Floats:

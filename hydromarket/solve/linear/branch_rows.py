@@ -16,7 +16,7 @@ _FIRST_PAIR = 1 << 40
 class BranchRows:
     """Rows go by number: the pieces of the curves first, and the pairs from `_FIRST_PAIR` on."""
 
-    is_exact = True  # the optimum is a bound as it stands
+    is_exact = True  # no row cuts off a schedule, so the optimum is a bound as it stands
 
     def __init__(self, program: Program) -> None:
         self._program = program

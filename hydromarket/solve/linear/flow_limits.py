@@ -10,7 +10,7 @@ from hydromarket.solve.program.matrices import Network, Point, Program, Rows, in
 
 _TOLERANCE_MW = 5e-6
 _OVERLOAD_SHARE = 0.1  # times the accuracy: the share by which a flow may miss its limit
-_MOST_RATINGS = 60  # a period and round; relieving the worst overloads relieves many others
+_MOST_RATINGS = 30  # a period and round; relieving the worst overloads relieves many others
 _RATING, _ROW, _PAIR = range(3)
 
 

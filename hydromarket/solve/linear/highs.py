@@ -6,18 +6,24 @@ import highspy
 import numpy as np
 import scipy.sparse as sp
 
-from hydromarket.arrays import Floats
+from hydromarket.arrays import Flags, Floats
 from hydromarket.errors import SolverError
 from hydromarket.solve.clock import Clock
 from hydromarket.solve.program.matrices import Rows
 
 Status = highspy.HighsModelStatus
+# The work between two calls of HiGHS to ask whether it should stop, for each column.
+_SIMPLEX_US, _MIP_US = 1.0, 6.0
+_OVERHEAD_COLUMNS = 4000
 
 
 def new_highs(
-    cost: Floats, offset: float, lower: Floats, upper: Floats, clock: Clock
+    cost: Floats, offset: float, lower: Floats, upper: Floats, clock: Clock, density: float = 1
 ) -> highspy.Highs:
-    """A silent solver with these columns, which stops when the clock says so."""
+    """A silent solver with these columns, which stops when the clock says so.
+
+    Its pivots count as `density` times the usual work.
+    """
     highs = highspy.Highs()
     highs.silent()
     highs.setOptionValue("small_matrix_value", 1e-12)  # far shift factors add up
@@ -25,10 +31,12 @@ def new_highs(
     highs.changeObjectiveOffset(offset)
 
     def stop_in_time(event: Any) -> None:
+        clock.spend(event.user_data * (len(cost) + _OVERHEAD_COLUMNS))
         event.interrupt(clock.is_up)
 
-    for callback in (highs.cbSimplexInterrupt, highs.cbIpmInterrupt, highs.cbMipInterrupt):
-        callback.subscribe(stop_in_time)
+    highs.cbSimplexInterrupt.subscribe(stop_in_time, _SIMPLEX_US * density)
+    highs.cbIpmInterrupt.subscribe(stop_in_time, _SIMPLEX_US)
+    highs.cbMipInterrupt.subscribe(stop_in_time, _MIP_US)
     return highs
 
 
@@ -51,6 +59,11 @@ def add_columns(highs: highspy.Highs, cost: Floats, upper: Floats, entries: sp.s
             len(cost), cost, 0 * upper, upper, matrix.nnz, starts, matrix.indices, matrix.data
         )
     )
+
+
+def require_whole(highs: highspy.Highs, integer: Flags) -> None:
+    whole = np.flatnonzero(integer)
+    highs.changeColsIntegrality(len(whole), whole, np.ones(len(whole), np.uint8))
 
 
 def solution_of(highs: highspy.Highs) -> Floats | None:

@@ -2,9 +2,15 @@
 
 from dataclasses import dataclass, replace
 
+import numpy as np
+
+from hydromarket.arrays import Floats
+from hydromarket.solve.clock import Clock
 from hydromarket.solve.linear.lane import Basis
 from hydromarket.solve.linear.relaxation import EXACT, Relaxation
 from hydromarket.solve.program.matrices import Box, Point
+
+_SETTLING = ((2.0, 2e-4), (0.2, 1e-5), (0.02, EXACT))  # the radius in MW, and the accuracy
 
 
 @dataclass(frozen=True)
@@ -13,6 +19,11 @@ class Incumbent:
     relaxation: Relaxation  # the one that was solved: it may hold curves to their pieces
     box: Box
     basis: Basis | None
+    is_optimal: bool = True  # within its box; otherwise it and its duals are only near that
+
+    def on(self, clock: Clock) -> "Incumbent":
+        """The same, with another clock for what is solved from it."""
+        return replace(self, relaxation=self.relaxation.twin(clock))
 
     def with_tie_broken(self) -> "Incumbent":
         """The equally good solution that the tie-break prefers."""
@@ -30,11 +41,27 @@ class Incumbent:
         return replace(self, point=replace(priced, objective=own.objective, values=own.values))
 
 
-def solve_fixed(relaxation: Relaxation, box: Box) -> Incumbent | None:
-    """With every piece that matters, and with duals."""
-    vertex = relaxation.solve(box, accuracy=EXACT)
-    return (
-        None
-        if vertex is None
-        else Incumbent(relaxation.priced(vertex), relaxation, box, vertex.basis)
+def settled(relaxation: Relaxation, box: Box, values: Floats) -> Incumbent | None:
+    """A feasible solution close to these values, by successive linear programming.
+
+    Shift factors need dozens of rounds to reach the exact optimum with losses. With the outputs
+    kept ever nearer to where they are, a few rounds put every loss on its curve.
+    """
+    p_mw, vertex = relaxation.program.units.p_mw, None
+    for radius_mw, accuracy in _SETTLING:
+        near = Box(box.lower.copy(), box.upper.copy())
+        near.lower[p_mw] = np.clip(values[p_mw] - radius_mw, box.lower[p_mw], box.upper[p_mw])
+        near.upper[p_mw] = np.clip(values[p_mw] + radius_mw, box.lower[p_mw], box.upper[p_mw])
+        if (vertex := relaxation.solve(near, accuracy=accuracy)) is None:
+            break
+        values = vertex.values
+    return vertex and Incumbent(
+        relaxation.priced(vertex), relaxation.twin(), box, vertex.basis, False
     )
+
+
+def solve_fixed(relaxation: Relaxation, box: Box, basis: Basis | None = None) -> Incumbent | None:
+    """With every piece that matters, and with duals."""
+    if (vertex := relaxation.solve(box, basis, accuracy=EXACT)) is None:
+        return None
+    return Incumbent(relaxation.priced(vertex), relaxation.twin(), box, vertex.basis)

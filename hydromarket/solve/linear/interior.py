@@ -13,6 +13,7 @@ _LARGEST_RESIDUAL = 1e-3
 _WATER_SPAN = 1e4  # stands in for that of a volume or flow whose limits are soft or missing
 _COST_SCALE = 1e-2  # saves a tenth of the iterations
 _LARGEST_COST = 1e3  # once scaled
+_ENTRY_US = 0.07  # the work of an iteration, for each entry of the factorisation
 
 
 def optimum(
@@ -53,7 +54,13 @@ def optimum(
         cones + [clarabel.SecondOrderConeT(3)] * len(smooth),
         _patient_settings(tolerance) if program.has_planes else _settings(tolerance),
     )
-    solver.set_termination_callback(lambda _: clock.is_up)
+    iteration_us = _ENTRY_US * solver.get_info().linsolver.nnzL
+
+    def stop_in_time(_: object) -> bool:
+        clock.spend(iteration_us)
+        return clock.is_up
+
+    solver.set_termination_callback(stop_in_time)
     solution = solver.solve()
     clock.check()
     values[free] = solution.x * scale

@@ -6,7 +6,7 @@ import highspy
 import numpy as np
 import pandas as pd
 
-from hydromarket.arrays import Ints
+from hydromarket.arrays import Floats, Ints
 from hydromarket.errors import InputError, SolverError
 from hydromarket.solve.clock import Clock
 from hydromarket.solve.linear.highs import Status, add_rows
@@ -15,7 +15,9 @@ from hydromarket.solve.program.matrices import Box, Rows
 # Steepest edge needs fewer pivots than Devex, but recomputes its weights after each new row.
 _DEVEX, _STEEPEST_EDGE = 1, 2
 _STEEPEST_FROM_ENTRIES = 50_000  # in the new rows
-_PRESOLVE_FROM_ROWS = 20_000
+_STEEPEST_FROM_PIVOTS = {False: 2000, True: 300}  # of one warm solve, by whether rows are long
+_LONG_ROW_ENTRIES = 500  # as rows of a large grid's shift factors have
+_PRESOLVE_FROM_ROWS = {False: 1500, True: 20_000}  # by whether the costs give a head start
 _ANSWERS = (Status.kOptimal, Status.kInfeasible, Status.kObjectiveBound, Status.kUnbounded)
 _Place = highspy.HighsBasisStatus
 
@@ -44,14 +46,19 @@ class Basis:
 
 
 class Lane:
-    def __init__(self, highs: highspy.Highs, box: Box, clock: Clock) -> None:
+    def __init__(self, highs: highspy.Highs, box: Box, clock: Clock, has_head_start: bool) -> None:
         self.highs, self.box, self._clock = highs, box, clock
+        self.allowed = box  # of which `box` may be only a part
+        self._has_head_start = has_head_start
+        self._presolves_from_rows = _PRESOLVE_FROM_ROWS[has_head_start]
         self.basis: Basis | None = None  # of its last optimum, while it has not left that
         self.is_cold, self._new_entries = True, 0
+        self._is_dense = False
 
     def add(self, rows: Rows) -> None:
         add_rows(self.highs, rows)
         self._new_entries += rows.matrix.nnz
+        self._is_dense |= np.diff(rows.matrix.indptr).max(initial=0) > _LONG_ROW_ENTRIES
 
     def confine(self, box: Box) -> None:
         """The box covers the first columns."""
@@ -61,9 +68,12 @@ class Lane:
 
     def run(self) -> highspy.HighsModelStatus:
         """Optimal, infeasible, or beyond the cutoff."""
-        highs, presolves = self.highs, self.is_cold and self.highs.getNumRow() > _PRESOLVE_FROM_ROWS
-        pricing = _STEEPEST_EDGE if self._new_entries > _STEEPEST_FROM_ENTRIES else _DEVEX
-        highs.setOptionValue("simplex_dual_edge_weight_strategy", pricing)
+        highs = self.highs
+        presolves = self.is_cold and highs.getNumRow() > self._presolves_from_rows
+        steepest = self._new_entries > _STEEPEST_FROM_ENTRIES or (
+            presolves and not self._has_head_start
+        )
+        self._choose_pricing(steepest, for_now=not (steepest or self.is_cold))
         self.basis, self.is_cold, self._new_entries = None, False, 0
         # On numerical trouble start afresh, and then by another road.
         for attempt, presolve in enumerate((presolves, False, True)):
@@ -72,6 +82,9 @@ class Lane:
                 highs.clearSolver()
             highs.setOptionValue("presolve", "on" if presolve else "off")
             highs.run()
+            if highs.getModelStatus() == Status.kIterationLimit:
+                self._choose_pricing(steepest=True, for_now=False)
+                highs.run()
             if (status := highs.getModelStatus()) == Status.kUnbounded:
                 raise InputError(
                     "the welfare has no upper limit; bound the variables of the added costs"
@@ -80,3 +93,18 @@ class Lane:
                 return status
         self._clock.check()
         raise SolverError(f"HiGHS ended with {highs.modelStatusToString(status)!r}")
+
+    def duals_or_ray(self, status: highspy.HighsModelStatus) -> Floats | None:
+        """By row: the multipliers that prove its last answer, if HiGHS has them."""
+        if status == Status.kInfeasible:
+            _, known, duals = self.highs.getDualRay()
+        else:
+            solution = self.highs.getSolution()
+            known, duals = solution.dual_valid, solution.row_dual
+        return np.array(duals) if known else None
+
+    def _choose_pricing(self, steepest: bool, for_now: bool) -> None:
+        rule = _STEEPEST_EDGE if steepest else _DEVEX
+        self.highs.setOptionValue("simplex_dual_edge_weight_strategy", rule)
+        most_pivots = _STEEPEST_FROM_PIVOTS[self._is_dense] if for_now else highspy.kHighsIInf
+        self.highs.setOptionValue("simplex_iteration_limit", most_pivots)

@@ -39,18 +39,19 @@ class ShiftFactors:
         self._lossy_islands, self._first_loss = np.unique(
             self._power_flow.island_of_loss, return_index=True
         )
-        self._batches: list[_Batch] = []
+        self.is_exact = not len(
+            network.lossy
+        )  # a limit with linearised losses may cut off schedules
+        self._batches: tuple[_Batch, ...] = ()
         self._limit = np.empty(0, np.int64)  # by row
         if program.cost[~self.columns].any():
             raise Unsuited
 
-    @property
-    def is_exact(self) -> bool:
-        """Whether no row so far can cut off a schedule. With losses, only balances cannot."""
-        return not len(self._network.lossy) or bool((self._limit < 0).all())
+    def first(self, near: Floats | None, reach: int = 1) -> Ints:
+        """Each island's balance and the added constraints, and the limits that bind at a guess.
 
-    def first(self, near: Floats | None) -> Ints:
-        """Each island's balance and the added constraints, and the limits that bind at a guess."""
+        Each loss is on one piece, whatever the `reach`.
+        """
         network = self._network
         limits = [
             -1 - np.arange(len(network.rows) * self._power_flow.n_islands),
@@ -71,11 +72,13 @@ class ShiftFactors:
     def violated(self, values: Floats, accuracy: float) -> Ints:
         """`accuracy` is the share of an island's losses that may go unsupplied."""
         loss_mw = self._by_island(values[self._program.curves.y])
-        short = np.flatnonzero(self.deficit_mw(values) > _TOLERANCE_MW + accuracy * np.abs(loss_mw))
+        short = np.flatnonzero(
+            self._deficit_mw(values) > _TOLERANCE_MW + accuracy * np.abs(loss_mw)
+        )
         limits = np.append(-1 - short, self._limits.exceeded(values, accuracy))
         return self._make(limits, values[self._network.flow])
 
-    def deficit_mw(self, values: Floats) -> Floats:
+    def _deficit_mw(self, values: Floats) -> Floats:
         """By period and island: the losses that completed values leave unsupplied."""
         return self._by_island(-self._program.curves.excess(values))
 
@@ -90,10 +93,6 @@ class ShiftFactors:
 
     def is_balance(self, numbers: Ints) -> Flags:
         return self._limit[numbers] < 0
-
-    def island_period(self, balances: Ints) -> Ints:
-        """Their flat places in an array by period and island."""
-        return -1 - self._limit[balances]
 
     def rows(self, numbers: Ints) -> Rows:
         """`numbers` must ascend."""
@@ -130,7 +129,7 @@ class ShiftFactors:
         first = len(self._limit)
         if len(limit):
             piece = self._program.curves.parabolas.piece(flow_mw[:, self._network.lossy].ravel())
-            self._batches.append(_Batch(limit, piece.astype(np.int16)))
+            self._batches += (_Batch(limit, piece.astype(np.int16)),)
             self._limit = np.append(self._limit, limit)
         return np.arange(first, len(self._limit))
 

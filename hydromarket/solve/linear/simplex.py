@@ -12,12 +12,14 @@ from hydromarket.arrays import Flags, Floats, Ints, summing
 from hydromarket.solve.clock import Clock
 from hydromarket.solve.linear.highs import Status, add_columns, add_rows, new_highs
 from hydromarket.solve.linear.lane import Basis, Lane
+from hydromarket.solve.linear.trust_region import TrustRegion
 from hydromarket.solve.program.matrices import Box, Program, Rows, inequalities
 
 _TOLERANCE = 1e-7
 _LARGEST_LIMIT = 1e7  # a simplex that visits a larger one loses its accuracy
 _PRIMAL_IF_FEASIBLE = 0
 _WOKEN_PER_ROW = 10
+_DENSE_FROM_LOSSES = 1200  # columns; with more, a pivot's work grows faster than the program
 
 
 @dataclass(frozen=True)
@@ -37,8 +39,15 @@ class Simplex:
     """
 
     def __init__(
-        self, program: Program, given: Flags, rows: Rows, shift: Floats, clock: Clock
+        self,
+        program: Program,
+        given: Flags,
+        rows: Rows,
+        shift: Floats,
+        clock: Clock,
+        centre: Floats | None = None,
     ) -> None:
+        """With a `centre`, it keeps to a trust region around that for as long as it can."""
         self._program, self._shift, self._clock = program, shift, clock
         self._fixed = program.lower == program.upper
         self._dormant = program.dormant & ~self._fixed & np.isfinite(program.upper - program.lower)
@@ -46,6 +55,9 @@ class Simplex:
         self._rest[~(self._fixed | self._dormant)] = 0
         self._way = np.where(self._rest > program.lower, -1.0, 1.0)  # in which it may leave
         self._columns = np.flatnonzero(given & ~self._fixed & ~self._dormant)
+        self._trust = None if centre is None else TrustRegion.around(centre[self._columns])
+        self._widens_trust = True
+        self._density = max(1, given[program.curves.y].sum() / _DENSE_FROM_LOSSES)
         self._woken = np.empty(0, np.int64)  # follow the slacks in HiGHS, measured from their rest
         self._lanes: list[Lane] = []
         self._serials, self._next_serial = np.empty(0, np.int64), 0
@@ -114,7 +126,8 @@ class Simplex:
         while number >= len(self._lanes):
             self._lanes.append(self._new_lane())
         lane = self._lanes[number]
-        lane.confine(Box(box.lower[self._columns], box.upper[self._columns]))
+        lane.allowed = Box(box.lower[self._columns], box.upper[self._columns])
+        lane.confine(self._trust.within(lane.allowed) if self._trust else lane.allowed)
         lane.highs.setOptionValue("objective_bound", cutoff)
         if basis is not None and basis is not lane.basis:
             lane.highs.setBasis(basis.fitted(self._serials, len(self._cost)))
@@ -128,9 +141,12 @@ class Simplex:
                 others = [pool.submit(lane.run) for lane in lanes[1:]]
                 statuses = [lanes[0].run(), *(other.result() for other in others)]
             wanted = np.unique(np.concatenate([*map(self._wanted, lanes, statuses)]))
-            if not len(wanted):
+            widened = [*map(self._widens, lanes, statuses)]
+            if not len(wanted) and not any(widened):
                 return [*map(self._vertex, lanes, statuses)]
             self._wake(wanted)
+            for lane in lanes:
+                lane.confine(self._trust.within(lane.allowed) if self._trust else lane.allowed)
 
     def duals(self) -> tuple[Floats, Floats]:
         """Of the first lane: by row in the order of adding, and by column of the program."""
@@ -142,10 +158,11 @@ class Simplex:
         by_row[: len(self._shift)] += self._shift
         return by_row, by_column
 
-    def twin(self) -> "Simplex":
+    def twin(self, clock: Clock) -> "Simplex":
         """A copy with solvers of its own, to be changed at will."""
         twin = copy.copy(self)
         twin._rows, twin._outside, twin._lanes = [*self._rows], [*self._outside], []
+        twin._clock = clock
         return twin
 
     def turn_to(self, cost: Floats) -> None:
@@ -153,10 +170,11 @@ class Simplex:
         highs = self._lanes[0].highs
         solution = highs.getSolution()
         held = np.flatnonzero(np.abs(solution.col_dual) > _TOLERANCE)
-        highs.changeColsBounds(len(held), held, *[np.array(solution.col_value)[held]] * 2)
+        values = np.array(solution.col_value)
+        highs.changeColsBounds(len(held), held, *[values[held]] * 2)
         binding = np.flatnonzero(np.abs(solution.row_dual) > _TOLERANCE)
         highs.changeRowsBounds(len(binding), binding, *[np.array(solution.row_value)[binding]] * 2)
-        self._dormant = self._dormant & False
+        self._dormant, self._widens_trust = self._dormant & False, False
         self._replace_cost(highs, cost[self._columns])
 
     def release(self, columns: Ints, way: Floats, span: float, reward: float) -> None:
@@ -170,7 +188,7 @@ class Simplex:
         """The least and the most of each column below the cutoff, on two solved lanes."""
         self._wake(np.flatnonzero(self._dormant))
         ends = np.array([self._program.lower[columns], self._program.upper[columns]])
-        movable = np.flatnonzero(ends[0] < ends[1])
+        movable = np.flatnonzero((ends[0] < ends[1]) & np.isin(columns, self._columns))
 
         def push(side: int) -> None:
             highs, sign = self._lanes[side].highs, 1 - 2 * side
@@ -209,16 +227,27 @@ class Simplex:
         """The dormant columns that could change this lane's answer."""
         if not self._dormant.any():
             return np.empty(0, np.int64)
-        if status == Status.kInfeasible:
-            _, known, duals = lane.highs.getDualRay()
-            cost = np.zeros(self._program.n_columns)
-        else:
-            solution = lane.highs.getSolution()
-            known, duals, cost = solution.dual_valid, solution.row_dual, self._shifted_cost
-        if not known:
+        if (duals := lane.duals_or_ray(status)) is None:
             return np.flatnonzero(self._dormant)
-        gain = (self._left_out.T @ np.array(duals) - cost) * self._way
+        cost = self._shifted_cost * (status != Status.kInfeasible)
+        gain = (self._left_out.T @ duals - cost) * self._way
         return np.flatnonzero(self._dormant & (gain > _TOLERANCE))
+
+    def _widens(self, lane: Lane, status: highspy.HighsModelStatus) -> bool:
+        """Widen the trust region where it could change this lane's answer."""
+        if self._trust is None or not self._widens_trust:
+            return False
+        reduced_cost = None
+        if status == Status.kOptimal:
+            reduced_cost = np.array(lane.highs.getSolution().col_dual)[: len(self._columns)]
+        elif (duals := lane.duals_or_ray(status)) is not None:
+            paid = Rows.joined(self._rows, len(self._cost)).matrix.T @ duals
+            reduced_cost = (self._cost * (status != Status.kInfeasible) - paid)[
+                : len(self._columns)
+            ]
+        wider = self._trust.widened(lane.allowed, lane.box, reduced_cost)
+        self._trust = wider or self._trust
+        return wider is not None
 
     def _wake(self, columns: Ints, more: float = 0) -> None:
         if not len(columns):
@@ -246,15 +275,19 @@ class Simplex:
         return Vertex(lane.highs.getObjectiveValue(), values, lane.basis)
 
     def _new_lane(self) -> Lane:
-        highs = new_highs(self._cost, self._offset, self._box.lower, self._box.upper, self._clock)
+        highs = new_highs(
+            self._cost, self._offset, self._box.lower, self._box.upper, self._clock, self._density
+        )
         add_rows(highs, Rows.joined(self._rows, len(self._cost)))
         n_own = len(self._columns)
-        return Lane(highs, Box(self._box.lower[:n_own], self._box.upper[:n_own]), self._clock)
+        box = Box(self._box.lower[:n_own], self._box.upper[:n_own])
+        return Lane(highs, box, self._clock, has_head_start=bool(self._shift.any()))
 
     def _replace_cost(self, highs: highspy.Highs, cost: Floats) -> None:
         cost = np.pad(cost, (0, len(self._cost) - len(cost)))
         highs.changeColsCost(len(cost), np.arange(len(cost)), cost)
         highs.setOptionValue("simplex_strategy", _PRIMAL_IF_FEASIBLE)
+        highs.setOptionValue("simplex_iteration_limit", highspy.kHighsIInf)
 
     def _beyond_any_slack(self, rows: Rows) -> Floats:
         """By row: a slack that no solution reaches, so that a limit there never binds.

@@ -110,17 +110,17 @@ class Ceilings:
         )
         return np.append(fill, fill[1:][np.diff(curve[stretch]) == 0] > 0)
 
-    def imposed_on(self, program: Program) -> Program:
+    def imposed_on(self, original: Program) -> Program:
         """x runs through its stretches in order: `fill[i + 1] <= passed[i] <= fill[i]`."""
         curve, x = self._knots[:, 0].astype(np.int64), self._knots[:, 1]
         y = self._curves.parabolas[curve](x)
         used, first, owner = np.unique(curve, return_index=True, return_inverse=True)
         stretch = np.flatnonzero(np.diff(curve) == 0)
         joint = np.flatnonzero(np.diff(curve[stretch]) == 0)
-        fill = program.n_columns + np.arange(len(stretch))
-        passed = program.n_columns + len(stretch) + np.arange(len(joint))
+        fill = original.n_columns + np.arange(len(stretch))
+        passed = original.n_columns + len(stretch) + np.arange(len(joint))
         count = len(fill) + len(passed)
-        program = program.with_columns(
+        program = original.with_columns(
             np.zeros(count), np.ones(count), np.arange(count) >= len(fill)
         )
 
@@ -141,6 +141,5 @@ class Ceilings:
         enters = rows(len(joint), (order, fill[joint + 1], 1), (order, passed, -1))
         leaves = rows(len(joint), (order, passed, 1), (order, fill[joint], -1))
         in_order = inequalities(sp.vstack([enters, leaves]), np.zeros(2 * len(joint)))
-        return program.with_rows(
-            Rows(along, x[first], x[first]) + inequalities(below, y[first]) + in_order
-        )
+        ceilings = Rows(along, x[first], x[first]) + inequalities(below, y[first]) + in_order
+        return program.with_rows(ceilings).as_relaxation_of(original)

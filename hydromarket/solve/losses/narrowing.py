@@ -1,4 +1,4 @@
-"""Raises a bound that leans on lifted curves, by narrowing the range of their x.
+"""Optimisation-based bound tightening (OBBT) of the flows whose losses the relaxation invents.
 
 Within a range, y is at most the chord between the range's ends. The range is what x can reach in
 a relaxation that is no worse than the record, and each narrower chord narrows the next ranges.
@@ -24,7 +24,10 @@ _MARGIN = 1e-4  # beyond the solver's tolerances, so that no solution is cut off
 def narrowed(
     relaxation: Relaxation, root: Vertex, record: Record, completer: Completer
 ) -> tuple[Relaxation, Vertex]:
-    """A relaxation that holds every solution as good as the record's, and its optimum."""
+    """A relaxation that holds every solution as good as the record's, and its optimum.
+
+    The relaxation that is given must have branch rows.
+    """
     program, curves = relaxation.program, relaxation.program.curves
     ends = np.array([-curves.most_x, curves.most_x])
     chosen, point = np.zeros(len(curves), bool), record.relaxed
@@ -34,14 +37,15 @@ def narrowed(
             chosen |= gains_by_rising(program, point.row_duals)
         least, most = relaxation.extremes(root.basis, curves.x[chosen], record.objective)
         ends[:, chosen] = np.clip([least - _MARGIN, most + _MARGIN], *ends[:, chosen])
-        tighter = Relaxation(_with_chords(program, chosen, ends), relaxation.clock, root.values)
+        narrow = _with_chords(program, chosen, ends).as_relaxation_of(program, record.objective)
+        tighter = Relaxation(narrow, relaxation.clock, root.values)
         if (following := tighter.solve(tighter.box, accuracy=EXACT)) is None:
-            if record.incumbent is None:
-                record.prove(np.inf)
+            if record.incumbent is None:  # otherwise only rounding can have cut the incumbent off
+                record.prove(tighter.root_bound(None))
             break
+        record.prove(tighter.root_bound(following))
         headway = following.objective - root.objective
         relaxation, root, point = tighter, following, tighter.priced(following)
-        record.prove(min(root.objective, record.objective))
         completer.complete_near(root.values)
         gap = record.objective - root.objective if record.incumbent else 1.0
         if headway <= _LEAST_HEADWAY * gap:
@@ -56,4 +60,4 @@ def _with_chords(program: Program, chosen: np.ndarray, ends: Floats) -> Program:
     slope = (curves.parabolas(most) - curves.parabolas(least)) / np.maximum(most - least, 1e-12)
     matrix = summing(curves.y, program.n_columns) - summing(curves.x, program.n_columns, slope)
     chords = inequalities(sp.csr_array(matrix.T), curves.parabolas(least) - slope * least)
-    return replace(program, network=None, lower=lower, upper=upper).with_rows(chords)
+    return replace(program, lower=lower, upper=upper).with_rows(chords)

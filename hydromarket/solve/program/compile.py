@@ -170,9 +170,7 @@ def _program(
         probes=columns.get("extra_demand_mw", np.empty(0, np.int64)),
         network=structure.network(market, columns, rows),
         has_planes=len(market.case.plants.planes) > 0,
-        shared_rows=np.concatenate(
-            [rows[name].ravel() for name in rows.keys() & market.form.shared]
-        ),
+        links=structure.links(market, columns, rows),
         **_bounds(data),
     )
 

@@ -1,6 +1,7 @@
 """A mixed-integer linear program as matrices, with hints about its structure."""
 
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 import scipy.sparse as sp
@@ -16,6 +17,11 @@ class Box:
 
     lower: Floats
     upper: Floats
+
+    def holding(self, columns: Ints, values: Floats) -> "Box":
+        lower, upper = self.lower.copy(), self.upper.copy()
+        lower[columns] = upper[columns] = values
+        return Box(lower, upper)
 
 
 @dataclass(frozen=True)
@@ -134,7 +140,41 @@ class Units:
     start: Ints
     hours: Floats  # by period
     depth: Ints  # by unit: the most links above a plant's reservoir; -1 for any other unit
-    place_in_chain: Ints  # likewise, counted from the last reservoir that can store water
+    station: Ints  # by unit
+    p_mw: Ints  # columns, by period and station, whether it is switched or not
+
+    @property
+    def is_plant(self) -> Flags:
+        return self.depth >= 0
+
+
+@dataclass(frozen=True)
+class Links:
+    """The rows that tie participants, or one reservoir with storage, to the others."""
+
+    rows: Ints
+    balances: Ints  # of these rows, by period and reservoir with storage: its water balance
+    stored: Ints  # columns, likewise
+    release: Ints
+
+
+NO_LINKS = Links(np.empty(0, np.int64), *np.empty((3, 1, 0), np.int64))
+
+
+@dataclass(frozen=True)
+class Scope:
+    """A program holds every solution of its `subject` whose objective is below the `cutoff`."""
+
+    subject: object = field(default_factory=object)
+    cutoff: float = np.inf
+
+
+@dataclass(frozen=True)
+class Bound:
+    """No solution of the `subject` has a lower objective. `Program.bound` makes it."""
+
+    value: float
+    subject: object
 
 
 @dataclass(frozen=True)
@@ -160,7 +200,11 @@ class Network:
 
 @dataclass(frozen=True)
 class Program:
-    """Minimise `cost @ x + offset`."""
+    """Minimise `cost @ x + offset`.
+
+    A changed copy is a new problem, whose bounds say nothing about the original, unless it is
+    declared `as_relaxation_of` that.
+    """
 
     cost: Floats
     offset: float
@@ -182,10 +226,11 @@ class Program:
     bid_value_offset: float
     tie_break: Floats  # a second objective, among the solutions that the first leaves open
     probes: Ints  # columns fixed at zero, whose rise chooses among equally good duals
-    network: Network | None = None  # given if the grid may be left out of the linear programs
+    network: Network | None = None
     near: Floats | None = None  # a guess of the solution
     has_planes: bool = False  # so rivers tie the periods, even if the program is plain
-    shared_rows: Ints = field(default_factory=lambda: np.empty(0, np.int64))  # by many participants
+    links: Links = NO_LINKS
+    scope: Scope = field(init=False, default_factory=Scope)
 
     @property
     def n_columns(self) -> int:
@@ -197,14 +242,31 @@ class Program:
         kept[self.choices.rows] = False
         return kept
 
-    @property
+    @cached_property
+    def branching(self) -> Flags:
+        """By column: whether it must be whole, and is not chosen as an option."""
+        branching = self.integer.copy()
+        branching[self.choices.binaries] = False
+        return branching
+
+    @cached_property
     def branching_columns(self) -> Ints:
-        return np.setdiff1d(np.flatnonzero(self.integer), self.choices.binaries)
+        return np.flatnonzero(self.branching)
 
     @property
     def is_plain(self) -> bool:
         """Whether the rows are all there is to it."""
         return not (len(self.curves) or len(self.choices.group) or self.pairs)
+
+    def as_relaxation_of(self, other: "Program", cutoff: float = np.inf) -> "Program":
+        """Declares that it holds every solution of the other with an objective below the cutoff."""
+        relaxation, scope = replace(self), other.scope
+        object.__setattr__(relaxation, "scope", Scope(scope.subject, min(scope.cutoff, cutoff)))
+        return relaxation
+
+    def bound(self, least_objective: float) -> Bound:
+        """What a lower limit on this program's objective proves."""
+        return Bound(min(least_objective, self.scope.cutoff), self.scope.subject)
 
     def with_rows(self, rows: Rows) -> "Program":
         return replace(

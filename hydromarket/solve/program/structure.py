@@ -12,9 +12,11 @@ from hydromarket.model.adequacy import capacity_needed, room_for_minima
 from hydromarket.model.commitment import can_idle
 from hydromarket.model.market import Market
 from hydromarket.model.water.production import Production
+from hydromarket.solve import plan
 from hydromarket.solve.program.matrices import (
     Choices,
     Curves,
+    Links,
     Network,
     Program,
     Rows,
@@ -23,8 +25,8 @@ from hydromarket.solve.program.matrices import (
 )
 from hydromarket.solve.program.pairs import NO_PAIRS, Pairs
 
-_DORMANT_FROM_COLUMNS = 2000
 _OTHERS_ROWS = ("added_", "group_", "pump_or_")  # in which a unit's state may matter to others
+_RIVER_ROWS = {"forced_spill", "future_cost_cut"}  # which may hold several reservoirs
 _NONE = np.empty(0, np.int64)
 
 
@@ -56,7 +58,7 @@ def dormant_columns(market: Market, columns: dict[str, Ints], cost: Floats) -> F
     dearest = case.stations.blocks.price_per_mwh.max(initial=0) * case.duration_h.max()
     for name in columns.keys() & {"bid_block_mw", "unserved_mw"}:
         dormant[columns[name]] = np.abs(cost[columns[name]]) > dearest
-    return dormant & (dormant.sum() >= _DORMANT_FROM_COLUMNS)
+    return dormant & (dormant.sum() >= plan.THRESHOLDS.dormant_from_columns)
 
 
 def loss_curves(market: Market, columns: dict[str, Ints]) -> Curves:
@@ -87,25 +89,28 @@ def network(market: Market, columns: dict[str, Ints], rows: dict[str, Ints]) -> 
 
 def units(market: Market, columns: dict[str, Ints]) -> Units:
     case, none = market.case, np.empty((market.case.n_periods, 0), np.int64)
-    lakes = case.reservoirs
-    stores = (lakes.max_volume_hm3 - lakes.min_volume_hm3).max(axis=0) > 0
-    return Units(
-        columns.get("on", none),
-        columns.get("start", none),
-        case.duration_h,
-        depth=_links_above(case, np.arange(len(case.rivers))),
-        place_in_chain=_links_above(case, np.flatnonzero(~stores[case.rivers.target])),
-    )
+    on, start, p_mw = (columns.get(name, none) for name in ("on", "start", "p_mw"))
+    return Units(on, start, case.duration_h, _links_above(case), case.units.station, p_mw)
 
 
-def _links_above(case: Case, links: Ints) -> Ints:
-    """By unit: the most of these links that lead, one after another, to its reservoir."""
+def _links_above(case: Case) -> Ints:
+    """By unit: the most cascade links that lead, one after another, to its reservoir."""
     above, count = np.zeros(len(case.reservoirs), np.int64), np.full(len(case.units), -1)
     for _ in range(len(above)):
-        np.maximum.at(above, case.rivers.target[links], above[case.rivers.source[links]] + 1)
+        np.maximum.at(above, case.rivers.target, above[case.rivers.source] + 1)
     switches = case.plants.switches
     count[case.plant_unit[switches]] = above[case.plants.reservoir[switches]]
     return count
+
+
+def links(market: Market, columns: dict[str, Ints], rows: dict[str, Ints]) -> Links:
+    lakes, none = market.case.reservoirs, np.empty((market.case.n_periods, 0), np.int64)
+    stores = (lakes.max_volume_hm3 - lakes.min_volume_hm3).max(axis=0) > 0
+    balances = rows.get("water_balance", none)[:, stores]
+    shared = [rows[name].ravel() for name in rows.keys() & (market.form.shared | _RIVER_ROWS)]
+    linking = np.sort(np.concatenate([balances.ravel(), *shared]))
+    stored, release = (columns.get(x, none)[:, stores] for x in ("stored", "release_m3_per_s"))
+    return Links(linking, balances, stored, release)
 
 
 def outage_pairs(market: Market, columns: dict[str, Ints]) -> Pairs:

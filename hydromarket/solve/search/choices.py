@@ -41,6 +41,12 @@ class Chooser:
         score = np.where(distance < _TOUCHING, -self.shares(values), distance)
         return self._best(np.where(allowed, score, np.inf))
 
+    def holding(self, position: Floats) -> Flags:
+        """In each group, the option that holds the position, which is given for every weight."""
+        by_option = np.empty_like(self._least)
+        by_option[self._choices.option] = position
+        return self._best(self._distance_of(by_option))
+
     def improved(self, chosen: Flags, point: Point) -> Flags:
         """Cross into a neighbouring option where the point touches it and the duals favour it."""
         choices = self._choices
@@ -72,7 +78,10 @@ class Chooser:
     def _distance(self, values: Floats) -> Floats:
         choices = self._choices
         mean = (self._by_group @ (values[choices.weights, None] * choices.position))[choices.group]
-        outside = np.maximum(np.maximum(self._least - mean, mean - self._most), 0)
+        return self._distance_of(mean)
+
+    def _distance_of(self, position: Floats) -> Floats:
+        outside = np.maximum(np.maximum(self._least - position, position - self._most), 0)
         return (outside / np.maximum(self._most - self._least, 1e-3)).sum(axis=1)
 
     def _best(self, score: Floats) -> Flags:

@@ -3,18 +3,18 @@
 import numpy as np
 
 from hydromarket.arrays import Flags, Floats
-from hydromarket.solve.clock import Clock
-from hydromarket.solve.linear.bounds import confined
-from hydromarket.solve.linear.incumbent import solve_fixed
+from hydromarket.solve.linear.incumbent import settled, solve_fixed
 from hydromarket.solve.linear.lane import Basis
-from hydromarket.solve.linear.relaxation import COARSE, Relaxation
+from hydromarket.solve.linear.relaxation import Relaxation
 from hydromarket.solve.linear.simplex import Vertex
 from hydromarket.solve.losses.invented import above_curve, repaired
+from hydromarket.solve.plan import is_large
 from hydromarket.solve.program.matrices import Box, Program
 from hydromarket.solve.record import Record
 from hydromarket.solve.search.choices import Chooser
 
 _MOST_CROSSINGS = 6
+_LEAST_GAIN = 5e-3  # of the wanted gap, by each crossing
 
 
 class Completer:
@@ -73,52 +73,39 @@ class Completer:
         return chosen, relaxation.solve(chooser.confined(box, chosen), vertex.basis)
 
     def _polish(self, box: Box, chosen: Flags, vertex: Vertex, near: Floats) -> None:
+        """Cross into neighbouring options for as long as that pays."""
         relaxation, record = self._relaxation, self._record
-        for _ in range(_MOST_CROSSINGS):
-            if vertex.objective < record.objective:
-                self._accept(self.chooser.confined(box, chosen), near)
-            if record.is_done or not len(chosen):
-                return
-            crossed = self.chooser.improved(chosen, relaxation.priced(vertex))
-            if (crossed == chosen).all():
-                return
+        point = relaxation.priced(vertex) if len(chosen) else None
+        if not (had := record.incumbent):  # the first schedule should not wait
+            self._accept(self.chooser.confined(box, chosen), vertex, near)
+        first = vertex
+        for _ in range(_MOST_CROSSINGS if point else 0):
+            crossed = self.chooser.improved(chosen, point)
+            if record.is_done or (crossed == chosen).all():
+                break
             following = relaxation.solve(self.chooser.confined(box, crossed))
-            if (
-                following is None
-                or following.objective > vertex.objective - 1e-3 * record.allowance
-            ):
-                return
-            chosen, vertex = crossed, following
+            least_gain = _LEAST_GAIN * record.allowance
+            if following is None or following.objective > vertex.objective - least_gain:
+                break
+            chosen, vertex, point = crossed, following, relaxation.priced(following)
+        if (
+            not record.is_done
+            and vertex.objective < record.objective
+            and (had or vertex is not first)
+        ):
+            self._accept(self.chooser.confined(box, chosen), vertex, near)
 
-    def _accept(self, box: Box, near: Floats) -> None:
-        incumbent = solve_fixed(self._relaxation, box)
+    def _accept(self, box: Box, vertex: Vertex, near: Floats) -> None:
+        relaxation, incumbent = self._relaxation, None
+        if not relaxation.grid.is_exact and is_large(self._program):
+            incumbent = settled(relaxation, box, vertex.values)
+        incumbent = incumbent or solve_fixed(relaxation, box)
         if incumbent is None or incumbent.point.objective >= self._record.objective:
             return
         if above_curve(self._program.curves, incumbent.point.values).any():
             incumbent = repaired(incumbent, near)
         if incumbent:
             self._record.offer(incumbent)
-
-
-class FreshCompleter:
-    """Solves each fixed problem from scratch, where no warm relaxation can go on."""
-
-    def __init__(self, program: Program, record: Record, clock: Clock) -> None:
-        self._program, self._record, self._clock = program, record, clock
-        self.chooser = Chooser(program.choices)
-
-    def uses(self, relaxation: object) -> bool:
-        return False
-
-    def complete(self, values: Floats, basis: Basis | None) -> None:
-        """First with the nearest options fixed too, which makes the problem much smaller."""
-        box, before = _fixed(self._program, values), self._record.incumbent
-        for each in (self.chooser.confined(box, self.chooser.nearest(values)), box):
-            relaxation = Relaxation(confined(self._program, each), self._clock, values)
-            if vertex := relaxation.solve(relaxation.box, accuracy=COARSE):
-                Completer(relaxation, self._record).complete(vertex.values, vertex.basis)
-                if before or self._record.incumbent:
-                    return
 
 
 def _fixed(program: Program, values: Floats) -> Box:

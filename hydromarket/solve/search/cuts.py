@@ -4,7 +4,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from hydromarket.arrays import Floats
-from hydromarket.solve.linear.relaxation import EXACT, Relaxation
+from hydromarket.solve.linear.relaxation import Relaxation
 from hydromarket.solve.linear.simplex import Vertex
 from hydromarket.solve.program.matrices import Rows, inequalities
 from hydromarket.solve.record import Record
@@ -53,15 +53,17 @@ def _deepest(weights: Floats, upper: float, x: Floats) -> tuple[Floats, float] |
     return (cut[best], cut_upper[best]) if depth[best] > _LEAST_DEPTH else None
 
 
-def strengthened(relaxation: Relaxation, root: Vertex, record: Record) -> Vertex | None:
-    """Add cuts for as long as they raise the bound. None if they prove the program infeasible."""
+def strengthened(
+    relaxation: Relaxation, root: Vertex, record: Record, accuracy: float
+) -> Vertex | None:
+    """Add cuts for as long as they raise the bound. None if they leave no solution."""
     first = root.objective
     for _ in range(_MOST_ROUNDS):
         if not len(cuts := rounding_cuts(relaxation.program.knapsacks, root.values)):
             break
         relaxation.require(cuts)
-        following = relaxation.solve(relaxation.box, accuracy=EXACT)
-        record.prove(following.objective if following else np.inf)
+        following = relaxation.solve(relaxation.box, accuracy=accuracy)
+        record.prove(relaxation.root_bound(following))
         if following is None or following.objective - root.objective < _LEAST_HEADWAY * max(
             following.objective - first, record.allowance
         ):

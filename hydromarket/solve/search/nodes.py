@@ -6,13 +6,12 @@ from itertools import count
 import numpy as np
 
 from hydromarket.arrays import Flags, Floats, Ints
-from hydromarket.solve.linear.interior_relaxation import InteriorRelaxation
 from hydromarket.solve.linear.lane import Basis
 from hydromarket.solve.linear.relaxation import COARSE, EXACT, FINE, Relaxation
 from hydromarket.solve.linear.simplex import Vertex
 from hydromarket.solve.program.matrices import Box
 from hydromarket.solve.record import Record
-from hydromarket.solve.search.completion import Completer, FreshCompleter
+from hydromarket.solve.search.completion import Completer
 from hydromarket.solve.search.pseudocosts import Pseudocosts
 from hydromarket.solve.search.rounding import Rounder, fractional
 
@@ -47,18 +46,26 @@ class Node:
         lower[chosen] = upper[chosen] = np.round(self.values[chosen])
         return replace(self.region, lower=lower, upper=upper)
 
+    def split_at(self, column: int) -> list[Region]:
+        """Its region with this column below its value, and with it above."""
+        upper, lower = self.region.upper.copy(), self.region.lower.copy()
+        upper[column], lower[column] = np.floor(self.values[column]), np.ceil(self.values[column])
+        return [replace(self.region, upper=upper), replace(self.region, lower=lower)]
+
 
 class Brancher:
     """Makes the nodes of one relaxation."""
 
     def __init__(
         self,
-        relaxation: Relaxation | InteriorRelaxation,
+        relaxation: Relaxation,
         record: Record,
-        completer: Completer | FreshCompleter,
         root: Vertex,
+        completer: Completer | None = None,
     ) -> None:
-        self._relaxation, self._record, self._completer = relaxation, record, completer
+        """Schedules are completed on this relaxation, unless a `completer` has another."""
+        self.relaxation, self.record = relaxation, record
+        self._completer = completer or Completer(relaxation, record)
         self.program = program = relaxation.program
         self.clock = relaxation.clock
         self._rounder = Rounder(program)
@@ -67,14 +74,9 @@ class Brancher:
         self._serial = count()
         self._accuracy = FINE if record.wanted_gap >= _FINE_FROM_GAP else EXACT
         everything = np.ones(len(program.choices.group), bool)
-        self.root = self._node(
+        self.root = self._last_held = self._node(
             root, Region(program.lower[self._columns], program.upper[self._columns], everything)
         )
-
-    @property
-    def proves(self) -> bool:
-        """Whether the nodes made so far are bounds for their regions."""
-        return self._relaxation.grid.is_exact
 
     def solve(
         self, parent: Node, regions: list[Region], cutoffs: list[float], accuracy: float = COARSE
@@ -83,25 +85,31 @@ class Brancher:
         if not regions:
             return []
         boxes = [self._box(region) for region in regions]
-        vertices = self._relaxation.solve_each(boxes, parent.basis, cutoffs, accuracy)
+        vertices = self.relaxation.solve_each(boxes, parent.basis, cutoffs, accuracy)
         return [
             self._node(vertex, region) if vertex else None
             for vertex, region in zip(vertices, regions, strict=True)
         ]
 
+    def holding(self, columns: Ints, values: Floats) -> Node | None:
+        """The root with these columns of the program held, if that can beat the incumbent."""
+        place, region = np.searchsorted(self._columns, columns), self.root.region
+        lower, upper = region.lower.copy(), region.upper.copy()
+        lower[place] = upper[place] = np.round(values[columns])
+        held = replace(region, lower=lower, upper=upper)
+        node = self.solve(self._last_held, [held], [self.record.objective])[0]
+        self._last_held = node or self._last_held  # its basis is nearer to the next
+        return node
+
     def step_cutoff(self, node: Node) -> float:
-        return node.objective + max(_DEAREST_STEP * self._record.scale, self._record.allowance)
+        return node.objective + max(_DEAREST_STEP * self.record.scale, self.record.allowance)
 
     def branch_on_column(self, node: Node, column: int | None = None) -> list[Node]:
         """By default on the undecided column that promises most."""
         if column is None:
             column = self._costs.best(node.values, fractional(node.values))
-        value, region = node.values[column], node.region
-        upper, lower = region.upper.copy(), region.lower.copy()
-        upper[column], lower[column] = np.floor(value), np.ceil(value)
-        regions = [replace(region, upper=upper), replace(region, lower=lower)]
-        children = self._children(node, regions)
-        worst = min(self._record.objective, node.objective + 2 * self._record.allowance + 1)
+        value, children = node.values[column], self._children(node, node.split_at(column))
+        worst = min(self.record.objective, node.objective + 2 * self.record.allowance + 1)
         self._costs.learn(
             column,
             value,
@@ -119,17 +127,15 @@ class Brancher:
     def complete(self, node: Node) -> None:
         """Offer the record a solution from a node whose branching columns are whole."""
         assert node.solution is not None
-        basis = node.basis if self._completer.uses(self._relaxation) else None
+        basis = node.basis if self._completer.uses(self.relaxation) else None
         self._completer.complete(node.solution, basis)
 
     def _children(self, parent: Node, regions: list[Region]) -> list[Node | None]:
         """None for a region that cannot beat the record."""
-        return self.solve(parent, regions, [self._record.objective] * 2, self._accuracy)
+        return self.solve(parent, regions, [self.record.objective] * 2, self._accuracy)
 
     def _node(self, vertex: Vertex, region: Region) -> Node:
         values = self._rounder.rounded(vertex.values)
-        # The interior point method may leave a plant less on than it was asked to.
-        region = replace(region, lower=np.minimum(region.lower, np.floor(values + 1e-4)))
         values = np.clip(values, region.lower, region.upper)
         split = self._completer.chooser.most_torn(vertex.values)
         solution = None
@@ -141,7 +147,7 @@ class Brancher:
         )
 
     def _box(self, region: Region) -> Box:
-        box = self._completer.chooser.confined(self._relaxation.box, region.allowed)
+        box = self._completer.chooser.confined(self.relaxation.box, region.allowed)
         lower = box.lower.copy()
         lower[self._columns], box.upper[self._columns] = region.lower, region.upper
         return Box(lower, box.upper)

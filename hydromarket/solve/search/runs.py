@@ -1,12 +1,11 @@
 """Rounds a unit's on/off values over the whole horizon, to runs that its own rules allow."""
 
 import numpy as np
-import scipy.sparse as sp
 
 from hydromarket.arrays import Floats
 from hydromarket.solve.clock import Clock
-from hydromarket.solve.linear.highs import add_rows, new_highs, solution_of
-from hydromarket.solve.program.matrices import Program, Rows, inequalities
+from hydromarket.solve.linear.highs import add_rows, new_highs, require_whole, solution_of
+from hydromarket.solve.program.matrices import Program, Rows
 
 # The problem is tiny and nearly whole as it stands, so HiGHS's heavier tools only cost time.
 _OPTIONS = {
@@ -38,21 +37,19 @@ class Runs:
         own = (least == most) & (least >= 0)
         self._rules, self._owner = program.rows[filled[own]], least[own]
 
-    def best(self, unit: int, gain: Floats, allowed: Floats, most_h: float) -> Floats | None:
-        """By period: the on/off values that gain most, with the unit on for at most so long."""
+    def best(self, unit: int, gain: Floats, allowed: Floats) -> Floats | None:
+        """By period: the on/off values that gain most, of those that are `allowed`."""
         program, hours, columns = self._program, self._units.hours, self._columns[:, unit]
         lower, upper = program.lower[columns], program.upper[columns]
         upper[: len(hours)] = allowed
         rules = self._rules[self._owner == unit]
         rows = Rows(rules.matrix[:, columns], rules.lower, rules.upper)
-        rows += inequalities(sp.csr_array(hours[None]), np.array([most_h + 1e-4]))
         highs = new_highs(np.append(-gain * hours, 0 * hours), 0, lower, upper, self._clock)
         add_rows(highs, rows)
-        whole = np.arange(len(hours))
-        highs.changeColsIntegrality(len(whole), whole, np.ones(len(whole), np.uint8))
+        require_whole(highs, program.integer[columns])
         for name, value in _OPTIONS.items():
             highs.setOptionValue(name, value)
         highs.run()
         self._clock.check()
         values = solution_of(highs)
-        return None if values is None else np.round(values[whole])
+        return None if values is None else np.round(values[: len(hours)])

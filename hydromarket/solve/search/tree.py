@@ -1,10 +1,10 @@
 """A small branch and bound on the warm relaxation."""
 
 import heapq
+from collections.abc import Callable
 
 import numpy as np
 
-from hydromarket.solve.record import Record
 from hydromarket.solve.search.nodes import Brancher, Node
 from hydromarket.solve.search.rounding import fractional
 
@@ -17,34 +17,33 @@ _BRANCHINGS_PER_PLUNGE = 30
 class Tree:
     """Improves the record's solution and bound."""
 
-    def __init__(self, brancher: Brancher, record: Record) -> None:
-        self._brancher, self._record = brancher, record
+    def __init__(self, brancher: Brancher) -> None:
+        self._brancher, self._record = brancher, brancher.record
         self._leaf_bound = np.inf  # of nodes whose gap no branching can close
         self._open = [brancher.root]
         self._branchings = 0
 
-    def grow(self) -> None:
+    def grow(
+        self, may_go_on: Callable[[], bool] = lambda: True, plunges_first: bool = True
+    ) -> None:
         """Branch on the best bound, with a plunge now and then, for as long as that pays."""
         record = self._record
         review_at, last_excess = _FIRST_REVIEW, np.inf
         # Near the wanted gap, raising the bound is the shorter way.
-        plunge_at = 2 * _BRANCHINGS_PER_PLUNGE if record.gap < 1.3 * record.wanted_gap else 0
+        plunges_first &= record.gap >= 1.3 * record.wanted_gap
+        plunge_at = 0 if plunges_first else 2 * _BRANCHINGS_PER_PLUNGE
         while self._open and not record.is_done and self._open[0].objective < self._leaf_bound:
+            if not may_go_on():
+                return
             before = self._branchings
             self._descend(heapq.heappop(self._open), to_leaf=before >= plunge_at)
-            if not self._brancher.proves:
-                return
             if before >= plunge_at:
                 plunge_at = self._branchings + max(
                     self._branchings - before, _BRANCHINGS_PER_PLUNGE
                 )
-            record.prove(
-                min(
-                    self._open[0].objective if self._open else np.inf,
-                    self._leaf_bound,
-                    record.objective,
-                )
-            )
+            least_open = self._open[0].objective if self._open else np.inf
+            least = min(least_open, self._leaf_bound, record.objective)
+            record.prove(self._brancher.relaxation.proven(least))
             if self._branchings >= review_at:
                 excess = record.gap - record.wanted_gap
                 if review_at > _FIRST_REVIEW and not excess < (1 - _LEAST_HEADWAY) * last_excess:

@@ -11,9 +11,7 @@ import hydromarket as hm
 from hydromarket.solve.clock import Clock, Stopped
 from hydromarket.solve.linear import relaxation
 from hydromarket.solve.linear.bounds import lagrangian
-from hydromarket.solve.program import structure
 from hydromarket.solve.program.compile import compile_market
-from hydromarket.solve.search import stages
 from oracle.literal import solve_literal
 from oracle.random_markets import random_market
 from tests.extended import extended_market
@@ -21,19 +19,17 @@ from tests.markets import cleared, demand, grid, line, near, prices, result, sta
 
 
 @pytest.fixture
-def left_out(monkeypatch):
-    monkeypatch.setattr(stages, "_SHIFT_FACTORS_FROM_BRANCHES", 1)
-    monkeypatch.setattr(structure, "_DORMANT_FROM_COLUMNS", 1)
+def left_out(thresholds):
+    thresholds(shift_factors_from_branches=1, dormant_from_columns=1)
 
 
-def never_inside(monkeypatch):
+@pytest.fixture
+def never_inside(monkeypatch, left_out):
     """The search ends where it would take the grid into the linear program."""
 
     def stop(_):
         raise Stopped
 
-    monkeypatch.setattr(stages, "_SHIFT_FACTORS_FROM_BRANCHES", 1)
-    monkeypatch.setattr(structure, "_DORMANT_FROM_COLUMNS", 1)
     monkeypatch.setattr(relaxation, "BranchRows", stop)
 
 
@@ -63,11 +59,11 @@ def clear_with_an_interface(net, **options):
 @pytest.mark.parametrize("n_minus_1", [False, True])
 @pytest.mark.parametrize("losses", [False, True])
 @pytest.mark.parametrize("seed", range(3))
-def test_prices_and_their_parts_keep_their_meaning(monkeypatch, seed, losses, n_minus_1):
+def test_prices_and_their_parts_keep_their_meaning(request, seed, losses, n_minus_1):
     inside, options = congested(seed), {"losses": losses, "n_minus_1": n_minus_1}
     outside = copy.deepcopy(inside)
     expected, expected_mw = clear_with_an_interface(inside, **options)
-    never_inside(monkeypatch)
+    request.getfixturevalue("never_inside")
     found, flow_mw = clear_with_an_interface(outside, **options)
     assert found.welfare == pytest.approx(expected.welfare, rel=1e-7)
     assert flow_mw == pytest.approx(expected_mw, abs=0.02)
@@ -82,14 +78,12 @@ def test_prices_and_their_parts_keep_their_meaning(monkeypatch, seed, losses, n_
         assert result(outside, table, column) == pytest.approx(wanted, abs=0.01), column
 
 
-def test_the_triangle_by_hand(monkeypatch):
-    never_inside(monkeypatch)
+def test_the_triangle_by_hand(never_inside):
     assert cleared(triangle()).cost == pytest.approx(7600)
 
 
-def test_demand_behind_a_full_line_goes_unserved(monkeypatch):
+def test_demand_behind_a_full_line_goes_unserved(never_inside):
     """More loads than are woken with a row, so that some are woken by the infeasibility."""
-    never_inside(monkeypatch)
     net = grid(2)
     station(net, 500, 10)
     line(net, 0, 1, 30)
@@ -145,6 +139,6 @@ def test_the_bound_holds_at_negative_prices(seed):
     welfare = cleared(net).welfare
     assert prices(net).min() < -100
     program = compile_market(hm.build(net)._market).program
-    outside = relaxation.Relaxation(program, Clock(60))
+    outside = relaxation.Relaxation(program, Clock(60), shift_factors=True)
     point = outside.priced(outside.solve(outside.box))
-    assert welfare <= -lagrangian(program, point) < 1.02 * welfare
+    assert welfare <= -lagrangian(program, point).value < 1.02 * welfare

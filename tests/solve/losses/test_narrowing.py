@@ -6,7 +6,7 @@ import pandapower.networks
 import pytest
 
 import hydromarket as hm
-from hydromarket.solve.search import stages
+from hydromarket.solve.search import tighten
 from tests.markets import cleared
 
 
@@ -23,10 +23,10 @@ def test_narrowing_cuts_off_no_better_schedule(monkeypatch, seed):
     net = windy(pandapower.networks.case9, seed)
     narrow = cleared(net, loss_segments=4)
     assert net.res_market_bus.price_per_mwh.min() < 0
-    monkeypatch.setattr(stages, "narrowed", lambda relaxation, root, *_: (relaxation, root))
+    monkeypatch.setattr(tighten, "narrowed", lambda relaxation, root, *_: (relaxation, root))
     assert narrow.welfare == pytest.approx(cleared(net, loss_segments=4).welfare, rel=1e-7)
 
 
 def test_narrowing_alone_closes_the_gap_on_a_meshed_grid(monkeypatch):
-    monkeypatch.setattr(stages, "close_gap", None)
+    monkeypatch.setattr(tighten, "close_gap", None)
     cleared(windy(pandapower.networks.case24_ieee_rts, 2), mip_gap=1e-3)

@@ -4,13 +4,13 @@ import pandapower as pp
 import pytest
 
 import hydromarket as hm
-from hydromarket.solve.search import stages
+from hydromarket.solve.search import tighten
 
 
 @pytest.fixture
-def net(monkeypatch):
-    monkeypatch.setattr(stages, "_PRICE_TAKERS_FROM", 0)
-    monkeypatch.setattr(stages, "_by_simplex", lambda *_: pytest.fail("the gap was left open"))
+def net(monkeypatch, thresholds):
+    thresholds(held_units_from=0, heuristics_from_columns=0)
+    monkeypatch.setattr(tighten, "by_simplex", lambda *_: pytest.fail("the gap was left open"))
     net = pp.create_empty_network()
     pp.create_load(net, pp.create_bus(net, 230), 100)
     hm.create_periods(net, 3)
@@ -42,11 +42,12 @@ def test_units_start_and_stop_by_the_worth_of_water(net):
     assert hm.get_result(net, "bus", "price_per_mwh")[0].tolist() == pytest.approx([36] * 3)
 
 
-def test_many_configurations_are_bounded_by_their_relaxation(net):
+def test_the_configurations_of_one_plant_are_solved_together(net):
+    """Their relaxation gives 45 MW, but the largest that fits the limit has 40."""
     gens = [unit(net, p_mw, p_mw, 30, initial_on=False) for p_mw in range(10, 80, 10)]
     limit(net, gens, "on", max_value=1)
     limit(net, gens, "p_mw", max_value=45)
-    clearing = hm.clear(net, mip_gap=0.05)
+    clearing = hm.clear(net, mip_gap=1e-6)
     assert hm.verify(net).empty
-    assert -clearing.bound == pytest.approx(3 * (45 * 30 + 55 * 36))
-    assert clearing.cost < 3 * 100 * 36
+    assert -clearing.bound == pytest.approx(3 * (40 * 30 + 60 * 36))
+    assert clearing.cost == pytest.approx(3 * (40 * 30 + 60 * 36))

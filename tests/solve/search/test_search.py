@@ -3,6 +3,7 @@
 import _thread
 import copy
 import io
+import logging
 import sys
 import threading
 
@@ -11,7 +12,7 @@ import pytest
 
 import hydromarket as hm
 from hydromarket.solve.clock import Clock
-from hydromarket.solve.linear import head_start
+from hydromarket.solve.search import loop
 from hydromarket.solve.search.mip import backends
 from hydromarket.solve.search.tree import Tree
 from oracle.literal import solve_literal
@@ -30,7 +31,7 @@ def test_the_same_input_gives_the_same_result():
 def test_a_time_limit_returns_the_best_schedule_with_prices(monkeypatch):
     grow = Tree.grow
 
-    def run_out_of_time(tree):
+    def run_out_of_time(tree, *_, **__):
         monkeypatch.setattr(Clock, "left_s", 0.0)
         grow(tree)
 
@@ -44,6 +45,21 @@ def test_a_time_limit_returns_the_best_schedule_with_prices(monkeypatch):
     assert net.res_market_bus.price_per_mwh.between(14.86, 31.62).all()  # cheapest offer, best bid
 
 
+def test_the_plan_and_each_stage_are_logged(caplog):
+    with caplog.at_level(logging.INFO, "hydromarket"):
+        hm.clear(triangle())
+    events = [each.getMessage().split(" (")[0] for each in caplog.records]
+    assert events[0].startswith("plan: branch rows, simplex")
+    assert events[1:] == ["relaxing", "diving", "diving gave a schedule", "finishing", "finished"]
+
+
+def test_relaxed_prices_that_are_only_estimated_get_a_warning(monkeypatch, thresholds):
+    thresholds(interior_from_weights=0)
+    monkeypatch.setattr(loop, "exact_relaxation", lambda *_: Clock(0).check())
+    with pytest.warns(hm.MarketWarning, match="only an estimate of the relaxed"):
+        cleared(triangle(), pricing="relaxed", mip_gap=1e-3)
+
+
 def test_no_time_for_a_schedule_is_an_error():
     with pytest.raises(hm.SolverError, match="time_limit_s"):
         hm.clear(hm.networks.cascade10(), time_limit_s=1e-3)
@@ -54,7 +70,7 @@ def test_ctrl_c_stops_the_solver_and_leaves_the_net_sound(monkeypatch):
     cleared(net, mip_gap=0.01)
     grow = Tree.grow
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr(Tree, "grow", lambda tree: (_thread.interrupt_main(), grow(tree)))
+        patch.setattr(Tree, "grow", lambda tree, *_, **__: (_thread.interrupt_main(), grow(tree)))
         hm.clear(net, mip_gap=0)
     for thread in threading.enumerate():
         if thread.name.startswith("hydromarket"):
@@ -102,9 +118,9 @@ def test_another_solver_reaches_the_optimum(monkeypatch, solver, seed):
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_the_interior_point_head_start_changes_no_answer(monkeypatch, seed):
+def test_the_interior_point_head_start_changes_no_answer(thresholds, seed):
     net = random_market(seed)
-    monkeypatch.setattr(head_start, "_INTERIOR_FROM_ROWS", 0)
+    thresholds(head_start_from_rows=0)
     assert cleared(net, loss_segments=10).welfare == pytest.approx(
         solve_literal(net).welfare, rel=1e-7
     )

@@ -3,7 +3,7 @@
 import pytest
 
 import hydromarket as hm
-from hydromarket.solve.search import stages
+from hydromarket.solve.search import relax
 from hydromarket.solve.search.mip import backends
 from tests.markets import cleared, demand, grid, station
 
@@ -20,7 +20,7 @@ def lumpy():
 
 @pytest.fixture(autouse=True)
 def without_cuts(monkeypatch):
-    monkeypatch.setattr(stages, "strengthened", lambda relaxation, root, record: root)
+    monkeypatch.setattr(relax, "strengthened", lambda relaxation, root, *_: root)
 
 
 def test_highs_goes_on_where_another_solver_proves_nothing(monkeypatch):

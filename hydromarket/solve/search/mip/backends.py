@@ -13,14 +13,13 @@ from cvxpy.reductions.solvers.defines import INSTALLED_MI_SOLVERS
 from hydromarket.arrays import Floats
 from hydromarket.errors import InputError, SolverError
 from hydromarket.solve.clock import Clock
-from hydromarket.solve.linear.highs import Status, add_rows, new_highs, solution_of
+from hydromarket.solve.linear.highs import Status, add_rows, new_highs, require_whole, solution_of
 from hydromarket.solve.program.matrices import Program, inequalities
 from hydromarket.solve.record import Record
 from hydromarket.solve.search.mip.scip import run_scip
 
 # The solver's own schedule still has to survive being priced, so it aims a little higher.
 _SHARE_OF_ALLOWANCE = 0.9
-_FEW_NODES = 50
 
 
 @dataclass(frozen=True)
@@ -65,58 +64,60 @@ def run_mip(
     tolerance: float,
     record: Record,
     clock: Clock,
+    most_work_us: float = np.inf,
 ) -> Floats | None:
-    """Prove what the solver can in the record, and return its best solution."""
+    """Prove what the solver can in the record, and return its best solution.
+
+    HiGHS also stops once the clock has counted `most_work_us`.
+    """
     clock.check()
     if solver == "HIGHS":
-        return _run_highs(program, start, tolerance, record, clock)
+        return _run_highs(program, start, tolerance, record, clock, most_work_us)
     return _run_other(program, solver, record, clock)
 
 
 def _run_highs(
-    program: Program, start: Floats | None, tolerance: float, record: Record, clock: Clock
+    program: Program,
+    start: Floats | None,
+    tolerance: float,
+    record: Record,
+    clock: Clock,
+    most_work_us: float,
 ) -> Floats | None:
     highs = _mip_highs(program, start, _SHARE_OF_ALLOWANCE * record.allowance, clock)
     highs.setOptionValue("mip_feasibility_tolerance", tolerance)
-    highs.cbMipInterrupt.subscribe(lambda event: _note_bound(record, event.data_out.mip_dual_bound))
+
+    def note(bound: float) -> None:
+        if np.isfinite(bound):
+            record.prove(program.bound(bound))
+
+    def follow(event: Any) -> None:
+        note(event.data_out.mip_dual_bound)
+        event.interrupt(clock.is_up or record.is_done or clock.work_us > most_work_us)
+
+    highs.cbMipInterrupt.subscribe(follow)
     highs.run()
     status, info = highs.getModelStatus(), highs.getInfo()
     if status == Status.kInfeasible and start is None:
-        record.prove(np.inf)
+        record.prove(program.bound(np.inf))
     elif status in (Status.kOptimal, Status.kTimeLimit, Status.kInterrupt):
         optimum = info.objective_function_value if status == Status.kOptimal else -np.inf
-        _note_bound(record, info.mip_dual_bound if program.integer.any() else optimum)
+        note(info.mip_dual_bound if program.integer.any() else optimum)
     elif start is None:
         raise SolverError(f"HiGHS ended with {highs.modelStatusToString(status)!r}")
-    return solution_of(highs)
-
-
-def search_briefly(program: Program, start: Floats, record: Record, clock: Clock) -> Floats | None:
-    """The best that HiGHS finds in a few nodes. It proves nothing."""
-    clock.check()
-    highs = _mip_highs(program, start, record.allowance / 4, clock)
-    highs.setOptionValue("objective_target", record.bound + 0.98 * record.allowance)
-    highs.setOptionValue("mip_max_nodes", _FEW_NODES)
-    highs.run()
     return solution_of(highs)
 
 
 def _mip_highs(program: Program, start: Floats | None, gap: float, clock: Clock) -> highspy.Highs:
     highs = new_highs(program.cost, program.offset, program.lower, program.upper, clock)
     add_rows(highs, program.rows + program.knapsacks)
-    whole = np.flatnonzero(program.integer)
-    highs.changeColsIntegrality(len(whole), whole, np.ones(len(whole), np.uint8))
+    require_whole(highs, program.integer)
     highs.setOptionValue("mip_rel_gap", 0.0)
     highs.setOptionValue("mip_abs_gap", gap)
     highs.setOptionValue("time_limit", _search_time_s(clock))
     if start is not None:
         highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
     return highs
-
-
-def _note_bound(record: Record, bound: float) -> None:
-    if np.isfinite(bound):
-        record.prove(bound)
 
 
 def _search_time_s(clock: Clock) -> float:
@@ -129,15 +130,13 @@ def _run_other(program: Program, solver: str, record: Record, clock: Clock) -> F
     gap = _SHARE_OF_ALLOWANCE * record.allowance
     cutoff = record.objective - gap
     if np.isfinite(cutoff):
-        program = program.with_rows(
-            inequalities(program.cost[None], np.array([cutoff - program.offset]))
-        )
+        better = inequalities(program.cost[None], np.array([cutoff - program.offset]))
+        program = program.with_rows(better).as_relaxation_of(program, cutoff)
     if solver == "SCIP":
         values, bound = run_scip(program, gap, lambda: _search_time_s(clock), clock)
     else:
         values, bound = _run_cvxpy(program, solver, gap, record, clock)
-    if bound > -np.inf:
-        record.prove(min(bound, cutoff))
+    record.prove(program.bound(bound))
     return values
 
 

@@ -12,6 +12,7 @@ from hydromarket.solve.search.mip.backends import run_mip
 
 _PIECES_UP_FRONT = 5000  # a small market gets all its pieces at once
 _INTEGRALITY_TOLERANCES = (1e-6, 1e-9)
+_ROOT_US = 30  # the work of the solver's root node, of which it tells little, for each entry
 
 
 def close_gap(relaxation: Relaxation, record: Record, completer: Completer, solver: str) -> None:
@@ -33,6 +34,7 @@ def close_gap(relaxation: Relaxation, record: Record, completer: Completer, solv
         whole = ceilings.imposed_on(relaxation.written_out(cuts))
         start = _start(record, completer, ceilings)
         before = record.gap
+        relaxation.clock.spend(_ROOT_US * whole.rows.matrix.nnz)
         values = run_mip(whole, solver, start, tolerances[0], record, relaxation.clock)
         if values is None:
             tolerances.pop(0)

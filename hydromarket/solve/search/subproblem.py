@@ -1,0 +1,78 @@
+"""A brief search of a small program without a grid: one part, or one neighbourhood."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hydromarket.arrays import Floats, Ints
+from hydromarket.solve.linear.relaxation import Relaxation
+from hydromarket.solve.parallel import Worker
+from hydromarket.solve.program.matrices import Program
+from hydromarket.solve.program.restriction import restricted
+from hydromarket.solve.record import Record
+from hydromarket.solve.search.completion import Completer
+from hydromarket.solve.search.dive import plunge
+from hydromarket.solve.search.mip.backends import run_mip
+from hydromarket.solve.search.nodes import Brancher
+from hydromarket.solve.search.tree import Tree
+
+_SHARE_OF_GAP = 0.02  # of the wanted gap, which one subproblem may leave open
+_TOLERANCE = 1e-6
+
+
+@dataclass(frozen=True)
+class Answer:
+    """The best solution found, if any, and a bound on the best there is."""
+
+    values: Floats | None
+    objective: float
+    bound: float
+    gain: float = 0.0  # on the decisions that it started from
+    is_settled: bool = True  # more work would change little
+
+
+def subprogram(
+    program: Program, columns: Ints, rows: Ints, held: Floats | None = None
+) -> tuple[Program, Ints]:
+    """The restricted program with the plants' cells relaxed, and the columns that it keeps."""
+    columns = np.setdiff1d(columns, program.choices.binaries, assume_unique=True)
+    rows = np.setdiff1d(rows, program.choices.rows, assume_unique=True)
+    sub = restricted(program, columns, rows, held)
+    none = np.zeros(len(columns), bool)
+    return replace(sub, offset=0.0, lazy=sub.lazy & False, dormant=none, has_planes=False), columns
+
+
+def search_briefly(
+    program: Program, worker: Worker, work_us: float, by_mip: bool, start: Floats | None = None
+) -> Answer:
+    """One plunge, and then so much work of our branch and bound, or of HiGHS's.
+
+    HiGHS's cuts pay on thermal units, and our warm solves on rivers.
+    """
+    clock, whole = worker.clock, worker.record
+    record = Record(program, _SHARE_OF_GAP * whole.wanted_gap, whole.scale)
+    relaxation = Relaxation(program, clock)
+    root = relaxation.solve(relaxation.box)
+    record.prove(relaxation.root_bound(root))
+    before = np.inf
+    if root is not None:
+        completer = Completer(relaxation, record)
+        brancher = Brancher(relaxation, record, root, completer)
+        if start is not None:
+            completer.complete(start, None)
+            before = record.objective
+        if not record.is_done:
+            plunge(brancher)
+        most_us = clock.work_us + work_us
+        if work_us and not record.is_done and not by_mip:
+            Tree(brancher).grow(lambda: clock.work_us < most_us)
+        elif work_us and not record.is_done:
+            best = record.incumbent.point.values if record.incumbent else None
+            values = run_mip(program, "HIGHS", best, _TOLERANCE, record, clock, most_us)
+            if values is not None:
+                completer.complete(values, None)
+    if record.incumbent is None:
+        return Answer(None, np.inf, record.bound, is_settled=record.is_done)
+    values = record.incumbent.point.values
+    values = np.where(program.integer, np.round(values), values)
+    return Answer(values, record.objective, record.bound, before - record.objective, record.is_done)

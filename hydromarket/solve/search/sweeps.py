@@ -1,0 +1,155 @@
+"""Fix and optimise: search one small part of a solution after another, holding all the rest.
+
+A sweep gives on/off values that are worth trying. Its grid and prices are only estimates, so it
+proves nothing, and a schedule comes of it only once the whole program is solved with those values.
+"""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import scipy.sparse as sp
+
+from hydromarket.arrays import Flags, Floats, Ints, summing
+from hydromarket.solve.linear.shift_factors import ShiftFactors
+from hydromarket.solve.parallel import Worker
+from hydromarket.solve.program.matrices import Box, Point, Program, Rows
+from hydromarket.solve.program.parts import Part, Parts
+from hydromarket.solve.search.neighbourhoods import Neighbourhood
+from hydromarket.solve.search.subproblem import search_briefly, subprogram
+
+_STEPS = 4  # of the residual demand curve, to either side
+_BEYOND_RANGE = 10  # times the price, for power that the other stations cannot make up for
+_USABLE_ROOM = 0.4  # ramps, heads and the grid keep a station from the rest
+_ROW_TOLERANCE = 1e-3
+
+
+class Change(NamedTuple):
+    gain: float  # as expected
+    columns: Ints
+
+
+class Sweep:
+    """Goes on from a point. `values` has the result so far, and `changes` the steps to it.
+
+    A part that is searched alone meets the rest of the market as a residual demand curve: the
+    point's prices, which move against it by `slope` as it uses up the other stations' room.
+    """
+
+    def __init__(self, parts: Parts, point: Point, worker: Worker, slope: float) -> None:
+        self._parts, self._point, self._worker, self._slope = parts, point, worker, slope
+        self._program = program = parts.program
+        self.values, self.changes = point.values.copy(), list[Change]()
+        self._priced = replace(program, cost=parts.reduced_cost(point.row_duals))
+
+    def run(self, neighbourhoods: Iterable[Neighbourhood], work_us: float) -> None:
+        for each in neighbourhoods:
+            program, columns = self._at_prices(each.part) if each.part else self._within(each.free)
+            start = np.pad(self.values[columns], (0, program.n_columns - len(columns)))
+            if each.held is not None:
+                held = np.pad(each.held[columns], (0, program.n_columns - len(columns)))
+                ends = (np.where(held, np.round(start), x) for x in (program.lower, program.upper))
+                program = replace(program, **dict(zip(("lower", "upper"), ends, strict=True)))
+            is_whole = not (np.round(start, 6)[program.integer] % 1).any()
+            by_mip = not np.isin(self._program.choices.weights, columns).any()
+            answer = search_briefly(
+                program, self._worker, work_us, by_mip, start if is_whole else None
+            )
+            if answer.values is not None and answer.gain > 0:
+                self.values[columns] = answer.values[: len(columns)]
+                self.changes.append(Change(answer.gain, columns))
+
+    def is_settled(self, part: Part) -> bool:
+        """Whether a part is whole, and has the water that it counts on."""
+        program, values = self._program, self.values
+        if (values[part.columns][program.branching[part.columns]] % 1).any():
+            return False
+        rows = program.rows[self._balances(part)]
+        return bool((np.abs(rows.matrix @ values - rows.upper) < _ROW_TOLERANCE).all())
+
+    @property
+    def is_balanced(self) -> bool:
+        """Whether the stations have room to make up for the change in the total output."""
+        p_mw = self._program.units.p_mw
+        surplus_mw = (self.values - self._point.values)[p_mw].sum(axis=1)
+        down_mw, up_mw = self._room_mw().sum(axis=2) + _ROW_TOLERANCE
+        return bool(((-up_mw <= surplus_mw) & (surplus_mw <= down_mw)).all())
+
+    def _within(self, free: Flags) -> tuple[Program, Ints]:
+        program, is_own = self._linearised
+        touched = np.flatnonzero(abs(program.rows.matrix) @ (free & is_own))
+        return subprogram(program, np.flatnonzero(free & is_own), touched, self.values)
+
+    @cached_property
+    def _linearised(self) -> tuple[Program, Flags]:
+        """The program with shift factors made at the point, and the columns that are left in it."""
+        program = self._program
+        if program.network is None:
+            return program, np.ones(program.n_columns, bool)
+        grid = ShiftFactors(program)
+        numbers = grid.first(self._point.values)
+        rows = grid.rows(numbers)
+        lower = np.where(grid.is_balance(numbers), rows.upper, rows.lower)  # no invented losses
+        emptied = sp.diags_array(grid.own_rows * 1.0) @ program.rows.matrix
+        program = replace(program, rows=replace(program.rows, matrix=sp.csr_array(emptied)))
+        return program.with_rows(replace(rows, lower=lower)), grid.columns
+
+    def _balances(self, part: Part) -> Ints:
+        """The water balances of a part's reservoirs that hold others' water too."""
+        links = self._program.links
+        rows = links.balances[:, np.isin(links.stored[0], part.columns)].ravel()
+        return rows[self._parts.linking[rows]]
+
+    def _at_prices(self, part: Part) -> tuple[Program, Ints]:
+        """The water that arrives is given, and the water that leaves is paid for."""
+        balances = self._balances(part)
+        rows = np.union1d(part.rows, balances)
+        program, columns = subprogram(self._priced, part.columns, rows, self.values)
+        refund = self._program.rows.matrix[balances].T @ self._point.row_duals[balances]
+        program = replace(program, cost=program.cost + refund[columns])
+        return self._with_residual_demand(program, columns), columns
+
+    def _with_residual_demand(self, part: Program, columns: Ints) -> Program:
+        program, p_mw = self._program, self._program.units.p_mw
+        others = ~np.isin(p_mw[0], columns)
+        if others.all():
+            return part
+        price = np.abs(self._priced.cost - program.cost)[p_mw].mean(axis=1)
+        markup = np.outer(price, np.append(np.arange(0.5, _STEPS) / _STEPS * self._slope, 0))
+        markup[:, -1] = _BEYOND_RANGE * price.mean()
+        room_mw = self._room_mw()[:, :, others].sum(axis=2)
+        size_mw = room_mw[..., None] * np.append(np.full(_STEPS, 1 / _STEPS), 0)
+        size_mw[..., -1] = np.abs(program.upper[p_mw]).sum()
+        side, period, _ = (each.ravel() for each in np.indices(size_mw.shape))
+        wide = part.with_columns(np.tile(markup.ravel(), 2), size_mw.ravel(), side < 0)
+        own = np.searchsorted(columns, p_mw[:, ~others])
+        matrix = sp.hstack(
+            [
+                summing(np.indices(own.shape)[0].ravel(), len(own))
+                @ summing(own.ravel(), len(columns)).T,
+                summing(period, len(own), 2.0 * side - 1),
+            ],
+            "csr",
+        )
+        wanted_mw = self._point.values[p_mw].sum(axis=1) - self.values[p_mw[:, others]].sum(axis=1)
+        wide = wide.with_rows(Rows(matrix, wanted_mw, wanted_mw))
+        if not np.isin(np.flatnonzero(others), program.units.station[program.units.is_plant]).all():
+            return wide
+        # Hydro plants alone can move their energy in time, but have no more of it.
+        hours = program.units.hours
+        net_mwh = np.append(np.zeros(len(columns)), hours[period] * (2.0 * side - 1))
+        net_mwh[len(columns) + _STEPS :: _STEPS + 1] = 0
+        return wide.with_rows(Rows(sp.csr_array(net_mwh[None]), np.zeros(1), np.zeros(1)))
+
+    def _room_mw(self) -> Floats:
+        """By period and station: how far it can go down, and then how far up."""
+        program, units = self._program, self._program.units
+        reach, on = Box(program.lower[units.p_mw], program.upper[units.p_mw]), self.values[units.on]
+        undecided = on % 1 != 0  # it can still go half the way to off, or to on
+        least_mw = program.size[units.on] - 1
+        reach.lower[:, units.station] = least_mw * np.where(undecided, on / 2, on)
+        reach.upper[:, units.station] *= np.where(undecided, (1 + on) / 2, on)
+        p_mw = self.values[units.p_mw]
+        return _USABLE_ROOM * np.maximum([p_mw - reach.lower, reach.upper - p_mw], 0)

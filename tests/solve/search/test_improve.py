@@ -1,0 +1,74 @@
+"""Fix and optimise, and the bound by parts, each without the other stages."""
+
+import copy
+
+import numpy as np
+import pytest
+
+import hydromarket as hm
+from hydromarket.solve.search import improve, loop, tighten
+from tests.markets import cleared, demand, grid, hours_of, plant, result, station
+
+
+def river(n_rivers=1):
+    """Each lake has water for 2.5 hours at the plant's only output. Gas costs 10, 50, 40, 20."""
+    net = grid(periods=4)
+    gas = station(net, 1000, 0)
+    hm.create_market_profile(net, "offer", gas, "price_per_mwh", value=[10, 50, 40, 20])
+    demand(net, 500)
+    for _ in range(n_rivers):
+        plant(net, hm.create_hydro_reservoir(net, 0, 10, hours_of(250)), min_p_mw=100)
+    return net
+
+
+ALL_GAS, SAVED_BY_A_RIVER = 500 * (10 + 50 + 40 + 20), 100 * (50 + 40)
+
+
+def started_with(net, on):
+    """A cleared copy in which station 1 is on in these periods."""
+    start = copy.deepcopy(net)
+    cleared(start)
+    own = start.res_market_gen.element == 1
+    start.res_market_gen.loc[own, "on"] = np.array(on, bool)
+    return start
+
+
+@pytest.fixture
+def improving_alone(monkeypatch, thresholds):
+    def search(kind):
+        thresholds(heuristics_from_columns=0)
+        monkeypatch.setattr(loop, "first_schedule", lambda *_: None)
+        monkeypatch.setattr(loop, "tighten", lambda *_: None)
+        monkeypatch.setattr(improve, "_FIRST_WORK_US", {kind: 1e6})
+
+    return search
+
+
+@pytest.mark.filterwarnings("ignore:the search stopped")
+@pytest.mark.parametrize("kind", ["chains", "windows"])
+def test_a_plant_moves_to_the_dear_hours(improving_alone, kind):
+    net = river()
+    start = started_with(net, [1, 0, 0, 1])
+    improving_alone(kind)
+    assert hm.clear(net, start=start).cost == pytest.approx(ALL_GAS - SAVED_BY_A_RIVER)
+    assert result(net, "gen", "on")[:, 1].tolist() == [False, True, True, False]
+
+
+@pytest.mark.filterwarnings("ignore:the search stopped")
+def test_a_disputed_unit_is_switched_off(improving_alone):
+    net = grid(periods=4)
+    station(net, 100, 20)
+    station(net, 100, 10, min_p_mw=10, no_load_price_per_h=600)
+    demand(net, [30, 80, 80, 30])
+    start = started_with(net, [1, 1, 1, 1])
+    net.commitment["startup_price"], net.commitment["initial_on"] = 100.0, False
+    improving_alone("disputed units")
+    assert hm.clear(net, start=start).cost == pytest.approx(2 * 600 + 2 * (800 + 600) + 100)
+
+
+def test_the_parts_losses_add_up_in_the_bound(monkeypatch, thresholds):
+    """The relaxation gains a further half hour at 20 from each river, which none can have."""
+    thresholds(heuristics_from_columns=0)
+    monkeypatch.setattr(tighten, "_by_branching", lambda *_: pytest.fail("the gap was left open"))
+    clearing = cleared(river(3), mip_gap=1e-6)
+    assert -clearing.bound == pytest.approx(ALL_GAS - 3 * SAVED_BY_A_RIVER)
