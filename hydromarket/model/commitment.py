@@ -27,6 +27,8 @@ def add_commitment(form: Formulation, case: Case) -> Switching:
     forced_states(form, case, switching)
     minimum_times(form, case, switching)
     startup_limit(form, case, switching)
+    if form.tight:
+        count_starts(form, case, switching)
     units = case.units
     if len(units.steps):
         cold_starts(form, case, switching)
@@ -99,6 +101,20 @@ def recent_stops(case: Case, switching: Switching) -> cp.Expression:
 def startup_limit(form: Formulation, case: Case, switching: Switching) -> None:
     """(21)."""
     form.at_most("max_startups", cp.sum(switching.start, axis=0), case.units.max_startups)
+
+
+def count_starts(form: Formulation, case: Case, switching: Switching) -> None:
+    """The number of a unit's paid starts is whole in any schedule, and is there to branch on.
+
+    Branching on a single period would only move a partly paid start to the next.
+    """
+    if len(paying := paying_for_starts(case)):
+        count = form.variable("n_starts", np.zeros(len(paying)), case.n_periods + 1, whole=True)
+        form.equal("count_starts", cp.sum(take(switching.start, paying), axis=0), count)
+
+
+def paying_for_starts(case: Case) -> Ints:
+    return np.flatnonzero(np.atleast_2d(case.units.startup_price).max(axis=0) > 0)
 
 
 def cold_starts(form: Formulation, case: Case, switching: Switching) -> None:

@@ -52,7 +52,7 @@ def head_start(
     generated = grid.first(near, reach=2)
     rows = program.rows[own] + grid.rows(generated)
     duals = np.zeros(len(rows))
-    if program.has_planes and not (proves or len(program.curves)):
+    if program.has_planes and not (proves or program.values_water or len(program.curves)):
         # A trace of the tie-break puts the centre near the schedule that will be preferred.
         blended = replace(program, cost=program.cost + _TIE_BREAK_WEIGHT * program.tie_break)
         if found := optimum(blended, rows, grid.columns, 1e-8, clock):

@@ -170,6 +170,7 @@ def _program(
         probes=columns.get("extra_demand_mw", np.empty(0, np.int64)),
         network=structure.network(market, columns, rows),
         has_planes=len(market.case.plants.planes) > 0,
+        values_water=bool(market.case.future),
         links=structure.links(market, columns, rows),
         **_bounds(data),
     )

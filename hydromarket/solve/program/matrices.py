@@ -220,6 +220,7 @@ class Program:
     units: Units
     knapsacks: Rows  # on binary columns alone, and implied by the rows
     # By column: whole columns of one family branch alike, and those of great size matter most.
+    # A unit's count of starts has a negative family.
     family: Ints
     size: Floats
     bid_value: Floats  # with its offset and the objective, the expense that the gap refers to
@@ -229,6 +230,7 @@ class Program:
     network: Network | None = None
     near: Floats | None = None  # a guess of the solution
     has_planes: bool = False  # so rivers tie the periods, even if the program is plain
+    values_water: bool = False  # what is left at the end
     links: Links = NO_LINKS
     scope: Scope = field(init=False, default_factory=Scope)
 

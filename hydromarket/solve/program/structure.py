@@ -9,7 +9,7 @@ from hydromarket.arrays import Flags, Floats, Ints, lagged
 from hydromarket.case.case import Case
 from hydromarket.case.grid.parabolas import Parabolas
 from hydromarket.model.adequacy import capacity_needed, room_for_minima
-from hydromarket.model.commitment import can_idle
+from hydromarket.model.commitment import can_idle, paying_for_starts
 from hydromarket.model.market import Market
 from hydromarket.model.water.production import Production
 from hydromarket.solve import plan
@@ -166,4 +166,8 @@ def branching_hints(
         case = market.case
         family[columns["on"]] = 1 + np.arange(len(case.units))
         size[columns["on"]] += np.abs(case.stations.min_p_mw[:, case.units.station])
+    if "n_starts" in columns:
+        paying = paying_for_starts(case)
+        family[columns["n_starts"]] = -1 - paying
+        size[columns["n_starts"]] += np.atleast_2d(case.units.startup_price).max(axis=0)[paying]
     return family, size

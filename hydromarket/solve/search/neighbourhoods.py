@@ -8,7 +8,7 @@ from scipy.ndimage import binary_dilation
 
 from hydromarket.arrays import Flags, Floats, Ints
 from hydromarket.solve import plan
-from hydromarket.solve.program.matrices import Program
+from hydromarket.solve.program.matrices import Box, Program
 from hydromarket.solve.program.parts import Part, Parts
 
 _REACH_H = 3  # to either side of a dispute, for each level
@@ -60,7 +60,7 @@ def disputed(
     )
     if units.on.size:
         differs[units.on] = binary_dilation(differs[units.on], reach)
-    held = program.integer & ~differs
+    held = program.integer & (program.upper <= 1) & ~differs  # counts follow from the rest
     if not differs.any():
         return
     rivers = np.isin(parts.of_column, parts.of_column[program.links.stored])
@@ -71,6 +71,20 @@ def disputed(
     else:
         differs[np.setdiff1d(np.arange(len(differs)), units.on)] = False
         yield Neighbourhood(parts.joined(differs), held=held)
+
+
+def other_start(program: Program, values: Floats, relaxed: Floats, level: int) -> Box | None:
+    """Bounds that give a unit a start less than the schedule does, or one more.
+
+    It is the unit whose starts the relaxation disputes most, or at a higher level a lesser one.
+    """
+    counts = np.flatnonzero(program.family < 0)
+    doubt = np.abs(values - relaxed)[counts] * program.size[counts]
+    if level >= np.count_nonzero(np.abs(values - relaxed)[counts] > 0.05):
+        return None
+    column = counts[np.argsort(-doubt, kind="stable")[[level]]]
+    count = np.round(values[column]) + np.sign(relaxed - values)[column]
+    return Box(program.lower, program.upper).holding(column, count)
 
 
 def thermal(parts: Parts) -> Part:

@@ -20,7 +20,7 @@ from hydromarket.solve.search.cuts import strengthened
 from hydromarket.solve.search.decomposition import Decomposition
 
 _MOST_ROUNDS = 4  # of letting held units answer the prices
-_SETTLED = 0.1  # of the wanted gap: what the held units could still gain
+_SETTLED = 0.3  # of the wanted gap: what the held units could still gain
 
 
 @dataclass(frozen=True)
@@ -73,6 +73,16 @@ def exact_relaxation(
             if _is_usable(relaxation, root):
                 return relaxation.priced(root), relaxation.root_bound(root)
     return None
+
+
+def relaxed_within(program: Program, box: Box, root: Root, clock: Clock) -> Root | None:
+    """An estimate of the relaxation's optimum within narrower bounds, by the root's engine."""
+    if root.warm is None:
+        point = interior_optimum(confined(program, box), clock, root.point.values)
+        return point and Root(point)
+    relaxation = root.warm[0].twin(clock)
+    vertex = relaxation.solve(box, root.warm[1].basis, accuracy=COARSE)
+    return vertex and Root(relaxation.priced(vertex), root.warm)
 
 
 def _is_usable(relaxation: Relaxation, root: Vertex | None) -> bool:

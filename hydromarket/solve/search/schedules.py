@@ -103,7 +103,7 @@ def first_schedule(parts: Parts, plan: Plan, root: Root, worker: Worker) -> None
 
     def deciding_at_prices(own: Worker) -> None:
         with suppress(Unsuited, SolverError):
-            Scheduler(program, plan, own, root.warm).complete(_decided_at_prices(parts, root, own))
+            Scheduler(program, plan, own, root.warm).complete(decided_at_prices(parts, root, own))
 
     def rounding_safely(own: Worker) -> None:
         with suppress(Unsuited, SolverError):
@@ -119,7 +119,9 @@ def first_schedule(parts: Parts, plan: Plan, root: Root, worker: Worker) -> None
         else:
             Scheduler(program, plan, own).complete(root.point.values)
 
-    if not root.warm:  # each way takes a solve from scratch, so the fallback gets the second core
+    if plan.holds_units:  # rounding units up would break the limits on their configurations
+        ways = [deciding_at_prices, diving, rounding_safely]
+    elif not root.warm:  # each way takes a solve from scratch, so the fallback gets the second core
         ways = [rounding_safely_beside_deciding_at_prices, diving]
     elif not plan.heuristics:
         ways = [diving]
@@ -144,7 +146,7 @@ def good_schedule(program: Program, worker: Worker) -> None:
             plunge(brancher)
 
 
-def _decided_at_prices(parts: Parts, root: Root, worker: Worker) -> Floats:
+def decided_at_prices(parts: Parts, root: Root, worker: Worker) -> Floats:
     """Relax and fix: each part is decided at the relaxation's prices, given those before it."""
     sweep = Sweep(parts, root.point, worker, FIRST_SLOPE)
     each_chain = [*chains(parts)]

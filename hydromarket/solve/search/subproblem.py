@@ -18,6 +18,9 @@ from hydromarket.solve.search.tree import Tree
 
 _SHARE_OF_GAP = 0.02  # of the wanted gap, which one subproblem may leave open
 _TOLERANCE = 1e-6
+_FEW_UNITS = 5  # of one plant; among dozens of configurations, HiGHS's root node takes minutes
+_LIKELY_WORK_US = 1e6
+_POOR = 0.05  # of the bound
 
 
 @dataclass(frozen=True)
@@ -61,7 +64,10 @@ def search_briefly(
         if start is not None:
             completer.complete(start, None)
             before = record.objective
-        if not record.is_done:
+        elif by_mip and not (work_us or record.is_done) and program.units.on.shape[1] > _FEW_UNITS:
+            _among_likely_units(program, root.values, completer, Worker(record, clock))
+        is_poor = record.objective - record.bound > _POOR * abs(record.bound)
+        if not record.is_done and (start is not None or is_poor):
             plunge(brancher)
         most_us = clock.work_us + work_us
         if work_us and not record.is_done and not by_mip:
@@ -76,3 +82,18 @@ def search_briefly(
     values = record.incumbent.point.values
     values = np.where(program.integer, np.round(values), values)
     return Answer(values, record.objective, record.bound, before - record.objective, record.is_done)
+
+
+def _among_likely_units(
+    program: Program, relaxed: Floats, completer: Completer, worker: Worker
+) -> None:
+    """Of a plant's many configurations, the two largest and the one that runs usually suffice."""
+    on, clock = program.units.on, worker.clock
+    lesser = on[:, np.argsort(-(program.size * program.upper)[on].sum(axis=0), kind="stable")[2:]]
+    spare, upper = lesser[:, relaxed[lesser[0]] < _TOLERANCE], program.upper.copy()
+    upper[spare] = program.lower[spare]
+    fewer = replace(program, upper=upper)
+    own = Record(fewer, worker.record.wanted_gap, worker.record.scale)
+    values = run_mip(fewer, "HIGHS", None, _TOLERANCE, own, clock, clock.work_us + _LIKELY_WORK_US)
+    if values is not None:
+        completer.complete(values, None)

@@ -31,7 +31,7 @@ def tighten(parts: Parts, plan: Plan, root: Root, solver: str, worker: Worker) -
     if plan.heuristics and not record.is_done:
         record.begin("decomposing")
         _by_parts(parts, plan, point, worker)
-        if not record.is_done and has_small_basins(parts):
+        if not record.is_done and plan.interior and has_small_basins(parts):
             _by_parts(parts.basins, plan, point, worker)
     if warm is None and not record.is_done:
         lossless = not len(parts.program.curves)

@@ -73,7 +73,7 @@ def test_safe_rounding_stands_in_where_the_other_ways_fail(monkeypatch, first_sc
     def fail(*_):
         raise hm.SolverError("numerical trouble")
 
-    monkeypatch.setattr(schedules, "_decided_at_prices", fail)
+    monkeypatch.setattr(schedules, "decided_at_prices", fail)
     monkeypatch.setattr(schedules, "by_runs", lambda _, node: node)
     monkeypatch.setattr(dive, "_step_and_full_rounding", fail)
     assert_brackets_the_optimum(random_market(seed))
