@@ -34,7 +34,7 @@ class Record:
         self.relaxed_bound = -np.inf  # what its duals prove
         self.has_exact_relaxation = False
         self.has_highest_prices = False  # of those that fit the incumbent
-        self._bounds = (-np.inf,)  # ascending
+        self._bounds: tuple[float, ...] = (-np.inf,)  # ascending
         self._rounding = 0.0
         self.listener: Callable[[Finding], None] | None = None
 
@@ -138,4 +138,4 @@ class Record:
         )
         if not self._keeps_scale:
             expense = objective + program.bid_value @ point.values + program.bid_value_offset
-            self._scale = max(1.0, min(abs(objective), abs(expense)))
+            self._scale = max(1.0, min(abs(objective), abs(float(expense))))

@@ -155,6 +155,20 @@ def test_every_way_agrees_on_a_market_with_every_table(thresholds, pricing):
     assert cleared(extended_market(3), **options).welfare == pytest.approx(expected, rel=1e-7)
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_a_unit_that_a_limit_ties_to_a_lossy_flow_keeps_the_bound_true(thresholds, seed):
+    def clear():
+        net = tight_market(seed)
+        group = hm.create_group_limit(net, max_value=110)
+        hm.create_group_limit_term(net, group, "gen", 1, "p_mw")
+        hm.create_group_limit_term(net, group, "line", 1, "flow_mw")
+        return cleared(net, mip_gap=1e-7, unserved_price_per_mwh=900).cost
+
+    expected = clear()
+    thresholds(**WAYS["heuristics"])
+    assert clear() == pytest.approx(expected, rel=1e-6)
+
+
 def program_of(net):
     return compile_market(hm.build(net)._market).program
 

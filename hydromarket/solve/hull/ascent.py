@@ -51,7 +51,7 @@ class HullSearch:
         discrete_value = (
             self._parts.reduced_cost(relaxed.row_duals)[discrete] @ relaxed.values[discrete]
         )
-        centre = Proposal(relaxed, relaxed.objective - float(discrete_value), False)
+        centre = Proposal(relaxed, self._lower - float(discrete_value), False)
         self._evaluate(centre, clock)
         while True:
             centre = self._come_to_rest(centre, clock)

@@ -29,7 +29,9 @@ class Master:
         discrete = parts.joined(parts.is_discrete)
         self._columns, self._rows = ~parts.is_discrete, np.ones(len(program.rows), bool)
         self._rows[discrete.rows] = False
-        self._convex = restricted(program, *map(np.flatnonzero, (self._columns, self._rows)))
+        self._convex = restricted(
+            program, np.flatnonzero(self._columns), np.flatnonzero(self._rows)
+        )
         self._entries = [
             program.rows.matrix[self._rows][:, part.columns] for part in parts.discrete
         ]

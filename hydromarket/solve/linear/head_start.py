@@ -63,4 +63,6 @@ def head_start(
         duals = np.where(binding & (np.abs(duals) < _LARGEST_DUAL), duals, 0)
     nearest = generated if isinstance(grid, ShiftFactors) else grid.first(near)
     kept = np.append(needed, np.isin(generated, nearest)) | (duals != 0)
+    if isinstance(grid, ShiftFactors) and not grid.is_exact:
+        duals[len(own) :] *= grid.is_balance(generated)  # a limit's row is renewed as flows move
     return Start(own[kept[: len(own)]], generated[kept[len(own) :]], duals[kept])

@@ -47,17 +47,17 @@ def settled(relaxation: Relaxation, box: Box, values: Floats) -> Incumbent | Non
     Shift factors need dozens of rounds to reach the exact optimum with losses. With the outputs
     kept ever nearer to where they are, a few rounds put every loss on its curve.
     """
-    p_mw, vertex = relaxation.program.units.p_mw, None
+    p_mw = relaxation.program.units.p_mw
     for radius_mw, accuracy in _SETTLING:
         near = Box(box.lower.copy(), box.upper.copy())
         near.lower[p_mw] = np.clip(values[p_mw] - radius_mw, box.lower[p_mw], box.upper[p_mw])
         near.upper[p_mw] = np.clip(values[p_mw] + radius_mw, box.lower[p_mw], box.upper[p_mw])
         if (vertex := relaxation.solve(near, accuracy=accuracy)) is None:
-            break
+            return None
         values = vertex.values
-    return vertex and Incumbent(
-        relaxation.priced(vertex), relaxation.twin(), box, vertex.basis, False
-    )
+    assert vertex is not None
+    point = relaxation.priced(vertex)
+    return Incumbent(point, relaxation.twin(), box, vertex.basis, is_optimal=False)
 
 
 def solve_fixed(relaxation: Relaxation, box: Box, basis: Basis | None = None) -> Incumbent | None:

@@ -102,6 +102,7 @@ class Simplex:
     def replace(self, dropped: Flags, renewed: Flags, heirs: Rows) -> None:
         """Take out unshifted rows. Those `renewed` leave their place in every basis to `heirs`."""
         gone, serials = dropped | renewed, self._serials
+        assert not self._shift[gone[: len(self._shift)]].any(), "its dual is still in the costs"
         bases = [Basis(lane.highs.getBasis(), serials, len(self._cost)) for lane in self._lanes]
         self._rows = [Rows.joined(self._rows, len(self._cost))[~gone]]
         self._outside, self._serials = [self._left_out[~gone]], serials[~gone]

@@ -18,7 +18,7 @@ class Box:
     lower: Floats
     upper: Floats
 
-    def holding(self, columns: Ints, values: Floats) -> "Box":
+    def holding(self, columns: Ints | Flags, values: Floats) -> "Box":
         lower, upper = self.lower.copy(), self.upper.copy()
         lower[columns] = upper[columns] = values
         return Box(lower, upper)

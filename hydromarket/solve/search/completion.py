@@ -75,11 +75,14 @@ class Completer:
     def _polish(self, box: Box, chosen: Flags, vertex: Vertex, near: Floats) -> None:
         """Cross into neighbouring options for as long as that pays."""
         relaxation, record = self._relaxation, self._record
-        point = relaxation.priced(vertex) if len(chosen) else None
-        if not (had := record.incumbent):  # the first schedule should not wait
-            self._accept(self.chooser.confined(box, chosen), vertex, near)
-        first = vertex
-        for _ in range(_MOST_CROSSINGS if point else 0):
+        if not len(chosen):
+            if vertex.objective < record.objective:
+                self._accept(box, vertex, near)
+            return
+        point, accepted = relaxation.priced(vertex), None
+        if record.incumbent is None:  # the first schedule should not wait
+            self._accept(self.chooser.confined(box, chosen), accepted := vertex, near)
+        for _ in range(_MOST_CROSSINGS):
             crossed = self.chooser.improved(chosen, point)
             if record.is_done or (crossed == chosen).all():
                 break
@@ -88,11 +91,7 @@ class Completer:
             if following is None or following.objective > vertex.objective - least_gain:
                 break
             chosen, vertex, point = crossed, following, relaxation.priced(following)
-        if (
-            not record.is_done
-            and vertex.objective < record.objective
-            and (had or vertex is not first)
-        ):
+        if vertex is not accepted and vertex.objective < record.objective and not record.is_done:
             self._accept(self.chooser.confined(box, chosen), vertex, near)
 
     def _accept(self, box: Box, vertex: Vertex, near: Floats) -> None:

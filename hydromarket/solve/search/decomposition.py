@@ -32,6 +32,10 @@ class Decomposition:
     ) -> None:
         """With a `cost` in place of the program's own, the answers prove nothing."""
         self._program, self._worker = parts.program, worker
+        # Losses and outage limits are not in the rows, so a part alone would not know of them.
+        curves, on_grid = parts.program.curves, np.zeros(parts.program.n_columns, bool)
+        on_grid[curves.x] = on_grid[curves.y] = on_grid[parts.program.pairs.x] = True
+        chosen = [part for part in chosen if not on_grid[part.columns].any()]
         duals = point.row_duals[: len(parts.linking)].copy()
         for part in chosen:
             duals[part.rows] = 0

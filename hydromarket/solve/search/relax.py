@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from hydromarket.arrays import Floats
 from hydromarket.solve.clock import Clock
 from hydromarket.solve.linear.bounds import confined, lagrangian
 from hydromarket.solve.linear.interior_relaxation import interior_optimum, rough_values
@@ -46,8 +47,8 @@ def relax(parts: Parts, plan: Plan, worker: Worker) -> Root | None:
 def by_simplex(program: Program, shift_factors: bool, worker: Worker) -> Root | None:
     """With rounding cuts. The point is the optimum without them, whose duals are prices."""
     record = worker.record
-    known = record.relaxed or (record.incumbent and record.incumbent.point)
-    relaxation = Relaxation(program, worker.clock, known and known.values, shift_factors)
+    known = record.relaxed or (record.incumbent.point if record.incumbent else None)
+    relaxation = Relaxation(program, worker.clock, known.values if known else None, shift_factors)
     accuracy = EXACT if relaxation.is_exact else COARSE
     root = relaxation.solve(relaxation.box, accuracy=accuracy)
     if root is None:
@@ -68,9 +69,9 @@ def exact_relaxation(
     """The relaxation's optimum by the simplex, and its bound. None if it has none."""
     for shift_factors in (True, False) if has_large_grid(program) else (False,):
         with suppress(Unsuited):
-            relaxation = Relaxation(program, clock, near and near.values, shift_factors)
+            relaxation = Relaxation(program, clock, near.values if near else None, shift_factors)
             root = relaxation.solve(relaxation.box, accuracy=accuracy)
-            if _is_usable(relaxation, root):
+            if root and _is_usable(relaxation, root):
                 return relaxation.priced(root), relaxation.root_bound(root)
     return None
 
@@ -79,16 +80,16 @@ def relaxed_within(program: Program, box: Box, root: Root, clock: Clock) -> Root
     """An estimate of the relaxation's optimum within narrower bounds, by the root's engine."""
     if root.warm is None:
         point = interior_optimum(confined(program, box), clock, root.point.values)
-        return point and Root(point)
+        return Root(point) if point else None
     relaxation = root.warm[0].twin(clock)
     vertex = relaxation.solve(box, root.warm[1].basis, accuracy=COARSE)
-    return vertex and Root(relaxation.priced(vertex), root.warm)
+    return Root(relaxation.priced(vertex), root.warm) if vertex else None
 
 
-def _is_usable(relaxation: Relaxation, root: Vertex | None) -> bool:
+def _is_usable(relaxation: Relaxation, root: Vertex) -> bool:
     """Shift factors put an island's surplus into one loss, which gives it no meaningful prices."""
     curves = relaxation.program.curves
-    return root is not None and (relaxation.is_exact or not above_curve(curves, root.values).any())
+    return relaxation.is_exact or not above_curve(curves, root.values).any()
 
 
 def _by_interior_point(parts: Parts, plan: Plan, worker: Worker) -> Point | None:
@@ -99,7 +100,8 @@ def _by_interior_point(parts: Parts, plan: Plan, worker: Worker) -> Point | None
 
 def _estimate(program: Program, plan: Plan, clock: Clock) -> Point | None:
     if not plan.interior:
-        return (exact_relaxation(program, clock) or (None,))[0]
+        solved = exact_relaxation(program, clock)
+        return solved[0] if solved else None
     near = program.near
     if near is None and (program.network or len(program.curves)) and not plan.shift_factors:
         near = rough_values(program, clock)
@@ -134,7 +136,7 @@ def _by_held_units(parts: Parts, plan: Plan, worker: Worker) -> Point | None:
     return point
 
 
-def _reluctance(program: Program) -> np.ndarray:
+def _reluctance(program: Program) -> Floats:
     """A cost at which each unit stays as it is, unless a limit says otherwise."""
     unlinked = np.setdiff1d(np.arange(len(program.rows)), program.links.rows)
     cost = program.cost.copy()

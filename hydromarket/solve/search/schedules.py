@@ -24,8 +24,8 @@ from hydromarket.solve.search.relax import Root, by_simplex
 from hydromarket.solve.search.runs import Runs
 from hydromarket.solve.search.sweeps import Sweep
 
-FIRST_SLOPE = 0.15
-_FIRST_WORK_US = 3e5
+_SLOPE = 0.15  # by this share of the price, over the other stations' room
+_THERMAL_WORK_US = 3e5
 
 
 @dataclass(frozen=True)
@@ -148,12 +148,12 @@ def good_schedule(program: Program, worker: Worker) -> None:
 
 def decided_at_prices(parts: Parts, root: Root, worker: Worker) -> Floats:
     """Relax and fix: each part is decided at the relaxation's prices, given those before it."""
-    sweep = Sweep(parts, root.point, worker, FIRST_SLOPE)
+    sweep = Sweep(parts, root.point, worker, _SLOPE)
     each_chain = [*chains(parts)]
     sweep.run((each for each in each_chain if each.part and not sweep.is_settled(each.part)), 0)
     if root.warm:  # thermal units are better decided with the true grid, and that is quick here
         return sweep.values
-    sweep.run(disputed(parts, sweep.values, None, 0), _FIRST_WORK_US)
+    sweep.run(disputed(parts, sweep.values, None, 0), _THERMAL_WORK_US)
     # The first parts may have left the last no room, so the quickest are asked to give way.
     each_chain.sort(key=lambda each: len(each.part.columns) if each.part else 0)
     for each in [*disputed(parts, sweep.values, root.point.values, 2), *each_chain]:
@@ -170,6 +170,6 @@ def _safely_rounded(program: Program, root: Root, worker: Worker) -> Floats:
     units, values, runs = program.units, root.point.values.copy(), Runs(program, worker.clock)
     for unit in np.flatnonzero((values[units.on] % 1 != 0).any(axis=0)):
         on, threshold = units.on[:, unit], 0.999 if units.is_plant[unit] else 0.001
-        if (best := runs.best(unit, values[on] - threshold, program.upper[on])) is not None:
+        if (best := runs.best(int(unit), values[on] - threshold, program.upper[on])) is not None:
             values[on] = best
     return values

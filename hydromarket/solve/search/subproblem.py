@@ -1,10 +1,12 @@
 """A brief search of a small program without a grid: one part, or one neighbourhood."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from hydromarket.arrays import Floats, Ints
+from hydromarket.errors import InputError, SolverError
 from hydromarket.solve.linear.relaxation import Relaxation
 from hydromarket.solve.parallel import Worker
 from hydromarket.solve.program.matrices import Program
@@ -52,31 +54,27 @@ def search_briefly(
 
     HiGHS's cuts pay on thermal units, and our warm solves on rivers.
     """
-    clock, whole = worker.clock, worker.record
+    whole = worker.record
     record = Record(program, _SHARE_OF_GAP * whole.wanted_gap, whole.scale)
-    relaxation = Relaxation(program, clock)
-    root = relaxation.solve(relaxation.box)
-    record.prove(relaxation.root_bound(root))
     before = np.inf
-    if root is not None:
-        completer = Completer(relaxation, record)
-        brancher = Brancher(relaxation, record, root, completer)
-        if start is not None:
-            completer.complete(start, None)
-            before = record.objective
-        elif by_mip and not (work_us or record.is_done) and program.units.on.shape[1] > _FEW_UNITS:
-            _among_likely_units(program, root.values, completer, Worker(record, clock))
-        is_poor = record.objective - record.bound > _POOR * abs(record.bound)
-        if not record.is_done and (start is not None or is_poor):
-            plunge(brancher)
-        most_us = clock.work_us + work_us
-        if work_us and not record.is_done and not by_mip:
-            Tree(brancher).grow(lambda: clock.work_us < most_us)
-        elif work_us and not record.is_done:
-            best = record.incumbent.point.values if record.incumbent else None
-            values = run_mip(program, "HIGHS", best, _TOLERANCE, record, clock, most_us)
-            if values is not None:
-                completer.complete(values, None)
+    # At estimated prices a part can be unbounded, which is no fault of the input.
+    with suppress(SolverError, InputError):
+        relaxation = Relaxation(program, worker.clock)
+        root = relaxation.solve(relaxation.box)
+        record.prove(relaxation.root_bound(root))
+        if root is not None:
+            completer = Completer(relaxation, record)
+            brancher = Brancher(relaxation, record, root, completer)
+            if start is not None:
+                completer.complete(start, None)
+                before = record.objective
+            elif by_mip and not work_us:
+                _among_likely_units(brancher, root.values, completer)
+            is_poor = record.objective - record.bound > _POOR * abs(record.bound)
+            if not record.is_done and (start is not None or is_poor):
+                plunge(brancher)
+            if work_us and not record.is_done:
+                _branch(brancher, completer, worker.clock.work_us + work_us, by_mip)
     if record.incumbent is None:
         return Answer(None, np.inf, record.bound, is_settled=record.is_done)
     values = record.incumbent.point.values
@@ -84,16 +82,27 @@ def search_briefly(
     return Answer(values, record.objective, record.bound, before - record.objective, record.is_done)
 
 
-def _among_likely_units(
-    program: Program, relaxed: Floats, completer: Completer, worker: Worker
-) -> None:
+def _branch(brancher: Brancher, completer: Completer, most_work_us: float, by_mip: bool) -> None:
+    if not by_mip:
+        Tree(brancher).grow(most_work_us=most_work_us)
+        return
+    record, clock = brancher.record, brancher.clock
+    best = record.incumbent.point.values if record.incumbent else None
+    values = run_mip(brancher.program, "HIGHS", best, _TOLERANCE, record, clock, most_work_us)
+    if values is not None:
+        completer.complete(values, None)
+
+
+def _among_likely_units(brancher: Brancher, relaxed: Floats, completer: Completer) -> None:
     """Of a plant's many configurations, the two largest and the one that runs usually suffice."""
-    on, clock = program.units.on, worker.clock
+    program, record, clock = brancher.program, brancher.record, brancher.clock
+    if (on := program.units.on).shape[1] <= _FEW_UNITS or record.is_done:
+        return
     lesser = on[:, np.argsort(-(program.size * program.upper)[on].sum(axis=0), kind="stable")[2:]]
     spare, upper = lesser[:, relaxed[lesser[0]] < _TOLERANCE], program.upper.copy()
     upper[spare] = program.lower[spare]
     fewer = replace(program, upper=upper)
-    own = Record(fewer, worker.record.wanted_gap, worker.record.scale)
+    own = Record(fewer, record.wanted_gap, record.scale)
     values = run_mip(fewer, "HIGHS", None, _TOLERANCE, own, clock, clock.work_us + _LIKELY_WORK_US)
     if values is not None:
         completer.complete(values, None)

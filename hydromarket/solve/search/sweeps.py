@@ -50,8 +50,8 @@ class Sweep:
             start = np.pad(self.values[columns], (0, program.n_columns - len(columns)))
             if each.held is not None:
                 held = np.pad(each.held[columns], (0, program.n_columns - len(columns)))
-                ends = (np.where(held, np.round(start), x) for x in (program.lower, program.upper))
-                program = replace(program, **dict(zip(("lower", "upper"), ends, strict=True)))
+                box = Box(program.lower, program.upper).holding(held, np.round(start[held]))
+                program = replace(program, lower=box.lower, upper=box.upper)
             is_whole = not (np.round(start, 6)[program.integer] % 1).any()
             by_mip = not np.isin(self._program.choices.weights, columns).any()
             answer = search_briefly(

@@ -36,7 +36,7 @@ def tighten(parts: Parts, plan: Plan, root: Root, solver: str, worker: Worker) -
     if warm is None and not record.is_done:
         lossless = not len(parts.program.curves)
         exact = by_simplex(parts.program, plan.shift_factors and lossless, worker)
-        warm = exact and exact.warm
+        warm = exact.warm if exact else None
     if warm and not record.is_done:
         _by_branching(*warm, plan, solver, worker)
 
@@ -45,7 +45,7 @@ def _with_finer_losses(relaxation: Relaxation, root: Vertex, worker: Worker) -> 
     """Shift factors with losses prove a bound by their duals, which improve with more rows."""
     finer = relaxation.solve(relaxation.box, root.basis, accuracy=FINE)
     worker.record.prove(relaxation.root_bound(finer))
-    return finer and relaxation.priced(finer)
+    return relaxation.priced(finer) if finer else None
 
 
 def _by_parts(parts: Parts, plan: Plan, point: Point, worker: Worker) -> None:
@@ -61,9 +61,9 @@ def _by_parts(parts: Parts, plan: Plan, point: Point, worker: Worker) -> None:
         record.prove(decomposition.bound)
         worker.catch_up()
         excess = record.objective - record.bound - record.allowance
-        enough = _WORTH_TIGHTENING * (
-            min(excess, record.allowance / 4) if plan.interior else excess
-        )
+        if plan.interior:  # branching is then so slow that even a small gain comes first
+            excess = min(excess, record.allowance / 4)
+        enough = _WORTH_TIGHTENING * excess
         if record.is_done or not decomposition.open_gaps.sum() > enough:
             return
         decomposition.tighten()
@@ -82,7 +82,7 @@ def _by_branching(
         record.begin("branching")
         tree = Tree(Brancher(relaxation, record, root, completer))
         improved_elsewhere = plan.heuristics and record.incumbent is not None
-        tree.grow(lambda: worker.catch_up() or True, plunges_first=not improved_elsewhere)
+        tree.grow(worker.catch_up, plunges_first=not improved_elsewhere)
     for each in dict.fromkeys([solver, "HIGHS"]):  # another solver may have proved nothing
         worker.catch_up()
         if not record.is_done:

@@ -24,7 +24,10 @@ class Tree:
         self._branchings = 0
 
     def grow(
-        self, may_go_on: Callable[[], bool] = lambda: True, plunges_first: bool = True
+        self,
+        before_each: Callable[[], object] = lambda: None,
+        plunges_first: bool = True,
+        most_work_us: float = np.inf,
     ) -> None:
         """Branch on the best bound, with a plunge now and then, for as long as that pays."""
         record = self._record
@@ -33,7 +36,8 @@ class Tree:
         plunges_first &= record.gap >= 1.3 * record.wanted_gap
         plunge_at = 0 if plunges_first else 2 * _BRANCHINGS_PER_PLUNGE
         while self._open and not record.is_done and self._open[0].objective < self._leaf_bound:
-            if not may_go_on():
+            before_each()
+            if self._brancher.clock.work_us >= most_work_us:
                 return
             before = self._branchings
             self._descend(heapq.heappop(self._open), to_leaf=before >= plunge_at)

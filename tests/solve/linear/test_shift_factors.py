@@ -78,6 +78,20 @@ def test_prices_and_their_parts_keep_their_meaning(request, seed, losses, n_minu
         assert result(outside, table, column) == pytest.approx(wanted, abs=0.01), column
 
 
+@pytest.mark.parametrize("seed", range(2))
+def test_a_head_start_survives_the_renewal_of_a_limit(thresholds, seed):
+    thresholds(head_start_from_rows=0)
+    net = congested(seed)
+    program = compile_market(hm.build(net)._market).program
+    inside = relaxation.Relaxation(program, Clock(60))
+    expected = inside.solve(inside.box, accuracy=0)
+    guess = np.where(program.network.columns(program.n_columns), 1.3, 1) * expected.values
+    outside = relaxation.Relaxation(program, Clock(60), guess, shift_factors=True)
+    found = outside.solve(outside.box, accuracy=0)
+    assert found.objective == pytest.approx(expected.objective, rel=1e-7)
+    assert found.objective == pytest.approx(program.cost @ found.values + program.offset, rel=1e-9)
+
+
 def test_the_triangle_by_hand(never_inside):
     assert cleared(triangle()).cost == pytest.approx(7600)
 
