@@ -1,7 +1,7 @@
 """From on/off values to a schedule with prices, and the ways to the first on/off values."""
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -20,12 +20,14 @@ from hydromarket.solve.search.choices import Chooser
 from hydromarket.solve.search.dive import by_runs, dive, plunge
 from hydromarket.solve.search.neighbourhoods import chains, disputed
 from hydromarket.solve.search.nodes import Brancher
-from hydromarket.solve.search.relax import Root, by_simplex
+from hydromarket.solve.search.relax import Root, by_simplex, relaxed_within
 from hydromarket.solve.search.runs import Runs
 from hydromarket.solve.search.sweeps import Sweep
 
 _SLOPE = 0.15  # by this share of the price, over the other stations' room
+_ON_AT_ALL = 1e-3
 _THERMAL_WORK_US = 3e5
+_REWARD = 2  # for each MW of a plant's minimum, in dear offers
 
 
 @dataclass(frozen=True)
@@ -103,11 +105,17 @@ def first_schedule(parts: Parts, plan: Plan, root: Root, worker: Worker) -> None
 
     def deciding_at_prices(own: Worker) -> None:
         with suppress(Unsuited, SolverError):
-            Scheduler(program, plan, own, root.warm).complete(decided_at_prices(parts, root, own))
+            scheduler = Scheduler(program, plan, own, root.warm)
+            scheduler.complete(values := decided_at_prices(parts, root, own))
+            if own.record.incumbent is None and not root.warm:
+                own.record.log("the decisions at prices do not fit together, so some are undone")
+                scheduler.complete(_repaired(program, values, root, own))
 
     def rounding_safely(own: Worker) -> None:
         with suppress(Unsuited, SolverError):
-            Scheduler(program, plan, own, root.warm).complete(_safely_rounded(program, root, own))
+            Scheduler(program, plan, own, root.warm).complete(
+                _safely_rounded(program, root.point.values, own)
+            )
 
     def rounding_safely_beside_deciding_at_prices(own: Worker) -> None:
         side_by_side(own, [deciding_at_prices, rounding_safely], one_schedule=True)
@@ -162,14 +170,28 @@ def decided_at_prices(parts: Parts, root: Root, worker: Worker) -> Floats:
     return sweep.values
 
 
-def _safely_rounded(program: Program, root: Root, worker: Worker) -> Floats:
+def _repaired(program: Program, values: Floats, root: Root, worker: Worker) -> Floats:
+    """A step of the feasibility pump: plants are paid to run as decided, and may not run more."""
+    on = program.units.on[:, program.units.is_plant]
+    cost, upper = program.cost.copy(), program.upper.copy()
+    upper[on] = np.maximum(np.ceil(values[on]), program.lower[on])
+    cost[on] -= _REWARD * np.percentile(np.append(cost[cost > 0], 1), 90) * program.size[on]
+    box = Box(program.lower, upper)
+    relaxed = relaxed_within(replace(program, cost=cost), box, root, worker.clock) or root
+    return _safely_rounded(program, relaxed.point.values, worker)
+
+
+def _safely_rounded(program: Program, relaxed: Floats, worker: Worker) -> Floats:
     """Plants run only where they are wholly on, and other units wherever they are on at all.
 
     A plant that is off can usually spill what the relaxation releases.
     """
-    units, values, runs = program.units, root.point.values.copy(), Runs(program, worker.clock)
+    units, values, runs = program.units, relaxed.copy(), Runs(program, worker.clock)
     for unit in np.flatnonzero((values[units.on] % 1 != 0).any(axis=0)):
-        on, threshold = units.on[:, unit], 0.999 if units.is_plant[unit] else 0.001
-        if (best := runs.best(int(unit), values[on] - threshold, program.upper[on])) is not None:
+        on = units.on[:, unit]
+        gain, allowed = values[on] - _ON_AT_ALL, program.upper[on]
+        if units.is_plant[unit]:
+            allowed = np.maximum(values[on] > 1 - _ON_AT_ALL, program.lower[on])
+        if (best := runs.best(int(unit), gain, allowed)) is not None:
             values[on] = best
     return values

@@ -57,8 +57,12 @@ class Sweep:
             answer = search_briefly(
                 program, self._worker, work_us, by_mip, start if is_whole else None
             )
-            if answer.values is not None and answer.gain > 0:
+            if answer.values is None:
+                continue
+            # Even with the same decisions, a part must pass on the water that it now gets.
+            if answer.gain > 0 or (each.part and not self.is_settled(each.part)):
                 self.values[columns] = answer.values[: len(columns)]
+            if answer.gain > 0:
                 self.changes.append(Change(answer.gain, columns))
 
     def is_settled(self, part: Part) -> bool:
@@ -105,11 +109,24 @@ class Sweep:
     def _at_prices(self, part: Part) -> tuple[Program, Ints]:
         """The water that arrives is given, and the water that leaves is paid for."""
         balances = self._balances(part)
-        rows = np.union1d(part.rows, balances)
-        program, columns = subprogram(self._priced, part.columns, rows, self.values)
+        kept = np.setdiff1d(np.union1d(part.rows, balances), self._program.choices.rows)
+        program, columns = subprogram(self._priced, part.columns, kept, self.values)
         refund = self._program.rows.matrix[balances].T @ self._point.row_duals[balances]
         program = replace(program, cost=program.cost + refund[columns])
-        return self._with_residual_demand(program, columns), columns
+        program = self._with_residual_demand(program, columns)
+        return self._with_water_for_sale(
+            program, np.searchsorted(kept, balances), balances
+        ), columns
+
+    def _with_water_for_sale(self, part: Program, own_rows: Ints, balances: Ints) -> Program:
+        """What the parts above have left may be too little. More is dear, and they must find it."""
+        if not len(balances):
+            return part
+        price = _BEYOND_RANGE * np.abs(self._point.row_duals[balances]).max() + 1
+        ones = np.ones(len(balances))
+        wide = part.with_columns(price * ones, np.inf * ones, ones < 0)
+        matrix = sp.hstack([part.rows.matrix, -summing(own_rows, len(part.rows))], "csr")
+        return replace(wide, rows=replace(part.rows, matrix=matrix))
 
     def _with_residual_demand(self, part: Program, columns: Ints) -> Program:
         program, p_mw = self._program, self._program.units.p_mw
