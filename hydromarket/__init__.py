@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from hydromarket._public import *  # noqa: F403
 
-__version__ = "0.2.0"
+__version__ = "0.2.1"
 
 
 class _Package(ModuleType):

@@ -20,5 +20,5 @@ MEANINGS = {
     Status.INFEASIBLE: "no schedule meets every limit",
     Status.NO_SCHEDULE: "the solver failed, or found no schedule in time",
     Status.VIOLATIONS: "the results that were checked break a constraint",
-    Status.INTERRUPTED: "interrupted",
+    Status.INTERRUPTED: "interrupted; `clear` has written the best schedule so far, if it had one",
 }
