@@ -12,12 +12,14 @@ from dataclasses import dataclass
 from functools import partial
 from math import inf
 from threading import Lock
+from typing import TypeVar
 
 from hydromarket.solve.clock import Clock, Stopped
 from hydromarket.solve.record import Finding, Record
 
 _LAG = 0.75  # a thread reads what others had found by this share of its work, and so seldom waits
 _TICK_S = 0.01
+_Answer = TypeVar("_Answer")
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,19 @@ def side_by_side(
     for each in running:
         each.result()
     return None if record.is_done else clock.check()
+
+
+def each_alone(
+    worker: Worker, solve: Callable[[Worker, int], _Answer], count: int, n_threads: int
+) -> list[_Answer]:
+    """The answers to so many numbered problems, which share nothing but the deadline."""
+    if n_threads == 1:
+        return [solve(worker, number) for number in range(count)]
+    workers = [Worker(worker.record, worker.clock.fork()) for _ in range(count)]
+    with ThreadPoolExecutor(n_threads, "hydromarket") as pool:
+        answers = list(pool.map(solve, workers, range(count)))
+    worker.clock.spend(sum(each.clock.work_us for each in workers) / n_threads)
+    return answers
 
 
 class _Journal:

@@ -13,8 +13,10 @@ from hypothesis import strategies as st
 import hydromarket as hm
 from hydromarket.solve import plan
 from hydromarket.solve.clock import Clock
+from hydromarket.solve.linear.bounds import lagrangian
 from hydromarket.solve.linear.relaxation import Relaxation
 from hydromarket.solve.program.compile import compile_market
+from hydromarket.solve.program.matrices import Point
 from hydromarket.solve.record import Record
 from oracle.literal import solve_literal
 from oracle.random_markets import random_market
@@ -202,3 +204,19 @@ def test_a_bound_that_a_schedule_passes_is_not_reported(monkeypatch):
         clearing = hm.clear(net, mip_gap=0)
     assert any("that bound is not reported" in str(each.message) for each in caught)
     assert -clearing.bound == pytest.approx(clearing.cost) == 40 * 10 + 20 * 50
+
+
+def test_inexact_duals_that_reward_a_column_without_a_limit_still_prove_a_bound():
+    """The excess costs 30, and a dual of 30.01 pays for it."""
+    net = grid()
+    station(net, 100, 10)
+    demand(net, 60)
+    limit = hm.create_group_limit(net, max_value=0, penalty_price=30)
+    hm.create_group_limit_term(net, limit, "gen", 0, "p_mw")
+    compiled = compile_market(hm.build(net)._market)
+    program, optimum = compiled.program, 60 * (10 + 30)
+    duals = np.zeros(len(program.rows))
+    duals[compiled.rows["group_max"]] = -30.01
+    duals[compiled.rows["power_balance"]], duals[compiled.rows["station_output"]] = 40.01, -10
+    bound = lagrangian(program, Point(optimum, program.lower, duals, program.lower)).value
+    assert optimum - 2 < bound <= optimum

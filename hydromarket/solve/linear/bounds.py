@@ -21,6 +21,7 @@ from hydromarket.solve.program.matrices import (
 
 _NO_COST = 1e-7  # the solvers' own tolerance
 _PASSES = 12
+_NONE = np.empty(0, np.int64)
 _VAST = 1e9  # stands in for no bound where infinities would cancel
 
 
@@ -52,11 +53,13 @@ def confined(program: Program, box: Box) -> Program:
     return replace(program, lower=box.lower, upper=box.upper)
 
 
-def lagrangian(program: Program, point: Point, left_out: Ints | None = None) -> Bound:
+def lagrangian(
+    program: Program, point: Point, left_out: Ints = _NONE, their_cost: float = 0.0
+) -> Bound:
     """The least objective if rows are paid for at the point's duals instead of obeyed.
 
-    That is a lower bound whatever the duals are, and each y stays on its curve in it. The caller
-    must add the least cost of any columns `left_out`.
+    That is a lower bound whatever the duals are, and each y stays on its curve in it. Columns may
+    be `left_out` if the caller has a lower bound on `their_cost` at these duals.
     """
     pairs = np.array([*point.pair_duals], np.int64)
     rows = program.rows + inequalities(*program.pairs.rows(pairs, program.n_columns))
@@ -66,6 +69,10 @@ def lagrangian(program: Program, point: Point, left_out: Ints | None = None) -> 
     cost = program.cost - rows.matrix.T @ duals
     best = np.where(cost > 0, program.lower, program.upper)
     best = np.where((np.abs(cost) < _NO_COST) & np.isinf(best), point.values, best)
+    best[left_out], cutoff = 0, np.inf
+    if (unbounded := np.isinf(best)).any():  # inexact duals may reward a column without a limit
+        box = _implied_box(program, cutoff := point.objective + abs(point.objective) + 1)
+        best[unbounded] = np.where(cost > 0, box.lower, box.upper)[unbounded]
     curves = program.curves
     ends = np.array([-curves.most_x, curves.most_x])
     if program.network and (cost[curves.y] < 0).any():
@@ -73,9 +80,19 @@ def lagrangian(program: Program, point: Point, left_out: Ints | None = None) -> 
     ends = np.clip(ends, program.lower[curves.x], program.upper[curves.x])
     best[curves.x] = _cheapest(curves, cost[curves.x], cost[curves.y], ends)
     best[curves.y] = curves.parabolas(best[curves.x])
-    if left_out is not None:
-        best[left_out] = 0
-    return program.bound(float(program.offset + duals @ rows.upper + cost @ best))
+    best[left_out] = 0
+    least = float(program.offset + duals @ rows.upper + cost @ best + their_cost)
+    return program.bound(min(least, cutoff))
+
+
+def _implied_box(program: Program, cutoff: float) -> Box:
+    """Bounds that hold in every solution whose objective is at most the cutoff."""
+    box = Box(program.lower, program.upper)
+    objective = inequalities(sp.csr_array(program.cost[None]), np.array([cutoff - program.offset]))
+    n_unbounded = np.inf
+    while n_unbounded > (n_unbounded := np.isinf([box.lower, box.upper]).sum()):
+        box = propagated(program.rows + objective, box)
+    return box
 
 
 def _cheapest(curves: Curves, x_cost: Floats, y_cost: Floats, ends: Floats) -> Floats:

@@ -11,7 +11,7 @@ import numpy as np
 
 from hydromarket.arrays import Floats
 from hydromarket.solve.linear.bounds import lagrangian
-from hydromarket.solve.parallel import Worker
+from hydromarket.solve.parallel import Worker, each_alone
 from hydromarket.solve.program.matrices import Bound, Point
 from hydromarket.solve.program.parts import Part, Parts
 from hydromarket.solve.search.subproblem import Answer, search_briefly, subprogram
@@ -29,6 +29,7 @@ class Decomposition:
         point: Point,
         worker: Worker,
         cost: Floats | None = None,
+        n_threads: int = 1,
     ) -> None:
         """With a `cost` in place of the program's own, the answers prove nothing."""
         self._program, self._worker = parts.program, worker
@@ -47,13 +48,13 @@ class Decomposition:
         priced = replace(self._program, cost=cost)
         self._subprograms = [subprogram(priced, part.columns, part.rows) for part in chosen]
         self._work_us = np.zeros(len(chosen))
-        self._answers = [self._solved(number) for number in range(len(chosen))]
+        self._answers = each_alone(worker, self._solved, len(chosen), n_threads)
 
     @property
     def bound(self) -> Bound:
         columns = np.concatenate([np.empty(0, np.int64), *(own for _, own in self._subprograms)])
-        rest = lagrangian(self._program, self._point, columns)
-        return replace(rest, value=rest.value + sum(each.bound for each in self._answers))
+        their_cost = sum(each.bound for each in self._answers)
+        return lagrangian(self._program, self._point, columns, their_cost)
 
     @property
     def values(self) -> Floats:
@@ -73,10 +74,10 @@ class Decomposition:
         following_us = np.maximum(_GROWTH * self._work_us, _FIRST_WORK_US)
         number = int((self.open_gaps / following_us).argmax())
         self._work_us[number], before = following_us[number], self._answers[number]
-        answer = self._solved(number, before.values)
+        answer = self._solved(self._worker, number, before.values)
         self._answers[number] = replace(answer, bound=max(answer.bound, before.bound))
 
-    def _solved(self, number: int, start: Floats | None = None) -> Answer:
+    def _solved(self, worker: Worker, number: int, start: Floats | None = None) -> Answer:
         program = self._subprograms[number][0]
         thermal = not program.units.is_plant.any()
-        return search_briefly(program, self._worker, self._work_us[number], thermal, start)
+        return search_briefly(program, worker, self._work_us[number], thermal, start)

@@ -117,7 +117,7 @@ def _by_held_units(parts: Parts, plan: Plan, worker: Worker) -> Point | None:
     on = units.on[:, ~units.is_plant]
     thermal = [part for part in parts.discrete if np.isin(on[0], part.columns).any()]
     point = Point(0, program.lower, np.zeros(len(program.rows)), program.lower)
-    answers = [Decomposition(parts, thermal, point, worker, _reluctance(program)).values[on]]
+    answers = [Decomposition(parts, thermal, point, worker, _reluctance(program), 2).values[on]]
     for _ in range(_MOST_ROUNDS):
         lower, upper = program.lower.copy(), program.upper.copy()
         lower[on] = np.fmax(lower[on], np.min(answers, axis=0))
@@ -126,7 +126,7 @@ def _by_held_units(parts: Parts, plan: Plan, worker: Worker) -> Point | None:
             return None
         point = found
         record.note_relaxed(point, lagrangian(program, point))
-        decomposition = Decomposition(parts, thermal, point, worker)
+        decomposition = Decomposition(parts, thermal, point, worker, n_threads=2)
         record.prove(decomposition.bound)
         best, cost = decomposition.values, parts.reduced_cost(point.row_duals)
         answers.append(best[on])
