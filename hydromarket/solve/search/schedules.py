@@ -4,8 +4,9 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.ndimage import distance_transform_edt
 
-from hydromarket.arrays import Floats, Ints
+from hydromarket.arrays import Flags, Floats, Ints, summing
 from hydromarket.errors import SolverError
 from hydromarket.solve.linear.bounds import confined
 from hydromarket.solve.linear.power_flow import Unsuited
@@ -14,7 +15,7 @@ from hydromarket.solve.linear.simplex import Vertex
 from hydromarket.solve.losses.invented import above_curve
 from hydromarket.solve.parallel import Worker, side_by_side
 from hydromarket.solve.plan import Plan, is_short_of_water
-from hydromarket.solve.program.matrices import Box, Program
+from hydromarket.solve.program.matrices import Box, Program, inequalities
 from hydromarket.solve.program.parts import Parts
 from hydromarket.solve.search.choices import Chooser
 from hydromarket.solve.search.dive import by_runs, dive, plunge
@@ -27,6 +28,7 @@ from hydromarket.solve.search.sweeps import Sweep
 _SLOPE = 0.15  # by this share of the price, over the other stations' room
 _ON_AT_ALL = 1e-3
 _THERMAL_WORK_US = 3e5
+_SPARE_WATER = 0.01
 _REWARD = 2  # for each MW of a plant's minimum, in dear offers
 
 
@@ -114,7 +116,7 @@ def first_schedule(parts: Parts, plan: Plan, root: Root, worker: Worker) -> None
     def rounding_safely(own: Worker) -> None:
         with suppress(Unsuited, SolverError):
             Scheduler(program, plan, own, root.warm).complete(
-                _safely_rounded(program, root.point.values, own)
+                _safely_rounded(program, root.point.values, program.units.is_plant, own)
             )
 
     def rounding_safely_beside_deciding_at_prices(own: Worker) -> None:
@@ -164,34 +166,48 @@ def decided_at_prices(parts: Parts, root: Root, worker: Worker) -> Floats:
     sweep.run(disputed(parts, sweep.values, None, 0), _THERMAL_WORK_US)
     # The first parts may have left the last no room, so the quickest are asked to give way.
     each_chain.sort(key=lambda each: len(each.part.columns) if each.part else 0)
+    sweep.avoids_surplus = sweep.has_surplus()
     for each in [*disputed(parts, sweep.values, root.point.values, 2), *each_chain]:
-        if not sweep.is_balanced:
+        if sweep.has_surplus() if sweep.avoids_surplus else not sweep.is_balanced:
             sweep.run([each], 0)
     return sweep.values
 
 
 def _repaired(program: Program, values: Floats, root: Root, worker: Worker) -> Floats:
-    """A step of the feasibility pump: plants are paid to run as decided, and may not run more."""
-    on = program.units.on[:, program.units.is_plant]
-    cost, upper = program.cost.copy(), program.upper.copy()
-    upper[on] = np.maximum(np.ceil(values[on]), program.lower[on])
-    cost[on] -= _REWARD * np.percentile(np.append(cost[cost > 0], 1), 90) * program.size[on]
-    box = Box(program.lower, upper)
-    relaxed = relaxed_within(replace(program, cost=cost), box, root, worker.clock) or root
-    return _safely_rounded(program, relaxed.point.values, worker)
+    """A step of the feasibility pump: units are paid to stay as decided, and plants may not start.
+
+    The pay rises toward the middle of a run, so that runs are cut at their ends and not split.
+    """
+    units, cost, upper = program.units, program.cost.copy(), program.upper.copy()
+    runs = np.maximum(np.ceil(values[units.on]), program.lower[units.on])
+    upper[units.on] = np.where(units.is_plant, runs, upper[units.on])
+    depth = distance_transform_edt(np.pad(runs, ((1, 1), (0, 0))), (1, len(runs)))[1:-1]
+    reward = _REWARD * np.percentile(np.append(cost[cost > 0], 1), 90) * program.size[units.on]
+    cost[units.on] -= reward * np.where(runs > 0, np.sqrt(depth), -1)
+    paid, box = _with_raised_minimums(replace(program, cost=cost)), Box(program.lower, upper)
+    relaxed = relaxed_within(paid, box, root, worker.clock) or root
+    return _safely_rounded(program, relaxed.point.values, units.is_plant | (runs > 0), worker)
 
 
-def _safely_rounded(program: Program, relaxed: Floats, worker: Worker) -> Floats:
-    """Plants run only where they are wholly on, and other units wherever they are on at all.
+def _with_raised_minimums(program: Program) -> Program:
+    """By mixing cells, a relaxed plant at its minimum needs a little less water than any does."""
+    units, n_columns = program.units, program.n_columns
+    on, p_mw = units.on[:, units.is_plant], units.p_mw[:, units.station[units.is_plant]]
+    least_mw = np.minimum((1 + _SPARE_WATER) * (program.size[on] - 1), program.upper[p_mw])
+    matrix = summing(on.ravel(), n_columns, least_mw.ravel()) - summing(p_mw.ravel(), n_columns)
+    return program.with_rows(inequalities(matrix.T, np.zeros(on.size)))
+
+
+def _safely_rounded(program: Program, relaxed: Floats, down: Flags, worker: Worker) -> Floats:
+    """Where it is rounded `down`, a unit runs only if wholly on, and elsewhere if on at all.
 
     A plant that is off can usually spill what the relaxation releases.
     """
     units, values, runs = program.units, relaxed.copy(), Runs(program, worker.clock)
+    wholly_on = np.maximum(relaxed[units.on] > 1 - _ON_AT_ALL, program.lower[units.on])
+    allowed = np.where(down, wholly_on, program.upper[units.on])
     for unit in np.flatnonzero((values[units.on] % 1 != 0).any(axis=0)):
         on = units.on[:, unit]
-        gain, allowed = values[on] - _ON_AT_ALL, program.upper[on]
-        if units.is_plant[unit]:
-            allowed = np.maximum(values[on] > 1 - _ON_AT_ALL, program.lower[on])
-        if (best := runs.best(int(unit), gain, allowed)) is not None:
+        if (best := runs.best(int(unit), values[on] - _ON_AT_ALL, allowed[:, unit])) is not None:
             values[on] = best
     return values

@@ -15,7 +15,7 @@ import scipy.sparse as sp
 from hydromarket.arrays import Flags, Floats, Ints, summing
 from hydromarket.solve.linear.shift_factors import ShiftFactors
 from hydromarket.solve.parallel import Worker
-from hydromarket.solve.program.matrices import Box, Point, Program, Rows
+from hydromarket.solve.program.matrices import Box, Point, Program, Rows, inequalities
 from hydromarket.solve.program.parts import Part, Parts
 from hydromarket.solve.search.neighbourhoods import Neighbourhood
 from hydromarket.solve.search.subproblem import search_briefly, subprogram
@@ -24,6 +24,8 @@ _STEPS = 4  # of the residual demand curve, to either side
 _BEYOND_RANGE = 10  # times the price, for power that the other stations cannot make up for
 _USABLE_ROOM = 0.4  # ramps, heads and the grid keep a station from the rest
 _ROW_TOLERANCE = 1e-3
+_SPARE_SHARE = 0.01  # of the demand, above the minimum outputs: the losses are only estimated
+_SURPLUS_PRICE = 1e4  # times the mean price; a surplus has nowhere to go
 
 
 class Change(NamedTuple):
@@ -43,6 +45,7 @@ class Sweep:
         self._program = program = parts.program
         self.values, self.changes = point.values.copy(), list[Change]()
         self._priced = replace(program, cost=parts.reduced_cost(point.row_duals))
+        self.avoids_surplus = False  # whether a part must keep the minimum outputs below the demand
 
     def run(self, neighbourhoods: Iterable[Neighbourhood], work_us: float) -> None:
         for each in neighbourhoods:
@@ -81,6 +84,16 @@ class Sweep:
         down_mw, up_mw = self._room_mw().sum(axis=2) + _ROW_TOLERANCE
         return bool(((-up_mw <= surplus_mw) & (surplus_mw <= down_mw)).all())
 
+    def has_surplus(self) -> bool:
+        """Whether the minimum outputs of the units that are on exceed the demand."""
+        return bool((self._spare_mw() < -_ROW_TOLERANCE).any())
+
+    def _spare_mw(self) -> Floats:
+        """By period: how far the point's total output lies above the minimum outputs."""
+        units, share = self._program.units, 1 - _SPARE_SHARE * self.avoids_surplus
+        least_mw = (self._program.size[units.on] - 1) * self.values[units.on]
+        return share * self._point.values[units.p_mw].sum(axis=1) - least_mw.sum(axis=1)
+
     def _within(self, free: Flags) -> tuple[Program, Ints]:
         program, is_own = self._linearised
         touched = np.flatnonzero(abs(program.rows.matrix) @ (free & is_own))
@@ -114,6 +127,8 @@ class Sweep:
         refund = self._program.rows.matrix[balances].T @ self._point.row_duals[balances]
         program = replace(program, cost=program.cost + refund[columns])
         program = self._with_residual_demand(program, columns)
+        if self.avoids_surplus:
+            program = self._without_surplus(program, columns)
         return self._with_water_for_sale(
             program, np.searchsorted(kept, balances), balances
         ), columns
@@ -130,35 +145,44 @@ class Sweep:
 
     def _with_residual_demand(self, part: Program, columns: Ints) -> Program:
         program, p_mw = self._program, self._program.units.p_mw
-        others = ~np.isin(p_mw[0], columns)
+        others = ~np.isin(p_mw, columns)  # the output in an outage is tied to no part
         if others.all():
             return part
         price = np.abs(self._priced.cost - program.cost)[p_mw].mean(axis=1)
         markup = np.outer(price, np.append(np.arange(0.5, _STEPS) / _STEPS * self._slope, 0))
         markup[:, -1] = _BEYOND_RANGE * price.mean()
-        room_mw = self._room_mw()[:, :, others].sum(axis=2)
+        room_mw = (self._room_mw() * others).sum(axis=2)
         size_mw = room_mw[..., None] * np.append(np.full(_STEPS, 1 / _STEPS), 0)
         size_mw[..., -1] = np.abs(program.upper[p_mw]).sum()
         side, period, _ = (each.ravel() for each in np.indices(size_mw.shape))
         wide = part.with_columns(np.tile(markup.ravel(), 2), size_mw.ravel(), side < 0)
-        own = np.searchsorted(columns, p_mw[:, ~others])
-        matrix = sp.hstack(
-            [
-                summing(np.indices(own.shape)[0].ravel(), len(own))
-                @ summing(own.ravel(), len(columns)).T,
-                summing(period, len(own), 2.0 * side - 1),
-            ],
-            "csr",
-        )
-        wanted_mw = self._point.values[p_mw].sum(axis=1) - self.values[p_mw[:, others]].sum(axis=1)
+        own = self._sums_by_period(p_mw, 1.0)[:, columns]
+        matrix = sp.hstack([own, summing(period, len(p_mw), 2.0 * side - 1)], "csr")
+        wanted_mw = (self._point.values[p_mw] - self.values[p_mw] * others).sum(axis=1)
         wide = wide.with_rows(Rows(matrix, wanted_mw, wanted_mw))
-        if not np.isin(np.flatnonzero(others), program.units.station[program.units.is_plant]).all():
+        if np.delete(others, program.units.station[program.units.is_plant], axis=1).any():
             return wide
         # Hydro plants alone can move their energy in time, but have no more of it.
         hours = program.units.hours
         net_mwh = np.append(np.zeros(len(columns)), hours[period] * (2.0 * side - 1))
         net_mwh[len(columns) + _STEPS :: _STEPS + 1] = 0
         return wide.with_rows(Rows(sp.csr_array(net_mwh[None]), np.zeros(1), np.zeros(1)))
+
+    def _without_surplus(self, part: Program, columns: Ints) -> Program:
+        program, on = self._program, self._program.units.on
+        price = np.abs(self._priced.cost - program.cost)[program.units.p_mw].mean()
+        own, ones = self._sums_by_period(on, program.size[on] - 1)[:, columns], np.ones(len(on))
+        limit_mw = self._spare_mw() + own @ self.values[columns]
+        own.resize((len(on), part.n_columns))
+        wide = part.with_columns(_SURPLUS_PRICE * price * ones, np.inf * ones, ones < 0)
+        matrix = sp.hstack([own, -sp.eye_array(len(on))], "csr")
+        return wide.with_rows(inequalities(matrix, limit_mw))
+
+    def _sums_by_period(self, columns: Ints, factor: Floats | float) -> sp.csr_array:
+        """By period and column of the program: the factors of columns that are by period."""
+        entries = np.broadcast_to(factor, columns.shape).ravel()
+        places = np.indices(columns.shape)[0].ravel(), columns.ravel()
+        return sp.csr_array((entries, places), (len(columns), self._program.n_columns))
 
     def _room_mw(self) -> Floats:
         """By period and station: how far it can go down, and then how far up."""

@@ -72,3 +72,16 @@ def test_the_parts_losses_add_up_in_the_bound(monkeypatch, thresholds):
     monkeypatch.setattr(tighten, "_by_branching", lambda *_: pytest.fail("the gap was left open"))
     clearing = cleared(river(3), mip_gap=1e-6)
     assert -clearing.bound == pytest.approx(ALL_GAS - 3 * SAVED_BY_A_RIVER)
+
+
+@pytest.mark.filterwarnings("ignore:the search stopped")
+def test_a_part_lacks_its_unit_s_output_during_an_outage(improving_alone, thresholds):
+    net = river()
+    unit = station(net, 100, 30, min_p_mw=10, no_load_price_per_h=500)
+    hm.create_market_profile(net, "gen", unit, "in_service", 3, False)
+    start = started_with(net, [1, 0, 0, 1])
+    improving_alone("chains")
+    thresholds(window_columns=0)
+    saved_by_the_unit = 100 * (20 + 10) - 2 * 500
+    expected = ALL_GAS - SAVED_BY_A_RIVER - saved_by_the_unit
+    assert hm.clear(net, start=start).cost == pytest.approx(expected)
