@@ -9,17 +9,25 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 
+_FEW_ENTRIES = 1000  # up to here, making a sparse matrix takes longer than it saves
+
 
 def summing(targets: Ints, n_targets: int, weights: ArrayLike = 1.0) -> sp.csr_array:
     """The matrix that adds item i, weighted, to `targets[i]`: `matrix @ items`."""
-    n_items = len(targets)
+    n_items, targets = len(targets), np.asarray(targets, np.int64)
     data = np.broadcast_to(np.asarray(weights, float), n_items)
-    return sp.csr_array((data, (targets, np.arange(n_items))), shape=(n_targets, n_items))
+    order = np.argsort(targets, kind="stable")
+    starts = np.append(0, np.cumsum(np.bincount(targets, minlength=n_targets)))
+    return sp.csr_array((data[order], order, starts), shape=(n_targets, n_items))
 
 
 def sum_columns(values: Floats, targets: Ints, n_targets: int) -> Floats:
     """Add column i of a period-by-element array to column `targets[i]`."""
-    return (summing(targets, n_targets) @ values.T).T
+    if values.size > _FEW_ENTRIES:
+        return (summing(targets, n_targets) @ values.T).T
+    sums = np.zeros((*values.shape[:-1], n_targets))
+    np.add.at(sums.T, np.asarray(targets, np.int64), values.T)
+    return sums
 
 
 def ranges(first: Ints, stop: Ints) -> tuple[Ints, Ints]:
@@ -41,6 +49,8 @@ def led(values: Floats) -> Floats:
 
 def components(source: Ints, target: Ints, n_nodes: int, connection: str = "weak") -> Ints:
     """By node: the number of the connected part of the graph that it lies in."""
+    if not len(source):
+        return np.arange(n_nodes)
     graph = sp.csr_array((np.ones(len(source)), (source, target)), (n_nodes, n_nodes))
     return connected_components(graph, connection=connection)[1]
 
@@ -52,3 +62,22 @@ def in_cycle(source: Ints, target: Ints, n_nodes: int) -> Flags:
         return sound
     loop = components(source[sound], target[sound], n_nodes, "strong")
     return sound & (loop[source] == loop[target])
+
+
+def positions(known: ArrayLike, wanted: ArrayLike) -> Ints:
+    """Where each wanted number stands among the known ones, which are distinct; -1 if nowhere."""
+    known, wanted = np.asarray(known), np.asarray(wanted)
+    if not (known.size and wanted.size):
+        return np.full(wanted.shape, -1)
+    order = np.argsort(known)
+    found = order.take(np.searchsorted(known, wanted, sorter=order), mode="clip")
+    return np.where(known[found] == wanted, found, -1)
+
+
+def sums_before(values: Floats, group: Ints) -> Floats:
+    """By item: the sum of the earlier items of its group. The groups must ascend."""
+    sums, rank = np.zeros(len(values)), np.arange(len(group)) - np.searchsorted(group, group)
+    # Rank by rank, since one running sum over all the groups would lose digits.
+    for own in np.split(np.argsort(rank), np.cumsum(np.bincount(rank)))[1:]:
+        sums[own] = sums[own - 1] + values[own - 1]
+    return sums

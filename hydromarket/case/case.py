@@ -16,7 +16,7 @@ from hydromarket.case.groups import Groups, read_groups
 from hydromarket.case.options import Options
 from hydromarket.case.reserves import Reserves, read_reserves
 from hydromarket.case.traders import Traders, read_loads, read_stations
-from hydromarket.case.units import TIME_TOLERANCE_H, Units, read_units
+from hydromarket.case.units import TIME_TOLERANCE_H, Units, check_minimums, read_units
 from hydromarket.case.water.future import Future, read_future, water_hm3
 from hydromarket.case.water.plants import Plants, check_outputs, read_plants
 from hydromarket.case.water.pumps import Pumps, read_pumps
@@ -145,6 +145,7 @@ def read_case(net: pandapowerNet, options: Options) -> tuple[Case, Inputs]:
     pumps = read_pumps(inputs, options.hydraulics)
     loads = read_loads(inputs, grid, costs, pumps, faults)
     units = read_units(inputs, stations, plants, options, faults)
+    check_minimums(stations, units.station, faults)
     storages = read_storages(inputs, grid, costs, faults)
     links = read_links(inputs, grid, costs, options.network)
     groups = read_groups(inputs, options, grid, storages, links, faults)

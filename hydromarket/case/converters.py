@@ -6,7 +6,7 @@ import numpy as np
 
 from hydromarket.arrays import Flags, Floats, Ints
 from hydromarket.case.costs import Costs
-from hydromarket.case.frozen import Frozen
+from hydromarket.case.frozen import Frozen, empty_without
 from hydromarket.case.grid.grid import Grid
 from hydromarket.case.traders import UNLIMITED_MW
 from hydromarket.errors import warn
@@ -55,6 +55,7 @@ class Links(Frozen):
         return len(self.element)
 
 
+@empty_without("storage")
 def read_storages(inputs: Inputs, grid: Grid, costs: Costs, faults: Faults) -> Storages:
     rows, node = inputs["storage"], grid.nodes(inputs, "storage")
     available = in_service(inputs, "storage")
@@ -109,6 +110,7 @@ def _scheduled(inputs: Inputs, available: Flags, faults: Faults) -> Flags:
     return scheduled
 
 
+@empty_without("dcline")
 def read_links(inputs: Inputs, grid: Grid, costs: Costs, modelled: bool) -> Links:
     """With `modelled` false there are none."""
     rows = inputs["dcline"]

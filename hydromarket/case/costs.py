@@ -32,6 +32,13 @@ class Costs:
     """The active power costs of a net, by element that is ever in service."""
 
     def __init__(self, net: pandapowerNet, inputs: Inputs, faults: Faults) -> None:
+        self.polynomials: dict[tuple[str, float], Floats] = {}
+        self.segments: dict[tuple[str, float], Floats] = {}
+        self._constants_per_h: dict[tuple[str, float], float] = {}
+        if inputs.has("poly_cost", "pwl_cost"):
+            self._read(net, inputs, faults)
+
+    def _read(self, net: pandapowerNet, inputs: Inputs, faults: Faults) -> None:
         names = ("cp0_eur", "cp1_eur_per_mw", "cp2_eur_per_mw2")
         live = ~of_absent_elements(inputs, "poly_cost")
         coefficients = np.array([inputs.series("poly_cost", name)[:, live] for name in names])
@@ -40,8 +47,6 @@ class Costs:
             key: coefficients[:, :, position]
             for position, key in enumerate(zip(poly.et, poly.element, strict=True))
         }
-        self.segments: dict[tuple[str, float], Floats] = {}
-        self._constants_per_h: dict[tuple[str, float], float] = {}
         pwl = pwl.fillna({"cp0_eur": 0})[~of_absent_elements(inputs, "pwl_cost")]
         for row, et, element, constant in pwl[["et", "element", "cp0_eur"]].itertuples():
             given = net.pwl_cost.loc[[row]].iloc[0]

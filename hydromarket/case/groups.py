@@ -8,7 +8,7 @@ import pandas as pd
 
 from hydromarket.arrays import Flags, Floats, Ints
 from hydromarket.case.converters import Links, Storages
-from hydromarket.case.frozen import Frozen
+from hydromarket.case.frozen import Frozen, empty_without
 from hydromarket.case.grid.grid import Grid
 from hydromarket.case.options import Options
 from hydromarket.errors import warn
@@ -48,6 +48,7 @@ class Groups(Frozen):
         return np.where(np.isfinite(self.penalty_price), np.round(beyond, 9), 0)
 
 
+@empty_without("group_limit")
 def read_groups(
     inputs: Inputs, options: Options, grid: Grid, storages: Storages, links: Links, faults: Faults
 ) -> Groups:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hydromarket.arrays import Floats, Ints, sum_columns
-from hydromarket.case.frozen import Frozen
+from hydromarket.case.frozen import Frozen, empty_without
 from hydromarket.tables.inputs import Inputs
 
 
@@ -26,6 +26,7 @@ class Orders(Frozen):
         return sum_columns(values, self.owner, n_owners)
 
 
+@empty_without("block_order")
 def read_orders(inputs: Inputs, owner: Ints) -> Orders:
     """`owner` is -1 for the rows of the other side."""
     own = owner >= 0

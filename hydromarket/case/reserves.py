@@ -6,7 +6,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from hydromarket.arrays import Flags, Floats, Ints
-from hydromarket.case.frozen import Frozen
+from hydromarket.case.frozen import Frozen, empty_without
 from hydromarket.case.traders import Traders
 from hydromarket.case.units import Units
 from hydromarket.case.water.plants import Plants
@@ -46,6 +46,7 @@ class Reserves(Frozen):
     serves: sp.csr_array  # product by product: 1 where the first counts toward the second, or is it
 
 
+@empty_without("power_reserve")
 def read_reserves(inputs: Inputs, stations: Traders, units: Units, plants: Plants) -> Reserves:
     products, offers = inputs["power_reserve"], inputs["power_reserve_offer"]
     offered = inputs.positions("power_reserve", offers.power_reserve)

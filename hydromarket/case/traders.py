@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from hydromarket.arrays import Flags, Floats, Ints
+from hydromarket.arrays import Flags, Floats, Ints, positions, sums_before
 from hydromarket.case.costs import Costs
 from hydromarket.case.frozen import Frozen
 from hydromarket.case.grid.grid import Grid
@@ -109,9 +109,9 @@ def _positions(
     """-1 for an element that is not known."""
     et, element = np.asarray(et, object), np.asarray(element, np.int64)
     found = np.full(len(et), -1, np.int64)
-    for table in set(known_et):
+    for table in set(known_et) if len(et) else ():
         own, wanted = np.flatnonzero(known_et == table), et == table
-        found[wanted] = np.append(own, -1)[pd.Index(known[own]).get_indexer(element[wanted])]
+        found[wanted] = np.append(own, -1)[positions(known[own], element[wanted])]
     return found
 
 
@@ -196,6 +196,8 @@ class _Reader:
 
     def _check_orders(self, costs: Costs, faults: Faults) -> None:
         """An order must not quietly take the place of what an element did without it."""
+        if not len(self.orders):
+            return
         pump = (self.et == "load") & np.isin(self.element, self.inputs["hydro_pump"].load)
         busy = pump | (np.nan_to_num(self._series("p_mw")) * self.available).any(axis=0)
         alone = ~np.isin(self.orders.owner, self._owners(self.block_table))
@@ -215,15 +217,9 @@ class _Reader:
 
     def _own_blocks(self) -> Blocks:
         rows = blocks_by_period(self.inputs, self.block_table)
-        before_mw = rows.groupby("place").p_mw.cumsum() - rows.p_mw
-        return Blocks(
-            rows.period.to_numpy(),
-            _positions(self.et, self.element, rows.et, rows.element),
-            before_mw.to_numpy(),
-            rows.p_mw.to_numpy(),
-            rows.price_per_mwh.to_numpy(),
-            rows.row.to_numpy(),
-        )
+        owner = _positions(self.et, self.element, rows.et, rows.element)
+        before_mw = sums_before(rows.p_mw, rows.place)
+        return Blocks(rows.period, owner, before_mw, rows.p_mw, rows.price_per_mwh, rows.row)
 
     def _limit_to_blocks(self, chosen: Flags, blocks: Blocks) -> None:
         total_mw = self.orders.by_owner(self.orders.p_mw, len(self.et))

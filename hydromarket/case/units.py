@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hydromarket.arrays import Flags, Floats, Ints
-from hydromarket.case.frozen import Frozen
+from hydromarket.case.frozen import Frozen, empty_without
 from hydromarket.case.options import Options
 from hydromarket.case.traders import Traders
 from hydromarket.case.trajectories import Trajectory, read_trajectories
@@ -80,6 +80,7 @@ class Units(Frozen):
         return (self.initial_on[unit] == on) & (elapsed_h < length_h - TIME_TOLERANCE_H)
 
 
+@empty_without("commitment", "hydro_plant", "trajectory")
 def read_units(
     inputs: Inputs, stations: Traders, plants: Plants, options: Options, faults: Faults
 ) -> Units:
@@ -87,7 +88,6 @@ def read_units(
     committed = stations.positions(rows.et, rows.element)
     hydro = stations.positions(np.full(len(gens), "gen"), gens)
     station = np.union1d(committed, hydro)
-    _check_always_on(inputs, stations, station, faults)
     available = stations.available[:, station]
 
     def series(name: str) -> Floats:
@@ -157,7 +157,8 @@ def _steps(inputs: Inputs, stations: Traders, switchable: Ints, startup_price: F
     return Steps(unit, rows.off_h.to_numpy(), rows.startup_price.to_numpy() - before)
 
 
-def _check_always_on(inputs: Inputs, stations: Traders, switchable: Ints, faults: Faults) -> None:
+def check_minimums(stations: Traders, switchable: Ints, faults: Faults) -> None:
+    """A station that offers less than its minimum must be able to switch off."""
     short = stations.min_p_mw > stations.max_p_mw
     for station in np.flatnonzero(short.any(axis=0)):
         period = short[:, station].argmax()

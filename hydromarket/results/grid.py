@@ -19,7 +19,7 @@ _OVERLOADED_PERCENT = 100.01
 def grid_tables(solution: Solution, prices: Prices, inputs: Inputs) -> dict[str, pd.DataFrame]:
     flow_mw = solution.values("flow_mw")
     tables = {"bus": _buses(solution, prices, inputs)}
-    if not solution.case.options.network:
+    if not (solution.case.options.network and inputs.has(*END_COLUMNS, "trafo3w", "dcline")):
         return tables | {
             table: long_table(table, np.empty(0, np.int64))
             for table in (*END_COLUMNS, "trafo3w", "dcline")
@@ -34,7 +34,7 @@ def grid_tables(solution: Solution, prices: Prices, inputs: Inputs) -> dict[str,
 
 def warn_of_overloads(net: pandapowerNet, inputs: Inputs) -> None:
     """Of branches that were left unlimited by an empty `max_loading_percent`."""
-    for table in ("line", "trafo", "trafo3w"):
+    for table in filter(inputs.has, ("line", "trafo", "trafo3w")):
         rows = net[f"res_market_{table}"]
         over = rows[rows.loading_percent > _OVERLOADED_PERCENT]
         place = over.period.to_numpy(int), inputs.positions(table, over.element)

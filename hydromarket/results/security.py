@@ -33,7 +33,9 @@ def _outages(case: Case, flow_mw: Floats, prices: Prices) -> pd.DataFrame:
     outages, branches = case.outages, case.grid.branches
     lost = np.append(outages.branch, outages.splitting)
     if not len(lost):
-        return pd.DataFrame(columns=[*LIST_COLUMNS["security"]], dtype=float)
+        return pd.DataFrame(
+            np.empty((0, len(LIST_COLUMNS["security"]))), None, [*LIST_COLUMNS["security"]]
+        )
     fullest = np.full((4, case.n_periods, len(lost)), np.nan)
     for period, before_mw in enumerate(flow_mw):  # all at once could fill the memory
         topology = case.grid.topology_of[period]

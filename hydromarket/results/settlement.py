@@ -17,23 +17,25 @@ def settle(
     lost_opportunity: pd.Series | None = None,
 ) -> pd.DataFrame:
     """From a ledger's totals, and the costs that no participant bears."""
-    others = [{"et": name, "cost": cost} for name, cost in other_costs.items() if cost]
-    table = (
-        pd.concat([totals, pd.DataFrame(others)], ignore_index=True) if others else totals.copy()
-    )
-    table[[*AMOUNTS]] = np.round(table[[*AMOUNTS]].fillna(0), 7) + 0.0
-    table["revenue"] = table.energy_revenue + table.reserve_revenue
-    table["profit"] = table.revenue + table.worth - table.cost
+    others = {name: cost for name, cost in other_costs.items() if cost}
+    table = {name: np.pad(totals[name].to_numpy(float), (0, len(others))) for name in AMOUNTS}
+    table["cost"][len(totals) :] = [*others.values()]
+    table = {name: np.round(np.nan_to_num(values), 7) + 0.0 for name, values in table.items()}
+    table["et"] = np.array([*totals.et, *others], object)
+    table["element"] = np.append(totals.element, np.full(len(others), np.nan))
+    table["revenue"] = table["energy_revenue"] + table["reserve_revenue"]
+    table["profit"] = table["revenue"] + table["worth"] - table["cost"]
     table["make_whole"] = _make_whole(case, table)
+    table["lost_opportunity"] = np.full(len(table["et"]), np.nan)
     if lost_opportunity is not None:
-        accounts = pd.MultiIndex.from_frame(table[["et", "element"]])
+        accounts = pd.MultiIndex.from_arrays([table["et"], table["element"]])
         table["lost_opportunity"] = lost_opportunity.reindex(accounts, fill_value=0.0).to_numpy()
-    return table.reindex(columns=[*LIST_COLUMNS["settlement"]])
+    return pd.DataFrame({name: table[name] for name in LIST_COLUMNS["settlement"]})
 
 
-def _make_whole(case: Case, table: pd.DataFrame) -> Floats:
+def _make_whole(case: Case, table: dict[str, np.ndarray]) -> Floats:
     """Fixed powers and pumps are not made whole, and a trader's own orders' gains count first."""
-    profit, payment = table.profit.to_numpy(), np.zeros(len(table))
+    profit, payment = table["profit"], np.zeros(len(table["et"]))
     pumps = np.isin(np.arange(len(case.loads)), case.pumps.load)
     for traders, exempt in ((case.stations, False), (case.loads, pumps)):
         own, orders = _rows(table, traders)
@@ -43,7 +45,7 @@ def _make_whole(case: Case, table: pd.DataFrame) -> Floats:
     return np.where(payment > 1e-6, payment, 0)
 
 
-def _rows(table: pd.DataFrame, traders: Traders) -> tuple[np.ndarray, np.ndarray]:
+def _rows(table: dict[str, np.ndarray], traders: Traders) -> tuple[np.ndarray, np.ndarray]:
     """Those of the traders and those of their orders, which the ledger keeps in their order."""
-    orders = (table.et == "block_order") & table.element.isin(traders.orders.element)
-    return np.flatnonzero(table.et.isin(traders.et)), np.flatnonzero(orders)
+    orders = (table["et"] == "block_order") & np.isin(table["element"], traders.orders.element)
+    return np.flatnonzero(np.isin(table["et"], [*set(traders.et)])), np.flatnonzero(orders)

@@ -52,8 +52,10 @@ def store(
 def _refuse_unbounded(tables: dict[str, pd.DataFrame]) -> None:
     faults = Faults()
     for table in ("gen", "sgen", "ext_grid", "load"):
-        at_cap = tables[table][(tables[table].p_mw.abs() - UNLIMITED_MW).abs() < 1e-3]
-        for element, p_mw in at_cap.groupby("element").p_mw.first().items():
+        rows = tables[table]
+        if not (at_cap := np.abs(np.abs(rows.p_mw.to_numpy()) - UNLIMITED_MW) < 1e-3).any():
+            continue
+        for element, p_mw in rows[at_cap].groupby("element").p_mw.first().items():
             problem = f"reaches {p_mw:,.0f} MW, so the market is unbounded; give it a real limit"
             faults.add(table, element, "max_p_mw" if p_mw > 0 else "min_p_mw", np.nan, problem)
     faults.raise_any()

@@ -70,10 +70,10 @@ def _loads(solution: Solution) -> dict[str, pd.DataFrame]:
 def _blocks(table: str, traders: Traders, p_mw: Floats) -> pd.DataFrame:
     """Blocks fill in row order, which is also the order of merit."""
     blocks = traders.blocks
-    frame = pd.DataFrame(
-        {"period": blocks.period, "element": blocks.row, "p_mw": blocks.filled_mw(p_mw)}
-    )
-    return frame[blocks.row != NO_ROW].sort_values(["period", "element"], ignore_index=True)
+    order = np.lexsort([blocks.row, blocks.period])
+    order = order[blocks.row[order] != NO_ROW]
+    columns = {"period": blocks.period, "element": blocks.row, "p_mw": blocks.filled_mw(p_mw)}
+    return pd.DataFrame({name: values[order] for name, values in columns.items()})
 
 
 def _orders(solution: Solution) -> pd.DataFrame:

@@ -9,6 +9,7 @@ import pandas as pd
 from hydromarket.tables.declaration.column import Column, Table
 from hydromarket.tables.declaration.schema import MARKET_PROFILE, MARKET_TABLES
 from hydromarket.tables.faults import Faults, choose_from, likely_slip, spans
+from hydromarket.tables.keys import as_floats
 
 # A number this large is a slip, and beyond what a solver's tolerances can honour.
 LARGEST_NUMBER = 1e12
@@ -17,7 +18,7 @@ LARGEST_NUMBER = 1e12
 def read_frame(table: Table, frame: pd.DataFrame, faults: Faults) -> pd.DataFrame:
     """The declared columns alone, numbers as floats. A faulty cell reads as missing."""
     if not len(frame):
-        return _blank(table)
+        return blank(table)
     frame = _soundly_labelled(table, frame, faults)
     if table.name in MARKET_TABLES:
         check_column_names(table, frame.columns, faults)
@@ -31,8 +32,8 @@ def read_frame(table: Table, frame: pd.DataFrame, faults: Faults) -> pd.DataFram
         else:
             if column.required:
                 faults.add(table.name, None, column.name, None, "is required; add the column")
-            blank = None if column.kind == "text" else np.nan
-            columns[column.name] = np.full(len(frame), blank)
+            nothing = None if column.kind == "text" else np.nan
+            columns[column.name] = np.full(len(frame), nothing)
     return pd.DataFrame(columns, index=frame.index)
 
 
@@ -47,7 +48,8 @@ def _flag_gaps(profiles: pd.DataFrame, faults: Faults) -> None:
         faults.flag(MARKET_PROFILE.name, rows.value, np.ones(len(rows)), problem)
 
 
-def _blank(table: Table) -> pd.DataFrame:
+def blank(table: Table) -> pd.DataFrame:
+    """The table without rows."""
     columns = {c.name: np.empty(0, object if c.kind == "text" else float) for c in table.columns}
     return pd.DataFrame(columns, index=pd.Index([], dtype=np.int64))
 
@@ -64,7 +66,7 @@ def check_column_names(table: Table, names: pd.Index, faults: Faults) -> None:
 def read_cells(table: str, column: Column, cells: pd.Series, faults: Faults) -> np.ndarray:
     """One column's values."""
     if column.required:
-        faults.flag(table, cells, cells.isna(), "is required; give a value")
+        faults.flag(table, cells, pd.isna(cells.to_numpy()), "is required; give a value")
     if column.kind == "text":
         return _read_text(table, column, cells, faults)
     values = _read_numbers(table, column, cells, faults)
@@ -94,7 +96,7 @@ def _soundly_labelled(table: Table, frame: pd.DataFrame, faults: Faults) -> pd.D
 
 
 def _read_text(table: str, column: Column, cells: pd.Series, faults: Faults) -> np.ndarray:
-    given = cells.notna().to_numpy()
+    given = pd.notna(cells.to_numpy())
     text = cells.astype(str).to_numpy(object, copy=True)
     text[~given] = None
     if column.choices:
@@ -110,7 +112,7 @@ def _read_numbers(table: str, column: Column, cells: pd.Series, faults: Faults) 
         wanted = "True or False" if column.kind == "flag" else "a number"
         faults.flag(table, cells, ~numeric & cells.notna(), f"must be {wanted}, not text")
         cells = cells.astype(object).where(numeric, np.nan)
-    return cells.to_numpy(float, True, np.nan)
+    return as_floats(cells)
 
 
 def _range_rules(column: Column, values: np.ndarray) -> list[tuple[np.ndarray, str]]:

@@ -1,13 +1,14 @@
 """A clean, read-only view of everything that the market reads from a net."""
 
 import copy
+from functools import cache
 
 import numpy as np
 import pandas as pd
 from pandapower import pandapowerNet
 
-from hydromarket.arrays import Floats, Ints
-from hydromarket.tables.cells import read_frame
+from hydromarket.arrays import Floats, Ints, positions
+from hydromarket.tables.cells import blank, read_frame
 from hydromarket.tables.declaration.grid_schema import ALL_TABLES
 from hydromarket.tables.faults import Faults
 from hydromarket.tables.keys import frame_of
@@ -15,22 +16,37 @@ from hydromarket.tables.keys import frame_of
 _MOST_NAMES = 5
 
 
+@cache
+def _blank(table: str) -> pd.DataFrame:
+    """Most tables of a small market are empty, and all readers share these."""
+    return blank(ALL_TABLES[table])
+
+
 class Inputs:
     """The declared columns of each table, with defaults and profiles applied on request."""
 
     def __init__(self, net: pandapowerNet, faults: Faults) -> None:
         self._frames = {
-            name: read_frame(table, frame_of(net, name), faults)
+            name: read_frame(table, frame, faults)
+            if len(frame := frame_of(net, name))
+            else _blank(name)
             for name, table in ALL_TABLES.items()
         }
-        self._frames["period"] = self["period"].sort_index()
-        self.profiles: dict[tuple[str, str], pd.DataFrame] = dict(
-            iter(self["market_profile"].groupby(["table", "column"]))
-        )
+        self.filled = {name for name, frame in self._frames.items() if len(frame.index)}
+        self._values: dict[tuple[str, str], Floats] = {}
+        self.profiles: dict[tuple[str, str], pd.DataFrame] = {}
+        if "period" in self.filled:
+            self._frames["period"] = self["period"].sort_index()
+        if "market_profile" in self.filled:
+            self.profiles = dict(iter(self["market_profile"].groupby(["table", "column"])))
         self.duration_h: Floats = (
             self.values("period", "duration_h") if len(self["period"]) else np.ones(1)
         )
         self.n_periods = len(self.duration_h)
+
+    def has(self, *tables: str) -> bool:
+        """Whether any of these tables has a row."""
+        return not self.filled.isdisjoint(tables)
 
     def __getitem__(self, table: str) -> pd.DataFrame:
         return self._frames[table]
@@ -48,12 +64,16 @@ class Inputs:
 
     def values(self, table: str, column: str) -> Floats:
         """A number for each row, the default where none is given."""
-        values = self[table][column].to_numpy(float)
-        return np.where(np.isnan(values), ALL_TABLES[table][column].default, values)
+        if table not in self.filled:
+            return np.empty(0)
+        if (table, column) not in self._values:
+            values, default = self[table][column].to_numpy(float), ALL_TABLES[table][column].default
+            self._values[table, column] = np.where(np.isnan(values), default, values)
+        return self._values[table, column].copy()
 
     def series(self, table: str, column: str) -> Floats:
         """A number for each period and row."""
-        values = np.tile(self.values(table, column), (self.n_periods, 1))
+        values = self.values(table, column)[None].repeat(self.n_periods, axis=0)
         self.apply_profile(table, column, values)
         return values
 
@@ -68,7 +88,7 @@ class Inputs:
 
     def positions(self, table: str, labels: pd.Series | np.ndarray) -> Ints:
         """Where these indices stand in a table; -1 for one that is not there."""
-        return self[table].index.get_indexer(labels)
+        return positions(self[table].index.to_numpy(), labels)
 
     def label(self, table: str, element: int) -> str:
         """An element as messages name it: `reservoir 3 'Furnas'`."""

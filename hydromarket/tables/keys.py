@@ -31,7 +31,14 @@ def numbers(frame: pd.DataFrame, column: str) -> Floats:
         return np.full(len(frame), np.nan)
     cells = frame[column]
     numeric = cells if cells.dtype.kind in "biuf" else pd.to_numeric(cells, errors="coerce")
-    return numeric.to_numpy(float, True, np.nan)
+    return as_floats(numeric)
+
+
+def as_floats(cells: pd.Series) -> Floats:
+    """A copy, with NaN for a missing cell."""
+    if isinstance(cells.dtype, np.dtype) and cells.dtype.kind in "biuf":
+        return cells.to_numpy().astype(float)
+    return cells.to_numpy(float, True, np.nan)
 
 
 def targets(frame: pd.DataFrame, column: Column) -> Iterator[tuple[str, Flags]]:

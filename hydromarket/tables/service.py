@@ -18,7 +18,9 @@ _OPEN_ENDED = ("line", "trafo3w")
 def in_service(inputs: Inputs, table: str) -> Flags:
     """By period and row: not taken out by its own flag or its bus. A faulty flag counts as set."""
     own = inputs.series(table, "in_service") != 0
-    dead_buses = inputs["bus"].index[inputs["bus"].in_service == 0]
+    if not own.size or (live := inputs.values("bus", "in_service") != 0).all():
+        return own
+    dead_buses = inputs["bus"].index[~live]
     ends = [inputs[table][end.name].isin(dead_buses) for end in GRID_TABLES[table].references]
     if not ends:
         return own
@@ -33,7 +35,7 @@ def of_absent_elements(inputs: Inputs, table: str) -> Flags:
     """By row of a table with `et` and `element`: whether that element is never in service."""
     rows = inputs[table]
     absent = np.zeros(len(rows), bool)
-    for et in rows.et.dropna().unique():
+    for et in set(rows.et) - {None}:
         absent |= ((rows.et == et) & rows.element.isin(never_in_service(inputs, et))).to_numpy()
     return absent
 
@@ -41,7 +43,7 @@ def of_absent_elements(inputs: Inputs, table: str) -> Flags:
 def without_absent_numbers(net: pandapowerNet, inputs: Inputs) -> pandapowerNet:
     """A shallow copy for pandapower, which computes with elements out of service too."""
     sound = copy.copy(net)
-    for name in ("shunt", "ward", "xward", "motor"):
+    for name in inputs.filled & {"shunt", "ward", "xward", "motor"}:
         sound[name] = net[name].drop(never_in_service(inputs, name))
     for name in ("line", "trafo", "trafo3w", "impedance"):  # switches may refer to these rows
         if (absent := ~in_service(inputs, name).any(axis=0)).any():

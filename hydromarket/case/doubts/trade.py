@@ -63,6 +63,8 @@ def warn_of_loads(inputs: Inputs, loads: Traders, costs: Costs, pumps: Pumps) ->
 
 
 def warn_of_storages(inputs: Inputs, storages: Storages, costs: Costs) -> None:
+    if not len(storages):
+        return
     rows = inputs["storage"].loc[storages.element]
     has_cost = costs.given(np.full(len(rows), "storage"), storages.element)
     # A storage at rest, in a market of its own making, is there to be scheduled.

@@ -138,14 +138,14 @@ def _topologies(
 def _live_branches(model: DcModel) -> pd.DataFrame:
     rows, live = model.branches, model.node_in_service
     # An xward's branch leads to a voltage source that exchanges no active power.
-    return rows[
-        rows.in_service & live[rows.from_node] & live[rows.to_node] & (rows.table != "xward")
-    ]
+    kept = live[rows.from_node] & live[rows.to_node] & (rows.table.to_numpy() != "xward")
+    return rows[kept & rows.in_service.to_numpy()]
 
 
 def _check_impedances(rows: pd.DataFrame, faults: Faults) -> None:
-    unsound = ~np.isfinite(rows[["r", "x", "tap", "shift_rad"]]).all(axis=1)
-    for table, element in rows.loc[unsound, ["table", "element"]].drop_duplicates().to_numpy():
+    unsound = ~np.isfinite([rows.r, rows.x, rows.tap, rows.shift_rad]).all(axis=0)
+    named = zip(rows.table.to_numpy()[unsound], rows.element.to_numpy()[unsound], strict=True)
+    for table, element in dict.fromkeys(named):
         problem = "pandapower finds no finite impedance for it; check its voltages, taps and shift"
         faults.add(table, element, None, None, problem)
 
@@ -210,9 +210,8 @@ def _slacks(inputs: Inputs, bus_node: Ints) -> tuple[Ints, Floats]:
     grids, gens = inputs["ext_grid"], inputs["gen"]
     buses = np.concatenate([grids.bus, gens.bus])
     node = bus_node[inputs.positions("bus", buses)]
-    live = np.concatenate([grids.in_service > 0, (gens.in_service > 0) & (gens.slack > 0)]) & (
-        node >= 0
-    )
+    live = np.append(grids.in_service, gens.in_service.to_numpy() * gens.slack.to_numpy()) > 0
+    live &= node >= 0
     angle_degree = np.append(inputs.values("ext_grid", "va_degree"), np.zeros(len(gens)))
     return node[live], np.radians(angle_degree[live])
 
@@ -220,7 +219,7 @@ def _slacks(inputs: Inputs, bus_node: Ints) -> tuple[Ints, Floats]:
 def _ward_changes_mw(inputs: Inputs, bus_node: Ints, n_nodes: int) -> Floats:
     """What profiles add to the wards' demand in their tables."""
     change_mw = np.zeros((inputs.n_periods, n_nodes))
-    for table in ("ward", "xward"):
+    for table in filter(inputs.has, ("ward", "xward")):
         node = bus_node[inputs.positions("bus", inputs[table].bus)]
         live = (node >= 0) & (inputs.values(table, "in_service") > 0)
         by_ward_mw = inputs.series(table, "ps_mw") - inputs.values(table, "ps_mw")

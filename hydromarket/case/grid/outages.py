@@ -36,6 +36,10 @@ class Outages(Frozen):
 
 
 def read_outages(inputs: Inputs, grid: Grid, everything: bool) -> Outages:
+    if not (everything or inputs.has("outage")):
+        none, n_topologies = np.empty(0, np.int64), len(grid.topologies)
+        shares = np.empty((n_topologies, len(grid.branches), 0))
+        return Outages(none, np.empty(0), np.empty((n_topologies, 0), bool), shares, none)
     branches, lost = grid.branches, _lost(inputs, grid, everything)
     live = np.array([each.in_service for each in grid.topologies])
     in_a_loop = [np.isin(np.arange(len(lost)), each.loops.indices) for each in grid.topologies]

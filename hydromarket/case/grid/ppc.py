@@ -77,7 +77,7 @@ def _passive_copy(net: pandapowerNet) -> pandapowerNet:
     for name in _TRADING_TABLES:
         work[name] = net[name].iloc[:0]
     for name in _PASSIVE_TABLES:  # pandapower fills in some of their cells
-        work[name] = net[name].copy()
+        work[name] = net[name].copy(deep=len(net[name]) > 0)
     work["_pd2ppc_lookups"] = {"bus": None, "bus_dc": None, "gen": None, "branch": None, "aux": {}}
     work["user_pf_options"] = {}
     return work

@@ -23,7 +23,7 @@ def can_carry(inputs: Inputs, table: str) -> Flags:
 def branch_in_service(inputs: Inputs, branches: pd.DataFrame) -> Flags:
     """By period and branch."""
     live = np.ones((inputs.n_periods, len(branches)), bool)
-    for table in RATED_TABLES:
+    for table in filter(inputs.has, RATED_TABLES):
         chosen, row = _rows(inputs, branches, table)
         live[:, chosen] = can_carry(inputs, table)[:, row]
     return live
@@ -32,7 +32,7 @@ def branch_in_service(inputs: Inputs, branches: pd.DataFrame) -> Flags:
 def branch_ratings_mw(inputs: Inputs, branches: pd.DataFrame) -> Floats:
     """By period and branch: the flow at 100% loading, the rating, and that after an outage."""
     ratings_mw = np.full((3, inputs.n_periods, len(branches)), np.inf)
-    for table in RATED_TABLES:
+    for table in filter(inputs.has, RATED_TABLES):
         chosen, row = _rows(inputs, branches, table)
         nominal_mw = _nominal_mw(inputs, table)[branches.winding[chosen], :, row].T
         normal = inputs.series(table, "max_loading_percent")[:, row] / 100
@@ -49,7 +49,7 @@ def branch_ratings_mw(inputs: Inputs, branches: pd.DataFrame) -> Floats:
 def angle_limits_rad(inputs: Inputs, branches: pd.DataFrame) -> Floats:
     """By branch: the least and the most angle across it."""
     limits = np.outer([-np.inf, np.inf], np.ones(len(branches)))
-    for table in ("line", "trafo", "impedance"):
+    for table in filter(inputs.has, ("line", "trafo", "impedance")):
         chosen, row = _rows(inputs, branches, table)
         limits[:, chosen] = [
             inputs.values(table, f"{end}_angle_degree")[row] for end in ("min", "max")
@@ -59,8 +59,8 @@ def angle_limits_rad(inputs: Inputs, branches: pd.DataFrame) -> Floats:
 
 def _rows(inputs: Inputs, branches: pd.DataFrame, table: str) -> tuple[Flags, np.ndarray]:
     """Which branches belong to this table, and where they stand in it."""
-    chosen = (branches.table == table).to_numpy()
-    return chosen, inputs.positions(table, branches.element[chosen])
+    chosen = branches.table.to_numpy() == table
+    return chosen, inputs.positions(table, branches.element.to_numpy()[chosen])
 
 
 def _warn_of_zeros(inputs: Inputs, table: str, row: np.ndarray) -> None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hydromarket.arrays import Floats, sum_columns
-from hydromarket.case.frozen import Frozen
+from hydromarket.case.frozen import Frozen, empty_without
 from hydromarket.case.water.reservoirs import HM3_PER_M3_PER_S_H, Reservoirs
 from hydromarket.case.water.rivers import Parcels, Rivers
 from hydromarket.tables.inputs import Inputs
@@ -36,6 +36,7 @@ def water_hm3(volume_hm3: Floats, rivers: Rivers, on_its_way: Parcels) -> Floats
     return volume_hm3 + HM3_PER_M3_PER_S_H * sum_columns(due, rivers.target, len(volume_hm3))[0]
 
 
+@empty_without("hydro_reservoir")
 def read_future(inputs: Inputs, reservoirs: Reservoirs) -> Future:
     kept = slice(None if len(reservoirs) else 0)
     cuts, terms = inputs["future_cost_cut"].iloc[kept], inputs["future_cost_term"].iloc[kept]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hydromarket.arrays import Floats
-from hydromarket.case.frozen import Frozen
+from hydromarket.case.frozen import Frozen, empty_without
 from hydromarket.case.water.curves import by_head, curve_points
 from hydromarket.case.water.levels import extended_line
 from hydromarket.case.water.plants import Plants
@@ -91,6 +91,7 @@ def mean_by_plant(values: Floats) -> Floats:
     return np.nansum(values, axis=0) / np.where(count > 0, count, np.nan)
 
 
+@empty_without("hydro_reservoir")
 def read_physics(inputs: Inputs, plants: Plants) -> Physics:
     rows = inputs["hydro_plant"].loc[plants.element]
     forebays = curve_points(inputs, "forebay_curve", "reservoir")

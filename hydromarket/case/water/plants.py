@@ -6,7 +6,7 @@ from itertools import product
 import numpy as np
 
 from hydromarket.arrays import Flags, Floats, Ints
-from hydromarket.case.frozen import Frozen
+from hydromarket.case.frozen import Frozen, empty_without
 from hydromarket.case.traders import Traders
 from hydromarket.case.water.curves import Cells, cell_corners, curve_points, read_cells, tops_mw
 from hydromarket.case.water.levels import chords, release_range
@@ -96,6 +96,7 @@ def switching_plants(inputs: Inputs) -> Flags:
     )
 
 
+@empty_without("hydro_reservoir", "hydro_plant", "hydro_curve", "hydro_plane")
 def read_plants(inputs: Inputs, reservoirs: Reservoirs, faults: Faults) -> Plants:
     rows = inputs["hydro_plant"].iloc[: None if len(reservoirs) else 0]
     reservoir = inputs.positions("hydro_reservoir", rows.reservoir)

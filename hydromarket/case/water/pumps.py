@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hydromarket.arrays import Flags, Floats, Ints
-from hydromarket.case.frozen import Frozen
+from hydromarket.case.frozen import Frozen, empty_without
 from hydromarket.tables.inputs import Inputs
 
 
@@ -34,6 +34,7 @@ class Pumps(Frozen):
         return sign * self.flow_m3_per_s_per_mw[:, None]
 
 
+@empty_without("hydro_pump")
 def read_pumps(inputs: Inputs, modelled: bool) -> Pumps:
     """With `modelled` false there are none."""
     kept = slice(None if modelled else 0)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hydromarket.arrays import Flags, Floats, Ints, lagged
-from hydromarket.case.frozen import Frozen
+from hydromarket.case.frozen import Frozen, empty_without
 from hydromarket.tables.declaration.water_schema import HYDRO_RESERVOIR
 from hydromarket.tables.inputs import Inputs
 
@@ -71,6 +71,7 @@ class Reservoirs(Frozen):
         return (volume_hm3 + lagged(volume_hm3, self.initial_volume_hm3)) / 2
 
 
+@empty_without("hydro_reservoir")
 def read_reservoirs(inputs: Inputs, modelled: bool) -> Reservoirs:
     """With `modelled` false there are none."""
     kept = slice(None if modelled else 0)

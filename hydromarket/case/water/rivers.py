@@ -7,7 +7,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from hydromarket.arrays import Floats, Ints, ranges, sum_columns
-from hydromarket.case.frozen import Frozen
+from hydromarket.case.frozen import Frozen, empty_without
 from hydromarket.tables.checks.water_rules import link_kinds
 from hydromarket.tables.faults import Faults
 from hydromarket.tables.inputs import Inputs
@@ -97,6 +97,7 @@ class Rivers(Frozen):
         return own + self.earlier_m3_per_s
 
 
+@empty_without("hydro_reservoir", "hydro_plant", "cascade_link", "transit_flow")
 def read_rivers(inputs: Inputs, modelled: bool, faults: Faults) -> Rivers:
     """With `modelled` false there are none."""
     kept = slice(None if modelled else 0)

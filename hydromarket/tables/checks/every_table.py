@@ -50,6 +50,19 @@ from hydromarket.tables.service import (
 SIZE_LIMIT = 10_000_000
 # Release 0.1.0 let a user's own table have a name like these, so that gets only a warning.
 _LATER_TABLES = ("group_limit", "group_limit_term", "trajectory", "hydro_plane")
+# Each with the tables in which it can find a fault.
+_RULES = (
+    (check_blocks, ("offer", "bid")),
+    (check_commitment, ("commitment",)),
+    (check_startup_steps, ("startup_step",)),
+    (check_trajectories, ("trajectory", "commitment")),
+    (check_reserves, ("power_reserve", "power_reserve_offer")),
+    (check_horizon_limits, ("group_limit",)),
+    (check_curves, ("hydro_plant", "hydro_curve", "forebay_curve", "tailrace_curve")),
+    (check_links, ("cascade_link",)),
+    (check_cascade, ("cascade_link",)),
+    (check_pumps, ("hydro_pump",)),
+)
 
 
 def read_inputs(net: pandapowerNet, faults: Faults) -> Inputs:
@@ -69,19 +82,9 @@ def read_inputs(net: pandapowerNet, faults: Faults) -> Inputs:
     check_periods(inputs["period"], faults)
     _check_period_references(inputs, faults)
     _check_profile_values(inputs, faults)
-    for check in (
-        check_blocks,
-        check_commitment,
-        check_startup_steps,
-        check_trajectories,
-        check_reserves,
-        check_horizon_limits,
-        check_curves,
-        check_links,
-        check_cascade,
-        check_pumps,
-    ):
-        check(inputs, faults)
+    for check, tables in _RULES:
+        if inputs.has(*tables):
+            check(inputs, faults)
     return inputs
 
 
@@ -90,9 +93,9 @@ def check_size(net: pandapowerNet) -> None:
     n_periods = max(len(frame_of(net, "period")), 1)
     size = 0
     for name in ALL_TABLES.keys() - {"period"}:
-        frame = frame_of(net, name)
-        for_one_period = int(frame["period"].notna().to_numpy().sum()) if "period" in frame else 0
-        size += for_one_period + (len(frame) - for_one_period) * n_periods
+        if n_rows := len(frame := frame_of(net, name)):
+            dated = int(pd.notna(frame["period"].to_numpy()).sum()) if "period" in frame else 0
+            size += dated + (n_rows - dated) * n_periods
     refuse_beyond_limit(size, f"{n_periods:,} periods times the rows that hold in each")
 
 
@@ -168,8 +171,9 @@ def _check_period_references(inputs: Inputs, faults: Faults) -> None:
     problem = f"there is no such period; the horizon runs from 0 to {inputs.n_periods - 1}"
     dated = [(table, "period") for table in ("offer", "bid", "market_profile")]
     for table, column in (*dated, ("block_order", "first_period"), ("block_order", "last_period")):
-        period = inputs[table][column]
-        faults.flag(table, period, (period < 0) | (period >= inputs.n_periods), problem)
+        period = inputs.values(table, column)
+        if (wrong := (period < 0) | (period >= inputs.n_periods)).any():
+            faults.flag(table, inputs[table][column], wrong, problem)
 
 
 def _check_profile_values(inputs: Inputs, faults: Faults) -> None:

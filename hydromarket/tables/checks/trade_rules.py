@@ -17,9 +17,12 @@ def check_blocks(inputs: Inputs, faults: Faults) -> None:
         if inputs[table].empty:
             continue
         blocks = blocks_by_period(inputs, table)
-        blocks = blocks[blocks.p_mw > 0]
-        step = blocks.groupby("place").price_per_mwh.diff()
-        wrong = blocks[sign * step < 0].drop_duplicates("row").set_index("row").price_per_mwh
+        sized = blocks.p_mw > 0
+        row, place, price = blocks.row[sized], blocks.place[sized], blocks.price_per_mwh[sized]
+        if not (turns := (sign * np.diff(price) < 0) & (np.diff(place) == 0)).any():
+            continue
+        wrong = pd.Series(price[1:][turns], row[1:][turns], name="price_per_mwh")
+        wrong = wrong[~wrong.index.duplicated()]
         problem = f"is {wrong_way} the price of the block before it; reorder or reprice the blocks"
         if table == "offer":
             problem += " (offers may not fall: put a cost of being on in no_load_price_per_h)"
