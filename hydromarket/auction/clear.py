@@ -17,7 +17,8 @@ from hydromarket.case.doubts.every_table import warn_of_doubts
 from hydromarket.case.doubts.trade import warn_of_reversed_links
 from hydromarket.case.options import Options, require
 from hydromarket.edit.profiles import warn_of_unread_controllers
-from hydromarket.model.market import Additions, formulate
+from hydromarket.model.formulate import formulate
+from hydromarket.model.market import Additions
 from hydromarket.model.network import loss_pieces, outage_limits
 from hydromarket.model.quantities import named_expression
 from hydromarket.options import with_options

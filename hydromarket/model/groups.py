@@ -1,9 +1,5 @@
 """Limits on weighted sums of the model's quantities."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 import cvxpy as cp
 import numpy as np
 import pandas as pd
@@ -13,10 +9,8 @@ from hydromarket.arrays import Floats, summing
 from hydromarket.case.case import Case
 from hydromarket.case.groups import Terms
 from hydromarket.model.formulation import Formulation, mapped
+from hydromarket.model.market import Market
 from hydromarket.model.quantities import NAMED
-
-if TYPE_CHECKING:
-    from hydromarket.model.market import Market
 
 GROUP_ROWS = ("group_min", "group_max")
 

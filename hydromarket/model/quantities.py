@@ -1,9 +1,6 @@
 """The model's quantities under the names of the result tables."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
 import cvxpy as cp
 import numpy as np
@@ -13,11 +10,9 @@ from hydromarket.arrays import Ints
 from hydromarket.case.water.reservoirs import HM3_PER_M3_PER_S_H
 from hydromarket.errors import InputError
 from hydromarket.model.formulation import add_columns, take
+from hydromarket.model.market import Market
 from hydromarket.tables.faults import choose_from
 from hydromarket.tables.inputs import Inputs
-
-if TYPE_CHECKING:
-    from hydromarket.model.market import Market
 
 # A quantity by period and modelled element, with those elements' indices.
 Quantity = tuple[cp.Expression, Ints]

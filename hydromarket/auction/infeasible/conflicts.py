@@ -14,7 +14,8 @@ from hydromarket.auction.infeasible.probes import probe
 from hydromarket.auction.infeasible.traders import traders_in_the_way
 from hydromarket.case.case import Case
 from hydromarket.errors import CONFLICT_COLUMNS, InfeasibleError, SolverError
-from hydromarket.model.market import Additions, Market, formulate
+from hydromarket.model.formulate import formulate
+from hydromarket.model.market import Additions, Market
 from hydromarket.results.solution import Solution
 from hydromarket.solve.clock import Clock
 from hydromarket.solve.program.compile import compile_market

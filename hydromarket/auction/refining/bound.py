@@ -14,8 +14,8 @@ import numpy as np
 from hydromarket.arrays import Floats, Ints
 from hydromarket.case.water.physics import Physics
 from hydromarket.errors import SolverError
+from hydromarket.model.formulate import formulate
 from hydromarket.model.formulation import placed
-from hydromarket.model.market import formulate
 from hydromarket.model.water.enclosed import ROWS, Sample
 from hydromarket.model.water.enclosure import OUTPUT, Enclosure, Levels, enclose
 from hydromarket.model.water.envelope import reachable

@@ -15,8 +15,8 @@ from hydromarket.case.water.physics import (
     REFINED_ERROR_PERCENT,
     Physics,
 )
+from hydromarket.model.formulate import formulate
 from hydromarket.model.formulation import placed
-from hydromarket.model.market import formulate
 from hydromarket.model.water.tangent import Around
 from hydromarket.results.hydro import volume_hm3
 from hydromarket.results.solution import Solution

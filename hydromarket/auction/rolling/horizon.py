@@ -24,7 +24,8 @@ from hydromarket.case.units import TIME_TOLERANCE_H
 from hydromarket.case.water.future import water_hm3
 from hydromarket.edit.profiles import warn_of_unread_controllers
 from hydromarket.errors import MarketError, warn
-from hydromarket.model.market import Additions, formulate
+from hydromarket.model.formulate import formulate
+from hydromarket.model.market import Additions
 from hydromarket.options import is_number, with_options
 from hydromarket.results.access import drop_results
 from hydromarket.results.clearing import Clearing
