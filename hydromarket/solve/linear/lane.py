@@ -16,6 +16,7 @@ from hydromarket.solve.program.matrices import Box, Rows
 _DEVEX, _STEEPEST_EDGE = 1, 2
 _STEEPEST_FROM_ENTRIES = 50_000  # in the new rows
 _STEEPEST_FROM_PIVOTS = {False: 2000, True: 300}  # of one warm solve, by whether rows are long
+_AFRESH_FROM_PIVOTS = 8000  # of one warm solve, or half as many as it has rows
 _LONG_ROW_ENTRIES = 500  # as rows of a large grid's shift factors have
 _PRESOLVE_FROM_ROWS = {False: 1500, True: 20_000}  # by whether the costs give a head start
 _ANSWERS = (Status.kOptimal, Status.kInfeasible, Status.kObjectiveBound, Status.kUnbounded)
@@ -83,8 +84,7 @@ class Lane:
             highs.setOptionValue("presolve", "on" if presolve else "off")
             highs.run()
             if highs.getModelStatus() == Status.kIterationLimit:
-                self._choose_pricing(steepest=True, for_now=False)
-                highs.run()
+                self._go_on_by_steepest_edge()
             if (status := highs.getModelStatus()) == Status.kUnbounded:
                 raise InputError(
                     "the welfare has no upper limit; bound the variables of the added costs"
@@ -102,6 +102,20 @@ class Lane:
             solution = self.highs.getSolution()
             known, duals = solution.dual_valid, solution.row_dual
         return np.array(duals) if known else None
+
+    def _go_on_by_steepest_edge(self) -> None:
+        """If a sparse program stalls even so, start afresh: presolve removes all that is held."""
+        highs = self.highs
+        self._choose_pricing(steepest=True, for_now=False)
+        if not self._is_dense:
+            most_pivots = max(highs.getNumRow() // 2, _AFRESH_FROM_PIVOTS)
+            highs.setOptionValue("simplex_iteration_limit", most_pivots)
+        highs.run()
+        if highs.getModelStatus() == Status.kIterationLimit:
+            self._choose_pricing(steepest=True, for_now=False)
+            highs.clearSolver()
+            highs.setOptionValue("presolve", "on")
+            highs.run()
 
     def _choose_pricing(self, steepest: bool, for_now: bool) -> None:
         rule = _STEEPEST_EDGE if steepest else _DEVEX

@@ -80,6 +80,13 @@ def inequalities(matrix: sp.sparray, upper: Floats) -> Rows:
     return Rows(sp.csr_array(matrix), np.full(len(upper), -np.inf), upper)
 
 
+def sums_by_period(columns: Ints, factor: Floats | float, width: int) -> sp.csr_array:
+    """A matrix with a row for each period, which sums that period's `columns` times `factor`."""
+    entries = np.broadcast_to(factor, columns.shape).ravel()
+    places = np.indices(columns.shape)[0].ravel(), columns.ravel()
+    return sp.csr_array((entries, places), (len(columns), width))
+
+
 @dataclass(frozen=True)
 class Curves:
     """Pairs of columns that must satisfy `y = parabola(x)`, with `|x| <= most_x`.

@@ -1,8 +1,10 @@
 """Rounds a unit's on/off values over the whole horizon, to runs that its own rules allow."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from hydromarket.arrays import Floats
+from hydromarket.arrays import Floats, Ints
 from hydromarket.solve.clock import Clock
 from hydromarket.solve.linear.highs import add_rows, new_highs, require_whole, solution_of
 from hydromarket.solve.program.matrices import Program, Rows
@@ -39,17 +41,26 @@ class Runs:
 
     def best(self, unit: int, gain: Floats, allowed: Floats) -> Floats | None:
         """By period: the on/off values that gain most, of those that are `allowed`."""
-        program, hours, columns = self._program, self._units.hours, self._columns[:, unit]
-        lower, upper = program.lower[columns], program.upper[columns]
+        columns, rules = self._columns[:, unit], self._rules[self._owner == unit]
+        upper, hours = self._program.upper[columns], self._units.hours
         upper[: len(hours)] = allowed
-        rules = self._rules[self._owner == unit]
-        rows = Rows(rules.matrix[:, columns], rules.lower, rules.upper)
-        highs = new_highs(np.append(-gain * hours, 0 * hours), 0, lower, upper, self._clock)
-        add_rows(highs, rows)
-        require_whole(highs, program.integer[columns])
+        values = self._solved(columns, np.append(-gain * hours, 0 * hours), upper, rules)
+        return None if values is None else values[: len(hours)]
+
+    def best_together(self, gain: Floats, shared: Rows) -> Floats | None:
+        """By period and unit: the on/off values that gain most while they meet `shared` rows."""
+        columns = self._columns.ravel()
+        cost = np.append(-gain * self._units.hours[:, None], 0 * gain)
+        values = self._solved(columns, cost, self._program.upper[columns], self._rules + shared)
+        return None if values is None else values[: gain.size].reshape(gain.shape)
+
+    def _solved(self, columns: Ints, cost: Floats, upper: Floats, rows: Rows) -> Floats | None:
+        highs = new_highs(cost, 0, self._program.lower[columns], upper, self._clock)
+        add_rows(highs, replace(rows, matrix=rows.matrix[:, columns]))
+        require_whole(highs, self._program.integer[columns])
         for name, value in _OPTIONS.items():
             highs.setOptionValue(name, value)
         highs.run()
         self._clock.check()
         values = solution_of(highs)
-        return None if values is None else np.round(values[: len(hours)])
+        return None if values is None else np.round(values)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.ndimage import distance_transform_edt
 
-from hydromarket.arrays import Flags, Floats, Ints, summing
+from hydromarket.arrays import Flags, Floats, Ints
 from hydromarket.errors import SolverError
 from hydromarket.solve.linear.bounds import confined
 from hydromarket.solve.linear.power_flow import Unsuited
@@ -15,7 +15,7 @@ from hydromarket.solve.linear.simplex import Vertex
 from hydromarket.solve.losses.invented import above_curve
 from hydromarket.solve.parallel import Worker, side_by_side
 from hydromarket.solve.plan import Plan, is_short_of_water
-from hydromarket.solve.program.matrices import Box, Program, inequalities
+from hydromarket.solve.program.matrices import Box, Program
 from hydromarket.solve.program.parts import Parts
 from hydromarket.solve.search.choices import Chooser
 from hydromarket.solve.search.dive import by_runs, dive, plunge
@@ -23,12 +23,11 @@ from hydromarket.solve.search.neighbourhoods import chains, disputed
 from hydromarket.solve.search.nodes import Brancher
 from hydromarket.solve.search.relax import Root, by_simplex, relaxed_within
 from hydromarket.solve.search.runs import Runs
-from hydromarket.solve.search.sweeps import Sweep
+from hydromarket.solve.search.sweeps import Sweep, with_raised_minimums
 
 _SLOPE = 0.15  # by this share of the price, over the other stations' room
 _ON_AT_ALL = 1e-3
 _THERMAL_WORK_US = 3e5
-_SPARE_WATER = 0.01
 _REWARD = 2  # for each MW of a plant's minimum, in dear offers
 
 
@@ -164,11 +163,12 @@ def decided_at_prices(parts: Parts, root: Root, worker: Worker) -> Floats:
     if root.warm:  # thermal units are better decided with the true grid, and that is quick here
         return sweep.values
     sweep.run(disputed(parts, sweep.values, None, 0), _THERMAL_WORK_US)
+    if sweep.remove_surplus():
+        sweep.run(each_chain, 0)
     # The first parts may have left the last no room, so the quickest are asked to give way.
     each_chain.sort(key=lambda each: len(each.part.columns) if each.part else 0)
-    sweep.avoids_surplus = sweep.has_surplus()
     for each in [*disputed(parts, sweep.values, root.point.values, 2), *each_chain]:
-        if sweep.has_surplus() if sweep.avoids_surplus else not sweep.is_balanced:
+        if not sweep.is_balanced:
             sweep.run([each], 0)
     return sweep.values
 
@@ -184,18 +184,9 @@ def _repaired(program: Program, values: Floats, root: Root, worker: Worker) -> F
     depth = distance_transform_edt(np.pad(runs, ((1, 1), (0, 0))), (1, len(runs)))[1:-1]
     reward = _REWARD * np.percentile(np.append(cost[cost > 0], 1), 90) * program.size[units.on]
     cost[units.on] -= reward * np.where(runs > 0, np.sqrt(depth), -1)
-    paid, box = _with_raised_minimums(replace(program, cost=cost)), Box(program.lower, upper)
+    paid, box = with_raised_minimums(replace(program, cost=cost)), Box(program.lower, upper)
     relaxed = relaxed_within(paid, box, root, worker.clock) or root
     return _safely_rounded(program, relaxed.point.values, units.is_plant | (runs > 0), worker)
-
-
-def _with_raised_minimums(program: Program) -> Program:
-    """By mixing cells, a relaxed plant at its minimum needs a little less water than any does."""
-    units, n_columns = program.units, program.n_columns
-    on, p_mw = units.on[:, units.is_plant], units.p_mw[:, units.station[units.is_plant]]
-    least_mw = np.minimum((1 + _SPARE_WATER) * (program.size[on] - 1), program.upper[p_mw])
-    matrix = summing(on.ravel(), n_columns, least_mw.ravel()) - summing(p_mw.ravel(), n_columns)
-    return program.with_rows(inequalities(matrix.T, np.zeros(on.size)))
 
 
 def _safely_rounded(program: Program, relaxed: Floats, down: Flags, worker: Worker) -> Floats:

@@ -15,9 +15,17 @@ import scipy.sparse as sp
 from hydromarket.arrays import Flags, Floats, Ints, summing
 from hydromarket.solve.linear.shift_factors import ShiftFactors
 from hydromarket.solve.parallel import Worker
-from hydromarket.solve.program.matrices import Box, Point, Program, Rows, inequalities
+from hydromarket.solve.program.matrices import (
+    Box,
+    Point,
+    Program,
+    Rows,
+    inequalities,
+    sums_by_period,
+)
 from hydromarket.solve.program.parts import Part, Parts
 from hydromarket.solve.search.neighbourhoods import Neighbourhood
+from hydromarket.solve.search.runs import Runs
 from hydromarket.solve.search.subproblem import search_briefly, subprogram
 
 _STEPS = 4  # of the residual demand curve, to either side
@@ -25,7 +33,7 @@ _BEYOND_RANGE = 10  # times the price, for power that the other stations cannot 
 _USABLE_ROOM = 0.4  # ramps, heads and the grid keep a station from the rest
 _ROW_TOLERANCE = 1e-3
 _SPARE_SHARE = 0.01  # of the demand, above the minimum outputs: the losses are only estimated
-_SURPLUS_PRICE = 1e4  # times the mean price; a surplus has nowhere to go
+_SPARE_WATER = 0.01  # of a plant's minimum output
 
 
 class Change(NamedTuple):
@@ -45,7 +53,7 @@ class Sweep:
         self._program = program = parts.program
         self.values, self.changes = point.values.copy(), list[Change]()
         self._priced = replace(program, cost=parts.reduced_cost(point.row_duals))
-        self.avoids_surplus = False  # whether a part must keep the minimum outputs below the demand
+        self._had_surplus = False  # then many plants run at their minimum, with nothing to spare
 
     def run(self, neighbourhoods: Iterable[Neighbourhood], work_us: float) -> None:
         for each in neighbourhoods:
@@ -84,15 +92,21 @@ class Sweep:
         down_mw, up_mw = self._room_mw().sum(axis=2) + _ROW_TOLERANCE
         return bool(((-up_mw <= surplus_mw) & (surplus_mw <= down_mw)).all())
 
-    def has_surplus(self) -> bool:
-        """Whether the minimum outputs of the units that are on exceed the demand."""
-        return bool((self._spare_mw() < -_ROW_TOLERANCE).any())
+    def remove_surplus(self) -> bool:
+        """Where the minimum outputs exceed the demand, stop the units that lose least by it.
 
-    def _spare_mw(self) -> Floats:
-        """By period: how far the point's total output lies above the minimum outputs."""
-        units, share = self._program.units, 1 - _SPARE_SHARE * self.avoids_surplus
-        least_mw = (self._program.size[units.on] - 1) * self.values[units.on]
-        return share * self._point.values[units.p_mw].sum(axis=1) - least_mw.sum(axis=1)
+        With few starts allowed, one part alone cannot tell in which night to stop. Returns whether
+        any decision has changed.
+        """
+        program, units, values = self._program, self._program.units, self.values
+        minimums = _minimums_below_demand(program, self._point.values)
+        if (minimums.matrix @ values < minimums.upper / (1 - _SPARE_SHARE) + _ROW_TOLERANCE).all():
+            return False
+        output_mw = values[units.p_mw[:, units.station]]
+        gain_mw = np.where(values[units.on] > 0, output_mw, -program.size[units.on])
+        if (best := Runs(program, self._worker.clock).best_together(gain_mw, minimums)) is not None:
+            values[units.on], self._had_surplus = best, True
+        return self._had_surplus
 
     def _within(self, free: Flags) -> tuple[Program, Ints]:
         program, is_own = self._linearised
@@ -127,8 +141,8 @@ class Sweep:
         refund = self._program.rows.matrix[balances].T @ self._point.row_duals[balances]
         program = replace(program, cost=program.cost + refund[columns])
         program = self._with_residual_demand(program, columns)
-        if self.avoids_surplus:
-            program = self._without_surplus(program, columns)
+        if self._had_surplus:
+            program = with_raised_minimums(self._without_surplus(program, columns))
         return self._with_water_for_sale(
             program, np.searchsorted(kept, balances), balances
         ), columns
@@ -156,7 +170,7 @@ class Sweep:
         size_mw[..., -1] = np.abs(program.upper[p_mw]).sum()
         side, period, _ = (each.ravel() for each in np.indices(size_mw.shape))
         wide = part.with_columns(np.tile(markup.ravel(), 2), size_mw.ravel(), side < 0)
-        own = self._sums_by_period(p_mw, 1.0)[:, columns]
+        own = sums_by_period(p_mw, 1.0, program.n_columns)[:, columns]
         matrix = sp.hstack([own, summing(period, len(p_mw), 2.0 * side - 1)], "csr")
         wanted_mw = (self._point.values[p_mw] - self.values[p_mw] * others).sum(axis=1)
         wide = wide.with_rows(Rows(matrix, wanted_mw, wanted_mw))
@@ -169,20 +183,12 @@ class Sweep:
         return wide.with_rows(Rows(sp.csr_array(net_mwh[None]), np.zeros(1), np.zeros(1)))
 
     def _without_surplus(self, part: Program, columns: Ints) -> Program:
-        program, on = self._program, self._program.units.on
-        price = np.abs(self._priced.cost - program.cost)[program.units.p_mw].mean()
-        own, ones = self._sums_by_period(on, program.size[on] - 1)[:, columns], np.ones(len(on))
-        limit_mw = self._spare_mw() + own @ self.values[columns]
-        own.resize((len(on), part.n_columns))
-        wide = part.with_columns(_SURPLUS_PRICE * price * ones, np.inf * ones, ones < 0)
-        matrix = sp.hstack([own, -sp.eye_array(len(on))], "csr")
-        return wide.with_rows(inequalities(matrix, limit_mw))
-
-    def _sums_by_period(self, columns: Ints, factor: Floats | float) -> sp.csr_array:
-        """By period and column of the program: the factors of columns that are by period."""
-        entries = np.broadcast_to(factor, columns.shape).ravel()
-        places = np.indices(columns.shape)[0].ravel(), columns.ravel()
-        return sp.csr_array((entries, places), (len(columns), self._program.n_columns))
+        """A part's minimum outputs must fit between those of the other units and the demand."""
+        minimums = _minimums_below_demand(self._program, self._point.values)
+        spare_mw = np.maximum(minimums.upper - minimums.matrix @ self.values, 0)
+        own = minimums.matrix[:, columns]
+        rows = inequalities(own, spare_mw + own @ self.values[columns])
+        return part.with_rows(rows[rows.can_bind(Box(part.lower, part.upper))])
 
     def _room_mw(self) -> Floats:
         """By period and station: how far it can go down, and then how far up."""
@@ -194,3 +200,22 @@ class Sweep:
         reach.upper[:, units.station] *= np.where(undecided, (1 + on) / 2, on)
         p_mw = self.values[units.p_mw]
         return _USABLE_ROOM * np.maximum([p_mw - reach.lower, reach.upper - p_mw], 0)
+
+
+def with_raised_minimums(program: Program) -> Program:
+    """The program with each plant's minimum output a little higher.
+
+    By mixing cells, a relaxed plant at its minimum needs less water than it does in any one cell.
+    """
+    units, n_columns = program.units, program.n_columns
+    on, p_mw = units.on[:, units.is_plant], units.p_mw[:, units.station[units.is_plant]]
+    least_mw = np.minimum((1 + _SPARE_WATER) * (program.size[on] - 1), program.upper[p_mw])
+    matrix = summing(on.ravel(), n_columns, least_mw.ravel()) - summing(p_mw.ravel(), n_columns)
+    return program.with_rows(inequalities(matrix.T, np.zeros(on.size)))
+
+
+def _minimums_below_demand(program: Program, values: Floats) -> Rows:
+    """By period: the minimum outputs of the units that are on stay below these total outputs."""
+    units = program.units
+    matrix = sums_by_period(units.on, program.size[units.on] - 1, program.n_columns)
+    return inequalities(matrix, (1 - _SPARE_SHARE) * values[units.p_mw].sum(axis=1))
