@@ -51,7 +51,15 @@ class MarketWarning(UserWarning):
     """The work was done, but maybe not as you meant, as with doubtful input or a time limit.
 
     `warnings.simplefilter("error", hm.MarketWarning)` makes an error of each.
+
+    Attributes:
+        faults: As in `InputError`, with a row for each cell, row or column that is in doubt. It
+            is empty for other warnings.
     """
+
+    def __init__(self, message: str = "", faults: pd.DataFrame | None = None) -> None:
+        super().__init__(message)
+        self.faults = pd.DataFrame(columns=FAULT_COLUMNS) if faults is None else faults
 
 
 @contextmanager
@@ -62,10 +70,10 @@ def without_warnings() -> Iterator[None]:
         yield
 
 
-def warn(message: str) -> None:
+def warn(message: str, faults: pd.DataFrame | None = None) -> None:
     """Warn, pointing at the user's line rather than at ours."""
     package = str(Path(__file__).parent)
     frame, level = inspect.currentframe(), 1
     while frame is not None and frame.f_code.co_filename.startswith(package):
         frame, level = frame.f_back, level + 1
-    warnings.warn(message, MarketWarning, stacklevel=level)
+    warnings.warn(MarketWarning(message, faults), stacklevel=level)

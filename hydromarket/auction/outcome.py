@@ -14,6 +14,7 @@ from hydromarket.auction.settings import Settings
 from hydromarket.auction.start import decisions
 from hydromarket.case.water.physics import Physics, read_physics
 from hydromarket.errors import SolverError, warn
+from hydromarket.messages import Given, Keyword
 from hydromarket.model.market import Market
 from hydromarket.results.clearing import Clearing
 from hydromarket.results.ledger import Ledger, keep_books
@@ -111,8 +112,9 @@ def warn_if_stopped(outcome: Outcome, mip_gap: float, what: str = "the search") 
     if clearing.status != "optimal":
         cause = ", at the limit of the solver's accuracy" * (clearing.status == "stalled")
         warn(
-            f"{stopped} at a gap of {clearing.gap:.3%}, above mip_gap = {mip_gap:g}{cause}; the "
-            f"best schedule found is reported{caveat and ', and '}{caveat}"
+            f"{stopped} at a gap of {clearing.gap:.3%}, above "
+            + Given("mip_gap", f"{mip_gap:g}")
+            + f"{cause}; the best schedule found is reported{caveat and ', and '}{caveat}"
         )
     elif caveat:
         warn(f"{stopped}, before it had applied the price rule in full; {caveat}")
@@ -146,7 +148,7 @@ def _with_worst_error(
     clearing: Clearing, schedule: Solution, physics: Physics, inputs: Inputs
 ) -> Clearing:
     errors = around_schedule(schedule, physics).error_percent
-    plant = inputs.label("hydro_plant", physics.plants.element[errors.argmax()])
+    plant = str(inputs.label("hydro_plant", physics.plants.element[errors.argmax()]))
     return replace(clearing, hydro_error_percent=float(errors.max()), hydro_error_plant=plant)
 
 
@@ -157,13 +159,14 @@ def _money(schedule: Solution) -> tuple[float, float]:
 
 
 def _no_schedule(program: Program, record: Record, clock: Clock) -> SolverError:
-    advice = f"raise time_limit_s = {clock.limit_s:g}"
+    advice = "raise " + Given("time_limit_s", f"{clock.limit_s:g}")
     if record.relaxed and above_curve(program.curves, record.relaxed.values).any():
         advice += (
-            ", or try losses=False: the relaxation leans on invented losses, so the market may "
-            "be infeasible"
+            ", or try "
+            + Keyword("losses", False)
+            + ": the relaxation leans on invented losses, so the market may be infeasible"
         )
     return SolverError(
-        f"no schedule was found in {clock.elapsed_s:.1f} s, nor a proof that there is "
-        f"none; {advice}"
+        f"no schedule was found in {clock.elapsed_s:.1f} s, nor a proof that there is none; "
+        + advice
     )

@@ -9,6 +9,7 @@ import pandas as pd
 
 from hydromarket.arrays import Floats
 from hydromarket.errors import warn
+from hydromarket.messages import Keyword
 from hydromarket.results.solution import Solution
 from hydromarket.solve.clock import Clock, Stopped
 from hydromarket.solve.hull.answers import best_response
@@ -46,7 +47,7 @@ def priced(
     excess, point = hull.excess, hull.point  # in this order, in case the search still runs
     if excess > tolerance:
         warn(
-            "time_limit_s stopped the convex hull prices at a gap of "
+            Keyword("time_limit_s") + " stopped the convex hull prices at a gap of "
             f"{excess / record.scale:.4%}, above {tolerance / record.scale:.4%}; the best found "
             "are reported"
         )
@@ -97,7 +98,8 @@ def lost_opportunity(
     shares["lost"] = forgone[shares.part] * weight / weight.groupby(shares.part).transform("sum")
     if shares.lost.isna().any() or sum(unproven) > 2 * _tolerance(record):
         warn(
-            "time_limit_s stopped the search for lost opportunities; some are missing or too small"
+            Keyword("time_limit_s")
+            + " stopped the search for lost opportunities; some are missing or too small"
         )
     shares.loc[len(shares), ["et", "lost"]] = (
         "congestion_surplus",

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from hydromarket.case.options import check_options, require
+from hydromarket.messages import Keyword
 from hydromarket.options import SOLVING_OPTIONS
 from hydromarket.solve.search.mip.backends import solver_name
 
@@ -26,8 +27,9 @@ class Settings:
             "refine",
             self.refine,
             alone or not self.refine,
-            "False with lost_opportunity or another pricing than 'fixed', which need the "
-            "interpolated curves",
+            "False with "
+            + Keyword("lost_opportunity")
+            + " or another pricing than 'fixed', which need the interpolated curves",
         )
         self.mip_gap, self.time_limit_s = float(self.mip_gap), float(self.time_limit_s)
         self.solver = solver_name(self.solver)

@@ -11,7 +11,7 @@ from hydromarket.case.converters import Links, Storages
 from hydromarket.case.frozen import Frozen, empty_without
 from hydromarket.case.grid.grid import Grid
 from hydromarket.case.options import Options
-from hydromarket.errors import warn
+from hydromarket.messages import Keyword
 from hydromarket.tables.declaration.group_schema import BRANCH_TABLES, WATER_TABLES
 from hydromarket.tables.faults import Faults
 from hydromarket.tables.inputs import Inputs
@@ -55,8 +55,8 @@ def read_groups(
     limits, terms = inputs["group_limit"], inputs["group_limit_term"]
     _check_energies(terms, storages, faults)
     kept = ~limits.index.isin(_left_out(inputs, options))
-    if len(empty := limits.index.difference(terms.group_limit)):
-        warn(f"{inputs.labels('group_limit', empty)}: has no group_limit_term, so its sum is 0")
+    empty = limits.index.difference(terms.group_limit)
+    inputs.doubt("group_limit", empty, "has no group_limit_term, so its sum is 0")
     group = limits.index[kept].get_indexer(terms.group_limit)
     counts = (group >= 0) & ~_out_of_service(terms, grid, storages, links)
     return Groups(
@@ -87,10 +87,10 @@ def _left_out(inputs: Inputs, options: Options) -> list[int]:
         limits = terms.group_limit[terms.table.isin(tables)].to_numpy(np.int64)
         if len(limits) and not getattr(options, option):
             found.extend(limits)
-            warn(
-                f"{inputs.labels('group_limit', np.unique(limits))}: left out, since it has terms "
-                f"on {quantities}, which {option}=False does not model"
+            problem = f"left out, since it has terms on {quantities}, which " + Keyword(
+                option, False
             )
+            inputs.doubt("group_limit", np.unique(limits), problem + " does not model")
     return found
 
 

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from hydromarket.errors import InputError
+from hydromarket.messages import Given, Keyword
 from hydromarket.options import MARKET_OPTIONS, Option
 
 
@@ -21,7 +22,7 @@ class Options:
     def __post_init__(self) -> None:
         check_options(self, MARKET_OPTIONS)
         sound = self.network or not self.n_minus_1
-        require("n_minus_1", self.n_minus_1, sound, "False with network=False")
+        require("n_minus_1", self.n_minus_1, sound, "False with " + Keyword("network", False))
 
 
 def check_options(holder: object, options: Iterable[Option]) -> None:
@@ -33,4 +34,4 @@ def check_options(holder: object, options: Iterable[Option]) -> None:
 def require(name: str, value: object, sound: bool, wanted: str) -> None:
     """Refuse an argument that is not sound."""
     if not sound:
-        raise InputError(f"{name} = {value!r} must be {wanted}")
+        raise InputError(Given(name, repr(value)) + " must be " + wanted)

@@ -11,6 +11,7 @@ from hydromarket.case.frozen import Frozen
 from hydromarket.case.grid.grid import Grid
 from hydromarket.case.orders import Orders, read_orders
 from hydromarket.case.water.pumps import Pumps
+from hydromarket.messages import Advice
 from hydromarket.tables.blocks import blocks_by_period
 from hydromarket.tables.declaration.trade_schema import STATION_TABLES
 from hydromarket.tables.faults import Faults
@@ -20,6 +21,10 @@ from hydromarket.tables.service import derated_below_minimum, profiled
 # Stands in for a missing limit. A schedule that reaches it is refused as unbounded.
 UNLIMITED_MW = 1e6
 NO_ROW = np.iinfo(np.int64).min
+_UNPRICED = {
+    "offer": "an offer; give it a price, rows in the sheet offer, or a fixed p_mw",
+    "bid": "a bid; give its demand here, or for every period in the sheet load.p_mw",
+}
 
 
 @dataclass(frozen=True)
@@ -234,8 +239,8 @@ class _Reader:
     def _fix(self, fixed: Flags, faults: Faults) -> None:
         p_mw = np.where(self.et == "ext_grid", 0, self._series("p_mw") * self._series("scaling"))
         for owner in np.flatnonzero(fixed & (np.isnan(p_mw) & self.available).any(axis=0)):
-            problem = (
-                f"is required of an element without a cost or {self.block_table}; give a value"
+            problem = "is required of an element without " + Advice(
+                f"a cost or {self.block_table}; give a value", _UNPRICED[self.block_table]
             )
             faults.add(self.et[owner], self.element[owner], "p_mw", np.nan, problem)
         self.min_p_mw[:, fixed] = self.max_p_mw[:, fixed] = np.nan_to_num(p_mw[:, fixed])

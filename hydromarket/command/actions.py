@@ -47,7 +47,7 @@ def clear(arguments: Namespace) -> Status:
         if arguments.rolling and len(frame_of(net, SUMMARY)):  # the days before the failure
             outputs.write_all(net, arguments.output, arguments)
         raise
-    say(sources.locate(describe_results(net, clearing)))
+    say(describe_results(net, clearing, sources))
     outputs.write_all(net, arguments.output, arguments)
     if arguments.report:
         hm.report(net, arguments.report)

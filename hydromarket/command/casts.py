@@ -15,9 +15,10 @@ from pandapower import pandapowerNet
 
 from hydromarket.command.stored_tables import StoredTable
 from hydromarket.errors import InputError, warn
+from hydromarket.messages import Message
 from hydromarket.tables.declaration.column import Column
 from hydromarket.tables.declaration.grid_schema import ALL_TABLES
-from hydromarket.tables.faults import Faults, choose_from
+from hydromarket.tables.faults import Fault, Faults, choose_from, fault_table
 from hydromarket.tables.keys import frame_of
 
 _FLAGS = dict.fromkeys(("true", "yes", "y", "on", "x"), 1.0) | {"false": 0.0}
@@ -47,7 +48,7 @@ def checked_net(
     try:
         _raise_any(place, slight)
     except InputError as error:
-        warn(str(error))
+        warn(Message(error), error.faults)
     for table in tables:
         if table.name in ALL_TABLES and len(frame_of(net, table.name)) == len(table.cells):
             _restore_cells(net[table.name], table)
@@ -59,7 +60,7 @@ def _raise_any(place: str, faults: Faults) -> None:
     try:
         faults.raise_any()
     except InputError as error:
-        raise InputError(f"{place}: {error}", error.faults) from None
+        raise InputError(Message(place, ": ", error), error.faults) from None
 
 
 def _declared(table: str, column: str) -> Column | None:
@@ -148,7 +149,8 @@ def _warn_of_empty_flags(place: str, frame: pd.DataFrame, table: StoredTable) ->
         empty = cells.isna().to_numpy()
         if dtype == np.bool_ and name in frame and _declared(table.name, name) and empty.any():
             more = f" and {empty.sum() - 1} more" if empty.sum() > 1 else ""
-            warn(
-                f"{place}: {table.name}, row {cells.index[empty][0]}{more}, column {name}: is "
-                f"empty, which pandapower reads as {frame[name][empty].iloc[0]}; give True or False"
-            )
+            read_as = frame[name][empty].iloc[0]
+            problem = f"is empty, which pandapower reads as {read_as}; give True or False"
+            faults = [Fault(table.name, row, name, None, problem) for row in cells.index[empty]]
+            where = f"{place}: {table.name}, row {faults[0].row}{more}, column {name}"
+            warn(f"{where}: {problem}", fault_table(faults))

@@ -3,10 +3,10 @@
 import os
 import sys
 
-from hydromarket.command.options import with_flags
 from hydromarket.command.status import Status
-from hydromarket.command.wording import for_files
+from hydromarket.command.wording import for_the_command
 from hydromarket.errors import InfeasibleError, InputError
+from hydromarket.messages import Message
 
 
 def say(text: str) -> None:
@@ -20,8 +20,9 @@ def show_warning(message: Warning | str, *_: object, **__: object) -> None:
     _complain("warning", message)
 
 
-def _complain(kind: str, message: object) -> None:
-    print(f"{kind}: {with_flags(for_files(str(message)))}", file=sys.stderr)
+def _complain(kind: str, *pieces: object) -> None:
+    if text := Message(*pieces).worded(for_the_command):
+        print(f"{kind}: {text}", file=sys.stderr)
 
 
 def _status_of(error: Exception) -> Status:
@@ -32,5 +33,5 @@ def _status_of(error: Exception) -> Status:
 
 def fail(error: Exception, whose: str = "") -> Status:
     status = _status_of(error)
-    _complain("infeasible" if status is Status.INFEASIBLE else "error", f"{whose}{error}")
+    _complain("infeasible" if status is Status.INFEASIBLE else "error", whose, error)
     return status

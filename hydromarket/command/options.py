@@ -1,11 +1,10 @@
 """The options of `clear` and `read_tables` as flags of the command."""
 
-import re
 from argparse import SUPPRESS, ArgumentParser, BooleanOptionalAction, Namespace
 from collections.abc import Iterable
 from typing import Any
 
-from hydromarket.options import CLEAR_OPTIONS, READ_OPTIONS, Option
+from hydromarket.options import Option
 
 ROLLING_OPTIONS = (
     Option("step_h", 24, "with --rolling, how many hours each clearing settles", float, "HOURS"),
@@ -26,18 +25,6 @@ def add_options(parser: ArgumentParser, title: str, options: Iterable[Option]) -
 
 def given(arguments: Namespace, options: Iterable[Option]) -> dict[str, Any]:
     return {o.keyword: getattr(arguments, o.keyword) for o in options if o.keyword in arguments}
-
-
-def with_flags(message: str) -> str:
-    """A message of the library as a user of the command needs it: `--decimal ,`."""
-    for option in (*CLEAR_OPTIONS, *READ_OPTIONS, *ROLLING_OPTIONS):
-        keyword, flag = rf"(?<![\w'-])(?<!column ){option.keyword}", option.flag
-        message = re.sub(rf'{keyword}="([^"]*)"', rf"{flag} \1", message)
-        message = re.sub(rf"{keyword}=False", f"--no-{flag[2:]}", message)
-        message = re.sub(rf"{keyword} = ", f"{flag} ", message)
-        if "_" in option.keyword:  # no ordinary word
-            message = re.sub(rf"{keyword}\b", flag, message)
-    return message
 
 
 def _help(option: Option) -> str:

@@ -21,10 +21,11 @@ from hydromarket.command.wording import reworded
 from hydromarket.io.spreadsheet.options import ReadOptions
 from hydromarket.io.spreadsheet.overview import frame_cells
 from hydromarket.io.spreadsheet.write import write_sheets
+from hydromarket.messages import some
 from hydromarket.options import CLEAR_OPTIONS
 from hydromarket.results.access import drop_results
 from hydromarket.results.schema import SUMMARY
-from hydromarket.tables.faults import some, suggestion
+from hydromarket.tables.faults import suggestion
 from hydromarket.tables.keys import frame_of
 from hydromarket.tables.names import names, one_line
 from hydromarket.tables.periods import period_index, period_number

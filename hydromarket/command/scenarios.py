@@ -24,9 +24,9 @@ from hydromarket.io.spreadsheet.formats.csv_file import CSV_SUFFIXES
 from hydromarket.io.spreadsheet.formats.workbook import WORKBOOK_SUFFIXES
 from hydromarket.io.spreadsheet.options import ReadOptions
 from hydromarket.io.spreadsheet.subject import is_input
+from hydromarket.messages import Message, NetKey, some
 from hydromarket.options import CLEAR_OPTIONS, READ_OPTIONS
 from hydromarket.results.schema import SUMMARY
-from hydromarket.tables.faults import some
 from hydromarket.tables.keys import frame_of
 
 _BASE = "base"
@@ -139,7 +139,7 @@ def _read(
         if arguments.net is not None:
             net, tables = arguments.net, [*tables, *([path] if path else [])]
         try:
-            with reworded(partial("{}: {}".format, name)):
+            with reworded(partial(Message, name, ": ")):
                 markets[name] = load_market(net, tables, options)
         except hm.InputError as error:
             if path is None:
@@ -161,12 +161,12 @@ def _outcomes(
         outcomes = hm.clear_many(nets, workers=workers, **given(arguments, CLEAR_OPTIONS))
     for name, outcome in outcomes.items():
         if isinstance(outcome, hm.MarketError):
-            outcome.args = (markets[name].sources.locate(str(outcome)),)
+            outcome.args = (markets[name].sources.locate(outcome),)
         yield name, outcome
 
 
 def _clear_one(name: str, market: Market, clear_net: Clearer) -> Outcome:
-    with reworded(partial("{}: {}".format, name)):
+    with reworded(partial(Message, name, ": ")):
         try:
             with reworded(market.sources.locate):
                 return clear_net(market.net)
@@ -174,12 +174,12 @@ def _clear_one(name: str, market: Market, clear_net: Clearer) -> Outcome:
             return error
 
 
-def _of_worker(markets: Mapping[str, Market], message: str) -> str | None:
-    """`clear_many` puts each net's key before its warnings, and lists the failures once more."""
-    for name, market in markets.items():
-        if message.startswith(prefix := f"net {name!r}: "):
-            return f"{name}: {market.sources.locate(message.removeprefix(prefix))}"
-    return None if "nets were not cleared" in message else message
+def _of_worker(markets: Mapping[str, Market], message: Message) -> Message:
+    """`clear_many` puts each net's key before its warnings."""
+    first, *rest = message.parts
+    if isinstance(first, NetKey):
+        return markets[first.key].sources.locate(Message(first.key, *rest))
+    return message
 
 
 def _sum_up(nets: dict[str, pandapowerNet], arguments: Namespace) -> None:

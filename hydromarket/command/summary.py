@@ -1,12 +1,17 @@
 """What the command prints about a net and its results."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 from pandapower import pandapowerNet
 
+from hydromarket.io.spreadsheet.sources import Sources
 from hydromarket.results.access import wide
 from hydromarket.results.clearing import Clearing
 from hydromarket.tables.declaration.trade_schema import STATION_TABLES
+from hydromarket.tables.faults import Faults
+from hydromarket.tables.inputs import Inputs
 from hydromarket.tables.keys import frame_of, numbers
 from hydromarket.tables.names import currency
 
@@ -25,8 +30,9 @@ def describe_net(name: str, net: pandapowerNet) -> str:
     return f"{name}: {', '.join(parts)}"
 
 
-def describe_results(net: pandapowerNet, clearing: Clearing) -> str:
-    lines = [repr(clearing)]
+def describe_results(net: pandapowerNet, clearing: Clearing, sources: Sources) -> str:
+    plant = sources.locate(_plant_called(net, clearing.hydro_error_plant))
+    lines = [repr(replace(clearing, hydro_error_plant=plant))]
     if prices := _price_range(net):
         lines.append(f"Prices: {prices}")
     served = f"Served: {_energy_mwh(net, 'load', 'p_mw'):,.0f} MWh"
@@ -52,6 +58,15 @@ def describe_violations(violations: pd.DataFrame) -> str:
     if len(shown) < len(violations):
         lines.append(f"and {len(violations) - len(shown)} more")
     return "\n".join(lines)
+
+
+def _plant_called(net: pandapowerNet, label: str) -> str:
+    """A clearing keeps the label as plain text. This is the same with its element."""
+    if not label:
+        return label
+    inputs = Inputs(net, Faults())
+    labels = (inputs.label("hydro_plant", plant) for plant in inputs["hydro_plant"].index)
+    return next((each for each in labels if each == label), label)
 
 
 def _price_range(net: pandapowerNet) -> str:

@@ -5,42 +5,39 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from hydromarket.command.options import ROLLING_OPTIONS
 from hydromarket.errors import MarketError
+from hydromarket.messages import Advice, Given, Keyword, Message, Part
+from hydromarket.options import CLEAR_OPTIONS, READ_OPTIONS
 
-# Advice to a programmer, and the same to someone who has only the files.
-_ADVICE = {
-    ": see the error's `faults` table": "",
-    ": see the error's `conflicts` table": "",
-    "set net.bus.zone": "give a bus this zone",
-    "without a cost or offer; give a value": (
-        "without an offer; give it a price, rows in the sheet offer, or a fixed p_mw"
-    ),
-    "without a cost or bid; give a value": (
-        "without a bid; give its demand here, or for every period in the sheet load.p_mw"
-    ),
-    "The net holds the results": "Any outputs hold the results",
-}
+_FLAGS = {each.keyword: each.flag for each in (*CLEAR_OPTIONS, *READ_OPTIONS, *ROLLING_OPTIONS)}
 
 
-def for_files(message: str) -> str:
-    for advice, plain in _ADVICE.items():
-        message = message.replace(advice, plain)
-    return message
+def for_the_command(part: Part) -> str | None:
+    """An option as its flag, such as `--decimal ,`, and advice that needs no Python."""
+    if isinstance(part, Advice):
+        return part.in_command
+    if not (isinstance(part, Keyword | Given) and (flag := _FLAGS.get(part.name))):
+        return None
+    if isinstance(part, Given):
+        return f"{flag} {part.shown}"
+    if part.value is False:
+        return f"--no-{flag[2:]}"
+    return f"{flag} {part.value}" if isinstance(part.value, str) else flag
 
 
 @contextmanager
-def reworded(reword: Callable[[str], str | None]) -> Iterator[None]:
-    """Each warning and error inside passes through `reword`. A warning may give None, to go."""
+def reworded(reword: Callable[[Message], Message]) -> Iterator[None]:
+    """The message of each warning and error inside passes through `reword`."""
     show = warnings.showwarning
 
     def show_reworded(message: Warning | str, *rest: Any, **named: Any) -> None:
-        if (text := reword(str(message))) is not None:
-            show(text, *rest, **named)
+        show(reword(Message(message)), *rest, **named)
 
     with warnings.catch_warnings():
         warnings.showwarning = show_reworded
         try:
             yield
         except MarketError as error:
-            error.args = (reword(str(error)),)
+            error.args = (reword(Message(error)),)
             raise

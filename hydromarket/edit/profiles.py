@@ -16,8 +16,9 @@ from hydromarket.edit.append import append
 from hydromarket.edit.create_periods import create_periods
 from hydromarket.edit.signatures import arguments, documented, plural
 from hydromarket.errors import InputError, warn
+from hydromarket.messages import some
 from hydromarket.tables.declaration.schema import MARKET_PROFILE
-from hydromarket.tables.faults import some, spans, suggestion
+from hydromarket.tables.faults import spans, suggestion
 from hydromarket.tables.keys import frame_of
 from hydromarket.tables.keywords import spellchecked
 from hydromarket.tables.periods import period_index

@@ -6,7 +6,6 @@ from pandapower import pandapowerNet
 
 from hydromarket.arrays import Flags, Floats
 from hydromarket.case.case import Case
-from hydromarket.errors import warn
 from hydromarket.results.frames import long_table, spread
 from hydromarket.results.prices import Prices
 from hydromarket.results.schema import END_COLUMNS, WINDINGS
@@ -39,11 +38,11 @@ def warn_of_overloads(net: pandapowerNet, inputs: Inputs) -> None:
         over = rows[rows.loading_percent > _OVERLOADED_PERCENT]
         place = over.period.to_numpy(int), inputs.positions(table, over.element)
         if len(over := over[np.isinf(inputs.series(table, "max_loading_percent")[place])]):
-            warn(
-                f"{inputs.labels(table, over.element.unique())}: loaded up to "
-                f"{over.loading_percent.max():,.1f}%, since max_loading_percent is empty; set it "
-                "to 100 to keep to the rating, or to 0 to have no limit"
+            problem = (
+                f"loaded up to {over.loading_percent.max():,.1f}%, since max_loading_percent is "
+                "empty; set it to 100 to keep to the rating, or to 0 to have no limit"
             )
+            inputs.doubt(table, over.element.unique(), problem)
 
 
 def _buses(solution: Solution, prices: Prices, inputs: Inputs) -> pd.DataFrame:

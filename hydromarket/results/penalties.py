@@ -6,6 +6,7 @@ from pandapower import pandapowerNet
 from hydromarket.arrays import Floats
 from hydromarket.case.water.reservoirs import Reservoirs
 from hydromarket.errors import warn
+from hydromarket.messages import joined
 from hydromarket.results.access import complete
 from hydromarket.tables.faults import spans
 from hydromarket.tables.inputs import Inputs
@@ -47,7 +48,7 @@ def warn_of_broken_water_limits(net: pandapowerNet, inputs: Inputs, lakes: Reser
     )
     sizes = breaches(lakes, volume_hm3, release_m3_per_s)
     lines = [
-        f"{inputs.label('hydro_reservoir', lakes.element[lake])} breaks {_LIMITS[limit][0]} by up "
+        inputs.label("hydro_reservoir", lakes.element[lake]) + f" breaks {_LIMITS[limit][0]} by up "
         f"to {sizes[limit, :, lake].max():.4g} {_LIMITS[limit][1]} in "
         f"{spans(np.flatnonzero(sizes[limit, :, lake]))}"
         for lake, limit in np.argwhere(sizes.any(axis=1).T)
@@ -57,5 +58,5 @@ def warn_of_broken_water_limits(net: pandapowerNet, inputs: Inputs, lakes: Reser
     if lines:
         warn(
             "limits are broken at penalty_price_per_hm3; see volume_excess_hm3 and "
-            "release_excess_m3_per_s in res_market_hydro_reservoir:\n  " + "\n  ".join(lines)
+            "release_excess_m3_per_s in res_market_hydro_reservoir:\n  " + joined("\n  ", lines)
         )

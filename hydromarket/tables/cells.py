@@ -6,6 +6,7 @@ from numbers import Real
 import numpy as np
 import pandas as pd
 
+from hydromarket.messages import Element
 from hydromarket.tables.declaration.column import Column, Table
 from hydromarket.tables.declaration.schema import MARKET_PROFILE, MARKET_TABLES
 from hydromarket.tables.faults import Faults, choose_from, likely_slip, spans
@@ -44,7 +45,9 @@ def _flag_gaps(profiles: pd.DataFrame, faults: Faults) -> None:
     for (table, element, column), rows in gaps.groupby(keys, dropna=False, sort=False):
         periods = pd.to_numeric(rows.period, errors="coerce")
         when = f" in {spans(periods)}" if np.isfinite(periods).all() else ""
-        problem = f"is required, but {table} {element} has no {column}{when}; fill the gap"
+        problem = (
+            "is required, but " + Element(table, element) + f" has no {column}{when}; fill the gap"
+        )
         faults.flag(MARKET_PROFILE.name, rows.value, np.ones(len(rows)), problem)
 
 

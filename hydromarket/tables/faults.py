@@ -2,26 +2,44 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from hydromarket.errors import FAULT_COLUMNS, InputError, warn
+from hydromarket.messages import MOST_LISTED, Advice, Cell, Message, Rows, joined
 
 _MOST_LINES = 40
-_MOST_LINES_ALIKE = 5
+
+
+class Fault(NamedTuple):
+    table: str
+    row: Any
+    column: str | None
+    value: Any
+    problem: str
+
+    @property
+    def line(self) -> str:
+        return Cell(self.table, self.row, self.column, self.value) + ": " + self.problem
+
+
+def fault_table(faults: Iterable[Fault]) -> pd.DataFrame:
+    """The `faults` of an error or a warning."""
+    rows = [(*fault[:-1], str(fault.problem)) for fault in faults]
+    return pd.DataFrame(rows, columns=FAULT_COLUMNS, dtype=object)
 
 
 class Faults:
     """The faults found so far."""
 
     def __init__(self) -> None:
-        self._rows: list[tuple[str, Any, str | None, Any, str]] = []
+        self._rows: list[Fault] = []
 
     def add(self, table: str, row: Any, column: str | None, value: Any, problem: str) -> None:
         """Record one fault. `problem` says what is wrong and what to do."""
-        self._rows.append((table, _plain(row), column, _plain(value), problem))
+        self._rows.append(Fault(table, _plain(row), column, _plain(value), problem))
 
     def flag(self, table: str, cells: pd.Series, wrong: Any, problem: str) -> None:
         """Record a fault for each cell of a column where `wrong` holds."""
@@ -34,17 +52,17 @@ class Faults:
         self._rows = [
             fault
             for fault in self._rows
-            if not (fault[0] == table and fault[2] in columns and fault[1] in rows)
+            if not (fault.table == table and fault.column in columns and fault.row in rows)
         ]
 
     def touch(self, *tables: str) -> bool:
         """Whether any of these tables has a fault."""
-        return any(row[0] in tables for row in self._rows)
+        return any(fault.table in tables for fault in self._rows)
 
     def raise_any(self) -> None:
         if self._rows:
-            table = pd.DataFrame(self._rows, columns=FAULT_COLUMNS, dtype=object)
-            raise InputError(_message(table), table)
+            table = fault_table(self._rows)
+            raise InputError(_message(self._rows, table), table)
 
 
 def doubt(table: str, cells: pd.Series, wrong: Any, problem: str, *figures: Any) -> None:
@@ -54,19 +72,16 @@ def doubt(table: str, cells: pd.Series, wrong: Any, problem: str, *figures: Any)
     """
     if not len(positions := np.flatnonzero(np.asarray(wrong, bool))):
         return
-    first, others = positions[0], cells.index[positions[1:]]
-    problem = problem.format(*(np.asarray(each)[first] for each in figures))
-    text = _line(table, cells.index[first], str(cells.name), _plain(cells.iloc[first]), problem)
-    if len(others):
-        text += f". The same goes for row{'s' * (len(others) > 1)} {some(others)}"
-    warn(text)
-
-
-def some(items: Iterable[Any]) -> str:
-    """The first few, and how many more there are."""
-    words = [str(item) for item in items]
-    rest = len(words) - _MOST_LINES_ALIKE
-    return ", ".join(words[:_MOST_LINES_ALIKE]) + (f" and {rest} more" if rest > 0 else "")
+    rows = zip(*(np.asarray(each)[positions] for each in figures), strict=True)
+    problems = [problem.format(*row) for row in rows] or [problem] * len(positions)
+    faults = [
+        Fault(table, _plain(row), str(cells.name), _plain(value), each)
+        for (row, value), each in zip(cells.iloc[positions].items(), problems, strict=True)
+    ]
+    text = faults[0].line
+    if others := tuple(fault.row for fault in faults[1:]):
+        text += ". The same goes for " + Rows(table, others)
+    warn(text, fault_table(faults))
 
 
 def spans(periods: Any) -> str:
@@ -107,20 +122,12 @@ def _plain(value: Any) -> Any:
     return int(value) if whole else value
 
 
-def _message(faults: pd.DataFrame) -> str:
+def _message(faults: list[Fault], table: pd.DataFrame) -> str:
     # A column that is wrong in a thousand rows must not crowd out the other faults.
-    alike = faults.groupby(["table", "column", "problem"], sort=False, dropna=False)
-    shown = alike.head(_MOST_LINES_ALIKE).head(_MOST_LINES)
-    lines = [_line(*fault) for fault in shown.itertuples(index=False)]
+    alike = table.groupby(["table", "column", "problem"], sort=False, dropna=False)
+    lines = [faults[i].line for i in alike.head(MOST_LISTED).index[:_MOST_LINES]]
     if len(faults) == 1:
         return lines[0]
-    if len(shown) < len(faults):
-        lines.append(f"and {len(faults) - len(shown)} more: see the error's `faults` table")
-    return "\n  ".join([f"{len(faults)} faults in the input:", *lines])
-
-
-def _line(table: str, row: Any, column: str | None, value: Any, problem: str) -> str:
-    place = table if row is None else f"{table}, row {row}"
-    if column is not None:
-        place += f", column {column}" + ("" if row is None else f" = {value!r}")
-    return f"{place}: {problem}"
+    if rest := len(faults) - len(lines):
+        lines.append(f"and {rest} more" + Advice(": see the error's `faults` table"))
+    return joined("\n  ", [f"{len(faults)} faults in the input:", *lines])

@@ -8,12 +8,12 @@ import pandas as pd
 from pandapower import pandapowerNet
 
 from hydromarket.arrays import Floats, Ints, positions
+from hydromarket.errors import warn
+from hydromarket.messages import Element, Message, some
 from hydromarket.tables.cells import blank, read_frame
 from hydromarket.tables.declaration.grid_schema import ALL_TABLES
-from hydromarket.tables.faults import Faults
+from hydromarket.tables.faults import Fault, Faults, fault_table
 from hydromarket.tables.keys import frame_of
-
-_MOST_NAMES = 5
 
 
 @cache
@@ -95,10 +95,16 @@ class Inputs:
         frame = self[table]
         name = frame.at[element, "name"] if "name" in frame and element in frame.index else None
         noun = table.removeprefix("hydro_")
-        return f"{noun} {element}" + (f" {name!r}" if name and name != str(element) else "")
+        return Message(Element(table, element, None if name == str(element) else name, noun))
 
     def labels(self, table: str | np.ndarray, elements: pd.Index | np.ndarray) -> str:
         """The first few of these elements, of one table or each of its own, and how many more."""
         tables = np.broadcast_to(np.asarray(table, object), len(elements))
-        more = f" and {len(elements) - _MOST_NAMES} more" if len(elements) > _MOST_NAMES else ""
-        return ", ".join(map(self.label, tables[:_MOST_NAMES], elements[:_MOST_NAMES])) + more
+        return some(map(self.label, tables, elements))
+
+    def doubt(self, table: str | np.ndarray, elements: pd.Index | np.ndarray, problem: str) -> None:
+        """Warn once of these elements, if there are any."""
+        if len(elements):
+            rows = zip(np.broadcast_to(table, len(elements)), elements, strict=True)
+            faults = (Fault(str(each), int(row), None, None, problem) for each, row in rows)
+            warn(self.labels(table, elements) + ": " + problem, fault_table(faults))

@@ -31,7 +31,7 @@ def run(tmp_path, monkeypatch, capsys):
 
     def run(line, **sheets):
         workbook(Path("m.xlsx"), **SHEETS | sheets)
-        return main(line.split()), *capsys.readouterr()
+        return main(line.split() if isinstance(line, str) else line), *capsys.readouterr()
 
     return run
 
@@ -87,6 +87,53 @@ def test_why_says_how_it_counts_periods_that_have_no_times(run):
 def test_what_clearing_finds_names_the_cell(run, sheets, status, said):
     code, _, err = run("clear m.xlsx", **sheets)
     assert code == status and said in err
+
+
+@pytest.mark.parametrize(
+    "name", ["mip_gap", "gen, row 1", "gen 0", "set net.bus.zone", "x losses=False"]
+)
+def test_the_users_own_text_is_never_reworded(run, name):
+    err = run("clear m.xlsx", gen=[GENS[0], [name, 60, None, 20], ["Gas", 50, None, 80]])[2]
+    assert f"gen {name!r} is held by its max_p_mw of 60 MW" in err
+    assert "Pass --unserved-price-per-mwh" in err
+    err = run("check m.xlsx", power_reserve=[["direction", "p_mw", "zone"], ["up", 1, name]])[2]
+    assert f"(cell C2) = {name!r}: no bus has this zone; give a bus this zone, or" in err
+    assert f"error: {name}.json is neither a file" in run(["check", f"{name}.json"])[2]
+
+
+def test_a_scenario_keeps_a_name_that_is_also_an_option(run):
+    for name in ("mip_gap", "gen, row 1"):
+        saved(Path("cases"), f"{name}.csv", "element,initial_duration_h\nGas,2")
+    err = run("clear m.xlsx --scenarios cases --table commitment --workers 2")[2]
+    for name in ("mip_gap", "gen, row 1"):
+        assert f"warning: {name}: {name}.csv, line 2, column initial_duration_h = 2" in err
+
+
+def test_a_long_list_of_rows_is_cut_short_as_lines(run):
+    gens = [GENS[0], *([f"G{number}", 100, None, 20] for number in range(8))]
+    units = [["element", "initial_duration_h"], *([gen[0], 2] for gen in gens[1:])]
+    err = run("check m.xlsx", gen=gens, commitment=units)[2]
+    assert "The same goes for m.xlsx, sheet commitment, lines 3, 4, 5, 6, 7 and 2 more\n" in err
+
+
+def test_the_summary_names_a_plant_as_the_sheet_does(run):
+    plant = {
+        "name": "Up",
+        "rated_p_mw": 90,
+        "rated_head_m": 100,
+        "rated_discharge_m3_per_s": 100,
+        "min_volume_hm3": 0,
+        "max_volume_hm3": 1,
+        "initial_volume_hm3": 0.5,
+        "min_final_volume_hm3": 0,
+        "min_level_m": 560,
+        "max_level_m": 605,
+        "tailrace_level_m": 500,
+        "price_per_mwh": 0,
+    }
+    assert (
+        "The output of plant 'Up' is" in run("clear m.xlsx", hydro=[[*plant], [*plant.values()]])[1]
+    )
 
 
 def test_tables_on_a_saved_net_name_their_cells_and_the_net_its_rows(run):

@@ -5,9 +5,9 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
+from hydromarket.messages import Message, RowValues, joined
 from hydromarket.tables.declaration.grid_schema import ALL_TABLES
 from hydromarket.tables.declaration.trade_schema import COMMITMENT, STATION_TABLES
-from hydromarket.tables.faults import some
 from hydromarket.tables.inputs import Inputs
 
 _RATING = ("max_i_ka", "sn_mva", "sn_hv_mva", "sn_mv_mva", "sn_lv_mva", "df", "max_loading_percent")
@@ -58,20 +58,21 @@ class Cells:
         if table not in ALL_TABLES or row is None:
             return ""
         columns = [*_COLUMNS.get(limit, [limit]), _STARTS.get(limit, "") if period == 0 else ""]
-        by_place: dict[str, list[str]] = {}
+        by_place: dict[tuple[str, int], dict[str, str]] = {}
         for column in filter(ALL_TABLES[table].names.__contains__, columns):
             if (value := self._value(table, row, column, period)) is not None:
                 shown = bool(value) if ALL_TABLES[table][column].kind == "flag" else f"{value:g}"
                 place = self._place(table, row, column, period)
-                by_place.setdefault(place, []).append(f"{column} = {shown}")
-        return "; ".join(f"{place}: {', '.join(cells)}" for place, cells in by_place.items())
+                by_place.setdefault(place, {})[column] = str(shown)
+        cells = (RowValues(home, (at,), values) for (home, at), values in by_place.items())
+        return joined("; ", cells)
 
     def _blocks(self, table: str, et: str, element: int, period: int) -> str:
         rows = self._inputs[table]
         rows = rows[(rows.et == et) & (rows.element == element)]
         dated = rows.period == period
         own = rows.index[dated if dated.any() else rows.period.isna()]
-        return f"{table}, row{'s' * (len(own) > 1)} {some(own)}: p_mw" if len(own) else ""
+        return Message(RowValues(table, tuple(own), {"p_mw": ""})) if len(own) else ""
 
     def _row(self, table: str, element: int | None, limit: str) -> tuple[str, int | None]:
         if table in STATION_TABLES and limit in COMMITMENT.names:
@@ -84,8 +85,8 @@ class Cells:
         switched_on = declared.kind == "flag" and value == 1
         return value if switched_on or not (np.isnan(value) or value == declared.default) else None
 
-    def _place(self, table: str, row: int, column: str, period: int) -> str:
+    def _place(self, table: str, row: int, column: str, period: int) -> tuple[str, int]:
         rows = self._inputs.profiles.get((table, column))
         if rows is not None and len(own := rows[(rows.element == row) & (rows.period == period)]):
-            return f"market_profile, row {own.index[0]}"
-        return f"{table}, row {row}"
+            return "market_profile", own.index[0]
+        return table, row

@@ -14,6 +14,7 @@ from hydromarket.auction.infeasible.probes import probe
 from hydromarket.auction.infeasible.traders import traders_in_the_way
 from hydromarket.case.case import Case
 from hydromarket.errors import CONFLICT_COLUMNS, InfeasibleError, SolverError
+from hydromarket.messages import Advice, Keyword, Message, joined
 from hydromarket.model.formulate import formulate
 from hydromarket.model.market import Additions, Market
 from hydromarket.results.solution import Solution
@@ -51,19 +52,20 @@ def explain(
     try:
         findings, caveat = _trace(market, additions, inputs.during(periods), clock)
     except SolverError as error:
-        return InfeasibleError(f"the market has no feasible schedule; {error}")
+        return InfeasibleError(Message("the market has no feasible schedule; ", error))
     cells = Cells(inputs)
     findings = [each._replace(period=_shifted(each.period, first_period)) for each in findings]
     findings = _in_the_users_terms(findings, cells)
     table = pd.DataFrame(findings, columns=CONFLICT_COLUMNS).astype(
         {"element": "Int64", "period": "Int64", "size": float}
     )
+    texts = [Message(_name(inputs, each.table, each.element), " ", each.text) for each in findings]
+    table["text"] = pd.Series(texts, dtype=object)
     table = table.drop_duplicates(["table", "element", "limit", "period"], ignore_index=True)
-    table["text"] = [
-        f"{_name(inputs, row.table, row.element)} {row.text}" for row in table.itertuples()
-    ]
     lines = [*_message(table, inputs, cells), *_remedies(table, market.case), caveat]
-    return InfeasibleError("\n".join(lines).strip(), table)
+    return InfeasibleError(
+        joined("\n", filter(None, lines)), table.assign(text=table.text.map(str))
+    )
 
 
 def _trace(
@@ -158,11 +160,11 @@ def _least_breach(program: Program, clock: Clock) -> tuple[Point, str]:
         return record.incumbent.point, _UNPROVEN
     if record.is_infeasible:
         raise SolverError("the conflict lies in limits that cannot be traced")
-    raise SolverError("raise time_limit_s to learn why")
+    raise SolverError("raise " + Keyword("time_limit_s") + " to learn why")
 
 
-def _name(inputs: Inputs, table: str, element: int) -> str:
-    if pd.isna(element):
+def _name(inputs: Inputs, table: str, element: int | None) -> str:
+    if element is None:
         return f"the {table}" + ("'s" if table == "grid" else "")
     return f"{table} {element}" if table == "added constraint" else inputs.label(table, element)
 
@@ -182,10 +184,11 @@ def _remedies(table: pd.DataFrame, case: Case) -> Iterator[str]:
     # Stations at their most are in the way only where power is short.
     power_is_short = table.table.isin(STATION_TABLES) & table.limit.isin(["max_p_mw", "offer"])
     water_is_short = misses.limit == "min_final_volume_hm3"
+    price = Keyword("unserved_price_per_mwh")
     if (misses.limit == "shortage").any():
-        yield "Pass unserved_price_per_mwh to clear the market with the shortage."
+        yield "Pass " + price + " to clear the market with the shortage."
     elif water_is_short.any() and power_is_short.any() and not case.sheddable_mw.any():
-        yield "Or pass unserved_price_per_mwh, to keep the water and leave demand unserved."
+        yield "Or pass " + price + ", to keep the water and leave demand unserved."
 
 
 def _lines(findings: pd.DataFrame, inputs: Inputs, cells: Cells) -> list[str]:
@@ -210,9 +213,10 @@ def _lines(findings: pd.DataFrame, inputs: Inputs, cells: Cells) -> list[str]:
                 f"{_periods(group.period, inputs)}"
             )
         cell = when and cells.describe(worst.table, worst.element, worst.limit, worst.period)
-        lines.append(f"  {worst.text}{when}" + (f" [{cell}]" if cell else ""))
+        lines.append("  " + worst.text + when + (cell and " [" + cell + "]"))
     if len(groups) > _MOST_LINES:
-        lines.append(f"  and {len(groups) - _MOST_LINES} more: see the error's `conflicts` table")
+        advice = Advice(": see the error's `conflicts` table")
+        lines.append(f"  and {len(groups) - _MOST_LINES} more" + advice)
     return lines
 
 

@@ -50,7 +50,7 @@ def _outages(solution: Solution, inputs: Inputs) -> Iterator[Finding]:
         lost = solution.case.outages.branch[outage]
         text = (
             f"is held to {figure(branches.emergency_mw[period, i])} MW after the loss of "
-            f"{inputs.label(branches.table[lost], branches.element[lost])}"
+            + inputs.label(branches.table[lost], branches.element[lost])
         )
         yield Finding(branches.table[i], branches.element[i], "outage", period, np.nan, "", text)
 

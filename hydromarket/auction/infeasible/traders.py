@@ -220,7 +220,9 @@ def _plants(solution: Solution, inputs: Inputs, pressure: _Pressure) -> Iterator
     above = down[:, plant] & np.isclose(p_mw, zones.max_p_mw)
     for period, i in np.argwhere(below | above):
         text = (
-            f"bars {inputs.label('hydro_plant', plants.element[plant[i]])} from the output needed"
+            "bars "
+            + inputs.label("hydro_plant", plants.element[plant[i]])
+            + " from the output needed"
         )
         yield Finding("forbidden_zone", zones.index[i], "zone", period, np.nan, "", text)
 

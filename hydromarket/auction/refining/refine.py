@@ -6,6 +6,7 @@ from hydromarket.auction.refining.bound import TrueBound
 from hydromarket.auction.refining.steps import Refined, around_schedule, refined
 from hydromarket.case.water.physics import Physics
 from hydromarket.errors import warn
+from hydromarket.messages import Keyword
 from hydromarket.results.solution import Solution
 from hydromarket.solve.clock import Clock
 from hydromarket.solve.linear.bounds import lagrangian
@@ -82,11 +83,11 @@ def _merit(found: Refined) -> tuple[bool, float]:
 def _warn_if_short(best: Refined | None, clock: Clock) -> None:
     if best is None:
         cause = (
-            "time_limit_s ran out"
+            Keyword("time_limit_s") + " ran out"
             if clock.is_up
             else "the true curves allow none with these units on"
         )
-        warn(f"no refined schedule was found: {cause}; the unrefined one is reported")
+        warn("no refined schedule was found: " + cause + "; the unrefined one is reported")
     elif not best.settled:
         warn(
             "refining stopped while some flows would still gain by moving, so prices near their "

@@ -16,7 +16,8 @@ from hydromarket.auction.scenarios.job import Reply, pack, run_job, worker_failu
 from hydromarket.auction.scenarios.progress import Tally
 from hydromarket.auction.scenarios.workers import Workers, usable_cores
 from hydromarket.case.options import Options, require
-from hydromarket.errors import InputError, MarketError, warn
+from hydromarket.errors import InputError, MarketError, MarketWarning, warn
+from hydromarket.messages import Advice, Message, NetKey
 from hydromarket.options import is_number
 from hydromarket.results.access import drop_results
 from hydromarket.results.clearing import Clearing
@@ -161,8 +162,11 @@ def _reply(future: Future) -> Reply:
 
 def _pass_warnings_on(replies: dict[Any, Reply]) -> None:
     for key, reply in replies.items():
-        for category, message in reply.warned:
-            warnings.warn(f"net {key!r}: {message}", category, stacklevel=3)
+        for warning in reply.warned:
+            if isinstance(warning, MarketWarning):
+                warn(Message(NetKey(key), ": ", warning), warning.faults)
+            else:
+                warnings.warn(NetKey(key) + f": {warning[1]}", warning[0], stacklevel=3)
     failures = [
         f"net {key!r}: {type(reply.outcome).__name__}: {str(reply.outcome).partition(chr(10))[0]}"
         for key, reply in replies.items()
@@ -172,4 +176,5 @@ def _pass_warnings_on(replies: dict[Any, Reply]) -> None:
         heading = (
             f"{len(failures)} of {len(replies)} nets were not cleared; their errors are returned"
         )
-        warn("\n  ".join([heading, *failures[:_MOST_FAILURES_NAMED]]))
+        # The command reports each failure in full instead.
+        warn(Message(Advice("\n  ".join([heading, *failures[:_MOST_FAILURES_NAMED]]))))

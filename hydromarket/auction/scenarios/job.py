@@ -23,7 +23,7 @@ _ONE_NET_A_PROCESS = threading.Lock()
 class Reply:
     outcome: Clearing | MarketError
     results: dict[str, pd.DataFrame] = field(default_factory=dict)
-    warned: list[tuple[type[Warning], str]] = field(default_factory=list)
+    warned: list[MarketWarning | tuple[type[Warning], str]] = field(default_factory=list)
 
 
 def pack(net: pandapowerNet) -> bytes:
@@ -49,7 +49,13 @@ def run_job(packed: bytes, options: dict[str, Any]) -> Reply:
         except Exception as error:  # as text, since the error itself may not survive pickling
             outcome = worker_failure(error)
             outcome.add_note(traceback.format_exc())
-    return Reply(outcome, results, [(each.category, str(each.message)) for each in caught])
+    warned = [  # those of other libraries as text, like their errors
+        each.message
+        if isinstance(each.message, MarketWarning)
+        else (each.category, str(each.message))
+        for each in caught
+    ]
+    return Reply(outcome, results, warned)
 
 
 def worker_failure(error: BaseException) -> MarketError:

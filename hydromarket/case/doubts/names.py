@@ -11,10 +11,11 @@ from pandapower import pandapowerNet
 from pandapower.network_structure import get_structure_dict
 
 from hydromarket.errors import warn
+from hydromarket.messages import joined
 from hydromarket.tables.declaration.column import Table
 from hydromarket.tables.declaration.grid_schema import ALL_TABLES, STORAGE_EXTRAS
 from hydromarket.tables.declaration.schema import MARKET_TABLES
-from hydromarket.tables.faults import likely_slip, suggestion
+from hydromarket.tables.faults import Fault, fault_table, likely_slip, suggestion
 from hydromarket.tables.keys import KEY, frame_of
 
 # Shares and rates, such as a CO2 factor per MWh, are left out: they are often the user's own.
@@ -86,13 +87,14 @@ def unread_columns(net: pandapowerNet) -> None:
         known = {*table.names, *(c.key_name for c in table.references), KEY}
         if table.name not in MARKET_TABLES:
             known |= pandapower_columns(table.name)
-        remarks = [
-            f"{table.name}, column {name}: is not read, so it has no effect; {remedy}"
+        faults = [
+            Fault(table.name, None, str(name), None, f"is not read, so it has no effect; {remedy}")
             for name, cells in frame.items()
             if name not in known and cells.notna().any() and (remedy := _remedy(table, cells))
         ]
-        if remarks:
-            warn("\n".join([*remarks, "Begin the name of a column of your own with _ to say so."]))
+        if faults:
+            advice = "Begin the name of a column of your own with _ to say so."
+            warn(joined("\n", [*(fault.line for fault in faults), advice]), fault_table(faults))
 
 
 def _remedy(table: Table, cells: pd.Series) -> str:

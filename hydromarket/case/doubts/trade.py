@@ -6,7 +6,7 @@ Either `rundcopp` would read the input otherwise, or it can have no effect.
 import numpy as np
 from pandapower import pandapowerNet
 
-from hydromarket.arrays import Flags, Floats, Ints
+from hydromarket.arrays import Flags, Floats
 from hydromarket.case.converters import Storages
 from hydromarket.case.costs import Costs
 from hydromarket.case.reserves import Reserves
@@ -14,7 +14,6 @@ from hydromarket.case.traders import NO_ROW, Traders, side_by_side
 from hydromarket.case.units import Units
 from hydromarket.case.water.plants import Plants
 from hydromarket.case.water.pumps import Pumps
-from hydromarket.errors import warn
 from hydromarket.tables.declaration.trade_schema import STATION_TABLES
 from hydromarket.tables.inputs import Inputs
 from hydromarket.tables.service import derated_below_minimum, of_absent_elements, profiled
@@ -43,7 +42,7 @@ def warn_of_stations(inputs: Inputs, stations: Traders, costs: Costs, plants: Pl
     derated = np.hstack([derated_below_minimum(inputs, et) for et in STATION_TABLES])
     never = (derated & (most_mw > 0)).all(axis=0) & (inputs.n_periods > 1)
     problem = "the profile on max_p_mw is below min_p_mw in every period, so it never runs"
-    _tell(inputs, stations.et[never], stations.element[never], f"{problem}; give the profile in MW")
+    inputs.doubt(stations.et[never], stations.element[never], f"{problem}; give the profile in MW")
 
 
 def warn_of_loads(inputs: Inputs, loads: Traders, costs: Costs, pumps: Pumps) -> None:
@@ -77,7 +76,7 @@ def warn_of_storages(inputs: Inputs, storages: Storages, costs: Costs) -> None:
         ),
         (has_cost & (rows.controllable == 0), _HELD),
     ):
-        _tell(inputs, "storage", rows.index[chosen].to_numpy(), problem)
+        inputs.doubt("storage", rows.index[chosen].to_numpy(), problem)
 
 
 def warn_of_reserve_offers(
@@ -96,7 +95,7 @@ def warn_of_reserve_offers(
             "offline_p_mw has no effect, since the station is never off; give it a commitment row",
         ),
     ):
-        _tell(inputs, "power_reserve_offer", offers.element[live & chosen], problem)
+        inputs.doubt("power_reserve_offer", offers.element[live & chosen], problem)
 
 
 def warn_of_reversed_links(net: pandapowerNet, inputs: Inputs) -> None:
@@ -111,17 +110,12 @@ def warn_of_reversed_links(net: pandapowerNet, inputs: Inputs) -> None:
         "runs in the direction that rundcopp, going by the sign of p_mw, would close; set "
         "min_p_mw to 0 for a one-way line, or to -max_p_mw for a two-way one"
     )
-    _tell(inputs, "dcline", rows.index[reversed_ & rows.min_p_mw.isna()].to_numpy(), problem)
+    inputs.doubt("dcline", rows.index[reversed_ & rows.min_p_mw.isna()].to_numpy(), problem)
 
 
 def _is_plain_opf(inputs: Inputs) -> bool:
     """Whether the net is one that `rundcopp` could be asked to solve."""
     return inputs.n_periods == 1 and inputs["offer"].empty and inputs["bid"].empty
-
-
-def _tell(inputs: Inputs, table: str | np.ndarray, elements: Ints, problem: str) -> None:
-    if len(elements):
-        warn(f"{inputs.labels(table, elements)}: {problem}")
 
 
 class _Side:
@@ -141,7 +135,7 @@ class _Side:
 
     def tell(self, chosen: Flags, problem: str) -> None:
         chosen = chosen & self.live
-        _tell(self.inputs, self.traders.et[chosen], self.traders.element[chosen], problem)
+        self.inputs.doubt(self.traders.et[chosen], self.traders.element[chosen], problem)
 
     def warn_of_controllable(self) -> None:
         """In pandapower only a gen is controllable by default."""
@@ -202,23 +196,20 @@ class _Side:
         blocks, orders = self.traders.blocks, self.traders.orders
         real = (blocks.row != NO_ROW) & (blocks.size_mw > 0) & self.live[blocks.owner]
         reached = blocks.start_mw < rated_mw[blocks.owner] - _ROUNDING_MW
-        _tell(
-            inputs,
+        inputs.doubt(
             table,
             np.setdiff1d(blocks.row[real & ~reached], blocks.row[reached]),
             f"can never be accepted, since the blocks before it already fill {limit}; an "
             f"element's {table}s add up, so drop the row that it replaces, or raise the limit",
         )
-        _tell(
-            inputs,
+        inputs.doubt(
             table,
             np.setdiff1d(inputs[table].index[~of_absent_elements(inputs, table)], blocks.row),
             "can never be accepted, since its element has rows of its own in every period; drop "
             "it, or give it a period",
         )
         too_large = (orders.p_mw > rated_mw[orders.owner] + _ROUNDING_MW).any(axis=0)
-        _tell(
-            inputs,
+        inputs.doubt(
             "block_order",
             orders.element[too_large & self.live[orders.owner]],
             f"can never be accepted, since its p_mw exceeds {limit}; correct one of them",

@@ -175,8 +175,9 @@ def _branches(
     if options.losses and (r < 0).any():
         first = rows[r < 0].iloc[0]
         warn(
-            f"{(r < 0).sum()} branches, such as {inputs.label(first.table, first.element)}, have a "
-            "negative resistance and are taken as lossless"
+            f"{(r < 0).sum()} branches, such as "
+            + inputs.label(first.table, first.element)
+            + ", have a negative resistance and are taken as lossless"
         )
     live = branch_in_service(inputs, rows)
     nominal_mw, rating_mw, emergency_mw = branch_ratings_mw(inputs, rows)

@@ -60,7 +60,7 @@ def read_outages(inputs: Inputs, grid: Grid, everything: bool) -> Outages:
         names = inputs.labels(branches.table[splitting], branches.element[splitting])
         when = " in some periods" if np.isin(splitting, branch).any() else ""
         warn(
-            f"the loss of {names} splits the grid{when}, so the schedule is not "
+            "the loss of " + names + f" splits the grid{when}, so the schedule is not "
             "secured against it; see res_market_security"
         )
     return Outages(branch, lost[branch], secured[:, branch], share, np.setdiff1d(splitting, branch))

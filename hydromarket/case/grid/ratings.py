@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 
 from hydromarket.arrays import Flags, Floats
-from hydromarket.errors import warn
 from hydromarket.tables.inputs import Inputs
 from hydromarket.tables.service import profiled
 
@@ -71,11 +70,12 @@ def _warn_of_zeros(inputs: Inputs, table: str, row: np.ndarray) -> None:
         each: rated & (inputs.series(table, each) == 0) for each in DERATING_COLUMNS.get(table, ())
     }
     for column, is_zero in (zeros | {percent: profiled(inputs, table, percent) == 0}).items():
-        if len(found := np.unique(row[(is_zero & live)[:, row].any(axis=0)])):
-            warn(
-                f"{inputs.labels(table, inputs[table].index[found])}: {column} = 0 means no limit, "
-                "as in pandapower; for an outage set in_service to False, also in a profile"
-            )
+        found = np.unique(row[(is_zero & live)[:, row].any(axis=0)])
+        problem = (
+            f"{column} = 0 means no limit, as in pandapower; for an outage set in_service to "
+            "False, also in a profile"
+        )
+        inputs.doubt(table, inputs[table].index[found], problem)
 
 
 def _nominal_mw(inputs: Inputs, table: str) -> Floats:

@@ -6,6 +6,8 @@ from hydromarket.arrays import Floats, Ints
 from hydromarket.case.water.curves import curve_points
 from hydromarket.case.water.reservoirs import Reservoirs
 from hydromarket.errors import warn
+from hydromarket.messages import Element, joined
+from hydromarket.tables.declaration.grid_schema import ALL_TABLES
 from hydromarket.tables.inputs import Inputs
 
 
@@ -30,10 +32,13 @@ def chords(inputs: Inputs, table: str, owner: str, elements: Ints, ends: Floats)
             lines[:, position] = elevation_m[0] - slope * span[0], slope
             if len(x) > 1 and max(x[0] - span[0], span[1] - x[-1]) > 0.01 * np.ptp(x):
                 beyond.append(
-                    f"{owner} {element} ({x[0]:g} to {x[-1]:g}, needed {span[0]:g} to {span[1]:g})"
+                    Element(ALL_TABLES[table][owner].refers_to, element, noun=owner)
+                    + f" ({x[0]:g} to {x[-1]:g}, needed {span[0]:g} to {span[1]:g})"
                 )
     if beyond:
-        warn(f"{table} is extended in a straight line beyond its points for {', '.join(beyond)}")
+        warn(
+            f"{table} is extended in a straight line beyond its points for " + joined(", ", beyond)
+        )
     return lines
 
 

@@ -171,18 +171,19 @@ def _check_heads(
     uncovered_m = np.maximum(lowest_m - least_m, most_m - highest_m)
     for i in np.flatnonzero(plants.by_head & (uncovered_m > _UNCOVERED_SHARE * highest_m) | missed):
         mismatch = (
-            f"the heads of {inputs.label('hydro_plant', plants.element[i])} span "
-            f"{lowest_m[i]:g} to "
+            "the heads of "
+            + inputs.label("hydro_plant", plants.element[i])
+            + f" span {lowest_m[i]:g} to "
             f"{highest_m[i]:g} m, but its elevations give {least_m[i]:.2f} to {most_m[i]:.2f} m"
         )
         if missed[i]:
             row = curve.index[curve.hydro_plant == plants.element[i]][0]
             problem = (
-                f"{mismatch}, so it could never run; extend the curve or correct the elevations"
+                mismatch + ", so it could never run; extend the curve or correct the elevations"
             )
             faults.add("hydro_curve", row, "head_m", curve.head_m[row], problem)
         else:
-            warn(f"{mismatch}; it will be off at heads beyond its curve")
+            warn(mismatch + "; it will be off at heads beyond its curve")
 
 
 def check_outputs(inputs: Inputs, plants: Plants, stations: Traders, faults: Faults) -> None:
@@ -199,8 +200,9 @@ def check_outputs(inputs: Inputs, plants: Plants, stations: Traders, faults: Fau
             shape, spans = ("curve", "spans") if i in plants.curves else ("planes", "span")
             capped = np.isfinite(plants.max_discharge_m3_per_s[:, i]).all()
             problem = (
-                f"the {shape} of {inputs.label('hydro_plant', plants.element[i])} {spans} "
-                f"{lowest_mw[i]:g} to {highest_mw[i]:g} MW"
+                f"the {shape} of "
+                + inputs.label("hydro_plant", plants.element[i])
+                + f" {spans} {lowest_mw[i]:g} to {highest_mw[i]:g} MW"
                 f"{' within max_discharge_m3_per_s' * bool(capped)}, so it could never run; "
                 f"correct the limit, the offer or the {shape}"
             )
@@ -208,6 +210,5 @@ def check_outputs(inputs: Inputs, plants: Plants, stations: Traders, faults: Fau
     idle = (
         stations.fixed[station] & stations.available[:, station].any(axis=0) & ~wanted.any(axis=0)
     )
-    if idle.any():
-        names = ", ".join(inputs.label("hydro_plant", plant) for plant in plants.element[idle])
-        warn(f"{names}: with neither an offer nor a cost nor a p_mw, a plant never runs")
+    problem = "with neither an offer nor a cost nor a p_mw, a plant never runs"
+    inputs.doubt("hydro_plant", plants.element[idle], problem)

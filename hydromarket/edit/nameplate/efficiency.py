@@ -10,6 +10,7 @@ import pandas as pd
 
 from hydromarket.arrays import Floats
 from hydromarket.errors import InputError
+from hydromarket.messages import Keyword
 
 EfficiencyPercent: TypeAlias = float | Mapping[float, float] | pd.Series | pd.DataFrame
 
@@ -37,7 +38,9 @@ def read_efficiency(percent: EfficiencyPercent) -> Efficiency:
         part.to_numpy(float) for part in (table.index, table.columns, table)
     )
     if not ((values > 1) & (values <= 100)).all():
-        raise InputError("efficiency_percent must be above 1 and at most 100: 92, not 0.92")
+        raise InputError(
+            Keyword("efficiency_percent") + " must be above 1 and at most 100: 92, not 0.92"
+        )
     if not (loadings[0] >= 0 and loadings[-1] == 100 and (np.diff(loadings) > 0).all()):
         raise InputError(
             "the loadings of efficiency_percent must be distinct percentages that end at 100"

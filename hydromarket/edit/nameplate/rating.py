@@ -7,6 +7,7 @@ from numbers import Real
 from hydromarket.case.water.physics import MW_PER_M_PER_M3_PER_S
 from hydromarket.edit.nameplate.efficiency import Efficiency, EfficiencyPercent, read_efficiency
 from hydromarket.errors import InputError, warn
+from hydromarket.messages import Given
 from hydromarket.tables.faults import choose_from
 
 # Below the rated head, the flow through open gates goes with this power of the head. A Kaplan's
@@ -55,11 +56,15 @@ def read_rating(
     figures = {"p_mw": p_mw, "head_m": head_m, "discharge_m3_per_s": discharge_m3_per_s}
     for name, value in figures.items():
         if not (isinstance(value, Real) and 0 < value < inf):
-            raise InputError(f"rated_{name} = {value!r} must be a number above 0")
+            raise InputError(Given(f"rated_{name}", repr(value)) + " must be a number above 0")
     if not (isinstance(units, Real) and units in range(1, MOST_UNITS + 1)):
-        raise InputError(f"units = {units!r} must be a whole number from 1 to {MOST_UNITS}")
+        raise InputError(
+            Given("units", repr(units)) + f" must be a whole number from 1 to {MOST_UNITS}"
+        )
     if (exponent := HEAD_EXPONENTS.get(str(turbine).lower())) is None:
-        raise InputError(f"turbine = {turbine!r} {choose_from(turbine, HEAD_EXPONENTS)}")
+        raise InputError(
+            Given("turbine", repr(turbine)) + f" {choose_from(turbine, HEAD_EXPONENTS)}"
+        )
     if efficiency_percent is None:
         efficiency_percent = _implied_percent(p_mw, head_m, discharge_m3_per_s)
     efficiency = read_efficiency(efficiency_percent)
@@ -90,7 +95,8 @@ def _min_loading(percent: float | None, efficiency: Efficiency) -> float:
         return least
     if not (isinstance(percent, Real) and least <= percent / 100 < 1):
         raise InputError(
-            f"min_loading_percent = {percent!r} must be below 100 and at least {100 * least:g}, "
+            Given("min_loading_percent", repr(percent))
+            + f" must be below 100 and at least {100 * least:g}, "
             "the least loading that has an efficiency"
         )
     return percent / 100

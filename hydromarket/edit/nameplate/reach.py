@@ -28,7 +28,7 @@ def reachable_heads_m(
             continue
         if forebay is None or tailrace is None:
             missing = "forebay_curve" if forebay is None else "tailrace_curve"
-            raise InputError(f"{label} has only one of its levels; create its {missing} first")
+            raise InputError(label + f" has only one of its levels; create its {missing} first")
         i = list(lakes.element).index(row.reservoir)
         volumes_hm3 = lakes.min_volume_hm3[:, i].min(), lakes.max_volume_hm3[:, i].max()
         releases = _releases_m3_per_s(lakes, i, _turbines_m3_per_s(inputs, ratings, plant))
@@ -36,7 +36,9 @@ def reachable_heads_m(
         least_m, most_m = gross_m * (1 - np.nan_to_num(row.head_loss_percent) / 100)
         if least_m <= 0:
             raise InputError(
-                f"the levels of {label} give heads from {least_m:.2f} to {most_m:.2f} m; correct "
+                "the levels of "
+                + label
+                + f" give heads from {least_m:.2f} to {most_m:.2f} m; correct "
                 "them, or narrow its reservoir's volume and release limits"
             )
         heads_m[plant] = least_m, most_m

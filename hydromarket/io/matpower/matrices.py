@@ -11,6 +11,7 @@ from hydromarket.arrays import Floats
 from hydromarket.errors import InputError, warn
 from hydromarket.io.matpower.columns import COLUMNS, FIELDS
 from hydromarket.io.matpower.script import run_script
+from hydromarket.messages import Message
 from hydromarket.tables.faults import Faults
 
 Matrices = dict[str, Floats]
@@ -110,4 +111,4 @@ def _check_cells(case: Matrices, path: Path) -> None:
     try:
         faults.raise_any()
     except InputError as error:
-        raise InputError(f"{path}: {error}", error.faults) from None
+        raise InputError(Message(path, ": ", error), error.faults) from None

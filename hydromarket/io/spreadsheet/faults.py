@@ -6,9 +6,10 @@ from typing import Any
 
 import pandas as pd
 
-from hydromarket.errors import FAULT_COLUMNS, InputError, warn
+from hydromarket.errors import InputError, warn
 from hydromarket.io.spreadsheet.sheet import as_text
-from hydromarket.tables.faults import Faults
+from hydromarket.messages import joined
+from hydromarket.tables.faults import Fault, Faults, fault_table
 
 _MOST_LINES = 40
 _MOST_LINES_ALIKE = 3
@@ -34,7 +35,7 @@ class Origin:
         letter = self.letters.get(column or "")
         return letter and f"{letter}{self.cell(column)[1]}"
 
-    def describe(self, column: str) -> str:
+    def describe(self, column: str | None) -> str:
         return _place(*self.cell(column), self.address(column))
 
     def with_aliases(self, sources: Mapping[str, str]) -> "Origin":
@@ -50,10 +51,10 @@ class FileFaults:
     """A cell counts once: one that cannot be read is not reported as missing too."""
 
     def __init__(self) -> None:
-        self._rows: dict[tuple, tuple[str, int | None, str | None, Any, str]] = {}
+        self._rows: dict[tuple, Fault] = {}
         self._excused: set[tuple] = set()
         self._addresses: dict[tuple, str | None] = {}
-        self._doubts: dict[str, None] = {}
+        self._doubts: dict[str, Fault] = {}
 
     def __len__(self) -> int:
         return len(self._rows)
@@ -62,19 +63,20 @@ class FileFaults:
         cell = origin.cell(column)
         if cell not in self._excused:
             key = cell if column is not None else (*cell, problem)
-            self._rows.setdefault(key, (*cell, None if pd.isna(value) else value, problem))
+            self._rows.setdefault(key, Fault(*cell, None if pd.isna(value) else value, problem))
             self._addresses.setdefault(cell, origin.address(column))
 
     def doubt(self, place: str, problem: str) -> None:
         """A warning, which is given only if the files are not refused."""
-        self._doubts[f"{place}: {problem}"] = None
+        self.doubt_cell(Origin(place), None, None, problem)
 
-    def doubt_cell(self, origin: Origin, column: str, value: Any, problem: str) -> None:
-        self._doubts[_line(*origin.cell(column), value, problem, origin.address(column))] = None
+    def doubt_cell(self, origin: Origin, column: str | None, value: Any, problem: str) -> None:
+        fault = Fault(*origin.cell(column), value, problem)
+        self._doubts[_line(fault, origin.address(column))] = fault
 
     def warn_of_doubts(self) -> None:
-        for doubt in self._doubts:
-            warn(doubt)
+        for message, fault in self._doubts.items():
+            warn(message, fault_table([fault]))
 
     def excuse(self, origin: Origin, column: str) -> None:
         """For a cell that cannot be judged until another fault is mended."""
@@ -86,21 +88,16 @@ class FileFaults:
     def raise_any(self) -> None:
         if not self._rows:
             return
-        rows = sorted(self._rows.values(), key=lambda row: (row[0], row[1] or 0))
-        table = pd.DataFrame(rows, columns=FAULT_COLUMNS, dtype=object)
+        rows = sorted(self._rows.values(), key=lambda fault: (fault.table, fault.row or 0))
+        table = fault_table(rows)
         alike = table.groupby(["table", "column"], sort=False, dropna=False)
-        shown = alike.head(_MOST_LINES_ALIKE).head(_MOST_LINES)
-        lines = [self._line(*fault) for fault in shown.itertuples(index=False)]
+        shown = [rows[i] for i in alike.head(_MOST_LINES_ALIKE).index[:_MOST_LINES]]
+        lines = [_line(fault, self._addresses[fault[:3]]) for fault in shown]
         if len(shown) < len(table):
             lines.append(f"and {len(table) - len(shown)} more")
         if len(table) > 1:
             lines.insert(0, f"{len(table)} faults in the input:")
-        raise InputError("\n  ".join(lines), table)
-
-    def _line(
-        self, place: str, line: int | None, column: str | None, value: Any, problem: str
-    ) -> str:
-        return _line(place, line, column, value, problem, self._addresses[place, line, column])
+        raise InputError(joined("\n  ", lines), table)
 
 
 class Located(Faults):
@@ -123,10 +120,8 @@ def _place(place: str, line: int | None, column: str | None, address: str | None
     return place
 
 
-def _line(
-    place: str, line: int | None, column: str | None, value: Any, problem: str, address: str | None
-) -> str:
-    place = _place(place, line, column, address)
-    if value is not None:
+def _line(fault: Fault, address: str | None) -> str:
+    place = _place(fault.table, fault.row, fault.column, address)
+    if (value := fault.value) is not None:
         place += f" = {value!r}" if isinstance(value, str) else f" = {as_text(value)}"
-    return f"{place}: {problem}"
+    return f"{place}: " + fault.problem

@@ -3,6 +3,9 @@
 from dataclasses import dataclass
 
 from hydromarket.case.options import require
+from hydromarket.messages import Keyword
+
+SAY_INDEX_OR_NAME = "pass " + Keyword("elements", "index") + " or " + Keyword("elements", "name")
 
 
 @dataclass(frozen=True)

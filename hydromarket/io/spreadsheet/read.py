@@ -27,6 +27,7 @@ from hydromarket.io.spreadsheet.reading.timing.placing import settle_counting
 from hydromarket.io.spreadsheet.sheet import Sheet, Unreadable, folded
 from hydromarket.io.spreadsheet.sources import Sources
 from hydromarket.io.spreadsheet.subject import PROFILES, Subject
+from hydromarket.messages import Message
 from hydromarket.options import with_options
 from hydromarket.results.schema import SUMMARY
 from hydromarket.tables.checks.references import check_format_version
@@ -113,7 +114,7 @@ def laid_out(
             if records.rows or records.gaps or is_alone:
                 found[subject] = records
         except Unreadable as error:
-            faults.add(Origin(sheet.place), None, None, str(error))
+            faults.add(Origin(sheet.place), None, None, Message(error))
             is_sound = False
     if not is_sound:  # every reference to what is missing would be blamed too
         faults.raise_any()

@@ -1,32 +1,16 @@
 """Remembers where each row of a net was read from, to name its cell in later messages.
 
-The checks and the clearing know only the net, and name a row by its table and its index. Their
-messages may come from another process, so it is their text that is put in the user's terms.
+The checks and the clearing know only the net, and name a row by its table and its index.
 """
 
-import re
 from collections.abc import Mapping
 
 from hydromarket.io.spreadsheet.faults import Origin
 from hydromarket.io.spreadsheet.reading.assemble import Draft
 from hydromarket.io.spreadsheet.reading.record import Record
 from hydromarket.io.spreadsheet.sheet import as_text
+from hydromarket.messages import MOST_LISTED, Cell, Element, Message, Part, Rows, RowValues, some
 from hydromarket.tables.declaration.grid_schema import ALL_TABLES
-
-_TABLE = "|".join(ALL_TABLES)
-# As `Inputs.label` words them. A period goes by its number in the files too.
-_NOUNS = {noun: t for t in ALL_TABLES if t != "period" for noun in (t, t.removeprefix("hydro_"))}
-_QUOTED = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""
-_ROWS = r"\d+(?:, \d+)*"
-_SETTING = r"\w+(?: = [^,;\]\s]+)?"
-_PLACE = re.compile(
-    rf"\b(?P<table>{_TABLE}), rows? (?P<rows>{_ROWS})"
-    rf"(?:, column (?P<column>\w+) = (?P<value>{_QUOTED}|[^:]*)"
-    rf"|: (?P<settings>{_SETTING}(?:, {_SETTING})*)(?=\]|; (?:{_TABLE}), row))?"
-    rf"|\b(?P<headed>{_TABLE}), column (?P<header>[^:\n]+)(?=:)"
-    rf"|(?<=The same goes for )rows? (?P<others>{_ROWS})"
-    rf"|\b(?P<noun>{'|'.join(_NOUNS)}) (?P<element>\d+)\b(?![.,]\d)(?: (?P<name>{_QUOTED}))?"
-)
 
 
 class Sources:
@@ -50,65 +34,62 @@ class Sources:
         self._records |= later._records
         self._headers |= later._headers
 
-    def locate(self, message: str) -> str:
+    def locate(self, message: str | Exception) -> Message:
         """The message with files, cells and names in place of tables and indices."""
-        table = ""
+        return Message(message).worded(self._word)
 
-        def place(match: re.Match[str]) -> str:
-            nonlocal table
-            table = match["table"] or table
-            if match["noun"]:
-                return self._element(match) or match[0]
-            if match["headed"]:
-                return self._header(match["headed"], match["header"]) or match[0]
-            return self._rows(table, match) or match[0]
+    def _word(self, part: Part) -> str | None:
+        if isinstance(part, Element):
+            return self._element(part)
+        if isinstance(part, Cell):
+            return self._header(part) if part.row is None else self._cell(part)
+        return self._rows(part) if isinstance(part, Rows) else None
 
-        return _PLACE.sub(place, message)
-
-    def _element(self, match: re.Match[str]) -> str | None:
-        noun = match["noun"]
-        if (record := self._records.get((_NOUNS[noun], int(match["element"])))) is None:
+    def _element(self, element: Element) -> str | None:
+        if (record := self._records.get((element.table, element.index))) is None:
             return None
-        if (name := record.cells.get("name")) is not None or match["name"]:
-            return f"{noun} {match['name'] or repr(as_text(name))}"
-        return f"{noun} in {record.origin.place}, line {record.origin.line}"
+        noun = element.noun or element.table
+        if (name := element.name or record.cells.get("name")) is not None:
+            return f"{noun} {as_text(name)!r}"
+        return f"{noun} in {_lines([record])}"
 
-    def _header(self, table: str, column: str) -> str | None:
-        headers = self._headers.get(table, [])
-        header = next((each for each in headers if column in each.headers), None)
-        return header.describe(column) if header else None
+    def _header(self, cell: Cell) -> str | None:
+        headers = self._headers.get(cell.table, [])
+        header = next((each for each in headers if cell.column in each.headers), None)
+        return header.describe(cell.column) if header else None
 
-    def _rows(self, table: str, match: re.Match[str]) -> str | None:
-        rows = (match["rows"] or match["others"]).split(", ")
-        records = [
-            self._records[key] for row in rows if (key := (table, int(row))) in self._records
-        ]
-        if len(records) < len(rows):
+    def _cell(self, cell: Cell) -> str | None:
+        if (record := self._records.get((cell.table, cell.row))) is None:
             return None
-        if match["column"]:
-            return _cell(records[0], match["column"], match["value"])
-        if match["settings"] and len(records) == 1:
-            settings = (each.partition(" = ")[::2] for each in match["settings"].split(", "))
-            cells = ", ".join(_setting(records[0], *each) for each in settings)
-            return f"{_lines(records)}: {cells}"
-        if match["others"] and table == "market_profile":  # whose elements may share every line
-            return ", ".join(repr(as_text(record.cells["element"])) for record in records)
-        return _lines(records) + (f": {match['settings']}" if match["settings"] else "")
+        if cell.column is None:
+            return _lines([record])
+        shown = _shown(record, cell.column, repr(cell.value))
+        value = "" if shown in ("nan", "None") else f" = {shown}"
+        return record.origin.describe(cell.column) + value
+
+    def _rows(self, part: Rows) -> str | None:
+        keys = [(part.table, row) for row in part.rows]
+        if not all(key in self._records for key in keys):
+            return None
+        records = [self._records[key] for key in keys]
+        if not isinstance(part, RowValues):
+            if part.table == "market_profile":  # whose elements may share every line
+                return some(repr(as_text(record.cells["element"])) for record in records)
+            return _lines(records)
+        cells = [_setting(records[0], *each) for each in part.values.items()]
+        return f"{_lines(records)}: {', '.join(cells if len(records) == 1 else part.values)}"
 
 
 def _lines(records: list[Record]) -> str:
     by_place: dict[str, dict[str, None]] = {}
-    for record in records:
+    for record in records[:MOST_LISTED]:
         by_place.setdefault(record.origin.place, {})[str(record.origin.line)] = None
-    return " and ".join(
+    places = [
         f"{place}, line{'s' * (len(lines) > 1)} {', '.join(lines)}"
         for place, lines in by_place.items()
-    )
-
-
-def _cell(record: Record, column: str, value: str) -> str:
-    shown = _shown(record, column, value)
-    return record.origin.describe(column) + ("" if shown in ("nan", "None") else f" = {shown}")
+    ]
+    rest = len(records) - MOST_LISTED
+    return " and ".join(places + [f"{rest} more"] * (rest > 0))
 
 
 def _setting(record: Record, column: str, value: str) -> str:

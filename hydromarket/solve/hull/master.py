@@ -7,6 +7,7 @@ import scipy.sparse as sp
 
 from hydromarket.arrays import Floats, Ints, summing
 from hydromarket.errors import SolverError
+from hydromarket.messages import Keyword
 from hydromarket.solve.clock import Clock
 from hydromarket.solve.linear.relaxation import EXACT, Relaxation
 from hydromarket.solve.program.matrices import Point, Program, Rows
@@ -69,7 +70,9 @@ class Master:
             near if near is None else np.pad(near, (0, program.n_columns - n_convex)),
         )
         if (vertex := relaxation.solve(relaxation.box, accuracy=EXACT)) is None:
-            raise SolverError("HiGHS found no convex hull prices; try pricing='relaxed'")
+            raise SolverError(
+                "HiGHS found no convex hull prices; try " + Keyword("pricing", "relaxed")
+            )
         point, n_rows = relaxation.priced(vertex), len(self._convex.rows)
         whole = replace(
             point,

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from hydromarket.arrays import in_cycle
+from hydromarket.messages import Advice
 from hydromarket.tables.blocks import blocks_by_period
 from hydromarket.tables.declaration.trade_schema import STATION_TABLES
 from hydromarket.tables.faults import Faults
@@ -102,7 +103,11 @@ def check_reserves(inputs: Inputs, faults: Faults) -> None:
     if products.empty:
         return
     zone, bus_zone = _zones(products.zone), _zones(inputs["bus"].zone)
-    problem = "no bus has this zone; set net.bus.zone, or correct the name"
+    problem = (
+        "no bus has this zone; "
+        + Advice("set net.bus.zone", "give a bus this zone")
+        + ", or correct the name"
+    )
     faults.flag("power_reserve", products.zone, zone.notna() & ~zone.isin(bus_zone), problem)
     wider = inputs.positions("power_reserve", products.counts_toward)
     slowness_h = inputs.values("power_reserve", "response_time_h")

@@ -5,6 +5,7 @@ import re
 from collections.abc import Collection
 
 from hydromarket.io.spreadsheet.sheet import Unreadable, folded
+from hydromarket.messages import Keyword, joined
 
 _MARKS = (  # UTF-32's mark begins with UTF-16's
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -95,8 +96,9 @@ def _fits(text: str, page: str) -> bool:
 def _ambiguity(data: bytes, pages: list[str]) -> Unreadable:
     words = list(re.finditer(rb"[^\0-,;|\x80-\xff]{0,20}[\x80-\xff][^\0-,;|]{0,20}", data))
     word = max(words, key=lambda w: len({w[0].decode(page, "replace") for page in pages}))
-    choices = ", or ".join(
-        f'encoding="{page}" for {word[0].decode(page, "replace")!r}' for page in pages
+    choices = (
+        Keyword("encoding", page) + f" for {word[0].decode(page, 'replace')!r}" for page in pages
     )
-    problem = f"is not UTF-8, and its code page is open; pass {choices}, or save it as CSV UTF-8"
+    problem = "is not UTF-8, and its code page is open; pass " + joined(", or ", choices)
+    problem += ", or save it as CSV UTF-8"
     return Unreadable(problem, data.count(b"\n", 0, word.start()) + 1)

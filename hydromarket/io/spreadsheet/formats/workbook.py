@@ -27,8 +27,8 @@ from hydromarket.io.spreadsheet.sheet import (
     as_text,
     trimmed,
 )
+from hydromarket.messages import some
 from hydromarket.tables.declaration.schema import MARKET_TABLES
-from hydromarket.tables.faults import some
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
 LONGEST_SHEET_NAME = 31

@@ -2,12 +2,11 @@
 
 from collections.abc import Collection, Mapping
 
-from hydromarket.errors import warn
 from hydromarket.io.spreadsheet.faults import FileFaults
 from hydromarket.io.spreadsheet.market.sheets import NAMED
 from hydromarket.io.spreadsheet.reading.record import Record, Records
 from hydromarket.io.spreadsheet.subject import Subject
-from hydromarket.tables.faults import some
+from hydromarket.messages import some
 
 _FINAL = ("min_final_volume_hm3", "final_water_value_per_hm3")
 
@@ -42,7 +41,9 @@ def rows_left_out(earlier: Mapping[Subject, Records], later: Mapping[Subject, Re
                     f"replaces the whole sheet, so the market is without {_names(lost)}; keep "
                     "every row, and set in_service to no for what is to be left out"
                 )
-                warn(f"{later[subject].header.place}: {problem}")  # it may explain a refusal
+                at_once = FileFaults()  # since it may explain a refusal
+                at_once.doubt(later[subject].header.place, problem)
+                at_once.warn_of_doubts()
 
 
 def _stores(row: Record) -> bool:

@@ -5,7 +5,7 @@ from math import isinf, nan
 from typing import Any
 
 from hydromarket.io.spreadsheet.faults import FileFaults
-from hydromarket.io.spreadsheet.options import ReadOptions
+from hydromarket.io.spreadsheet.options import SAY_INDEX_OR_NAME, ReadOptions
 from hydromarket.io.spreadsheet.reading.elements import Directory
 from hydromarket.io.spreadsheet.reading.numbers import (
     Numbers,
@@ -22,6 +22,7 @@ from hydromarket.io.spreadsheet.reading.timing.placing import Placing
 from hydromarket.io.spreadsheet.reading.timing.times import Times
 from hydromarket.io.spreadsheet.sheet import Uncalculated, Unreadable, as_text, bare
 from hydromarket.io.spreadsheet.subject import PROFILES, subjects
+from hydromarket.messages import Message
 from hydromarket.tables.declaration.column import Column
 from hydromarket.tables.declaration.grid_schema import ALL_TABLES
 
@@ -118,7 +119,7 @@ class Converter:
                     raise Unreadable(cell.problem)
                 values.append(missing if cell is None and not reads_empty else read(row, cell))
             except Unreadable as error:
-                self._faults.add(record.origin, name, cell, str(error))
+                self._faults.add(record.origin, name, cell, Message(error))
                 values.append(missing)
         self.values[name] = values
 
@@ -150,7 +151,7 @@ class Converter:
                 if day_number(day) is None:
                     self._times.day(day)
             except Unreadable as error:
-                problems[day] = day.problem if isinstance(day, Uncalculated) else str(error)
+                problems[day] = day.problem if isinstance(day, Uncalculated) else Message(error)
         for record in dated:
             if problem := problems.get(record.cells[DAY]):
                 self._faults.add(record.origin, DAY, record.cells[DAY], problem)
@@ -217,10 +218,9 @@ class Converter:
                 return nan
             if self.records.is_series and elements.is_also_a_unit(cell):
                 problem = (
-                    f"is read as the index in {target}, but is a unit's name too; pass "
-                    'elements="index" or elements="name"'
+                    f"{as_text(cell)} is read as the index in {target}, but is a unit's name too"
                 )
-                self._faults.doubt(self.records.sheet.place, f"{as_text(cell)} {problem}")
+                self._faults.doubt(self.records.sheet.place, f"{problem}; " + SAY_INDEX_OR_NAME)
             return elements.find(cell, periods[row])
 
         periods = self.values.get("period", [nan] * len(self.records.rows))

@@ -10,10 +10,11 @@ from typing import Any
 import pandas as pd
 from pandapower import pandapowerNet
 
+from hydromarket.io.spreadsheet.options import SAY_INDEX_OR_NAME
 from hydromarket.io.spreadsheet.reading.numbers import is_blank
 from hydromarket.io.spreadsheet.sheet import Name, Unreadable, as_text, folded, trimmed
+from hydromarket.messages import some
 from hydromarket.tables.declaration.grid_schema import ALL_TABLES
-from hydromarket.tables.faults import some
 from hydromarket.tables.keys import frame_of, numbers, targets
 
 # 3, 3.0 and 3,00; but 3.000 may be three thousand. #3 tells the index from the name "3".
@@ -101,7 +102,7 @@ class Elements:
         if _INDEX.fullmatch(text) and not self._by:
             raise Unreadable(
                 f"is ambiguous, as an index and a name: it fits {self._table} {listed}; "
-                'pass elements="index" or elements="name"'
+                + SAY_INDEX_OR_NAME
             )
         raise Unreadable(f"is the name of {self._table} {listed}; give the index instead")
 

@@ -11,8 +11,8 @@ from hydromarket.io.spreadsheet.reading.assemble import Draft
 from hydromarket.io.spreadsheet.reading.record import Records
 from hydromarket.io.spreadsheet.sheet import as_text
 from hydromarket.io.spreadsheet.subject import PROFILES
+from hydromarket.messages import some
 from hydromarket.tables.declaration.grid_schema import ALL_TABLES
-from hydromarket.tables.faults import some
 from hydromarket.tables.keys import frame_of, numbers
 
 _FORECASTS = ("p_mw", "inflow_m3_per_s")

@@ -10,6 +10,7 @@ from hydromarket.io.spreadsheet.faults import FileFaults, Origin
 from hydromarket.io.spreadsheet.market.sheets import WHOLE_SHEETS
 from hydromarket.io.spreadsheet.reading.timing import words
 from hydromarket.io.spreadsheet.sheet import Row, Sheet, Uncalculated, Unreadable, as_text, bare
+from hydromarket.messages import Message
 from hydromarket.tables.declaration.column import Column, Table
 from hydromarket.tables.declaration.schema import MARKET_TABLES
 
@@ -106,7 +107,7 @@ def name_columns(body: Body, table: Table, faults: FileFaults) -> dict[str, int]
             try:
                 name = _column_name(cell, table)
             except Unreadable as error:
-                faults.add(body.origin, as_text(cell), None, str(error))
+                faults.add(body.origin, as_text(cell), None, Message(error))
                 name = _column_name(word_of(cell), table)
             if positions.setdefault(name, position) != position:
                 faults.add(body.origin, as_text(cell), None, "appears twice; keep one")

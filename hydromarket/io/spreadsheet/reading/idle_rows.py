@@ -6,7 +6,7 @@ from hydromarket.io.spreadsheet.faults import FileFaults
 from hydromarket.io.spreadsheet.market.sheets import HYDRO, NAMED
 from hydromarket.io.spreadsheet.reading.record import Records
 from hydromarket.io.spreadsheet.reading.remarks import is_total
-from hydromarket.tables.faults import some
+from hydromarket.messages import some
 
 PREFILLED = ("offer", "bid")
 

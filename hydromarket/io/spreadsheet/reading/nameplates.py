@@ -13,6 +13,7 @@ from hydromarket.io.spreadsheet.faults import FileFaults, Origin
 from hydromarket.io.spreadsheet.market.sheets import NAMEPLATE, RATED, RATED_PLANT
 from hydromarket.io.spreadsheet.reading.assemble import Draft
 from hydromarket.io.spreadsheet.sources import Sources
+from hydromarket.messages import Given, Keyword, Message
 from hydromarket.tables.keys import frame_of, numbers
 
 _RATED = [column.name for column in RATED]
@@ -39,7 +40,7 @@ def take_ratings(
         origin = draft.origins[plant]
         if plant in shaped:
             problem = "has rows in hydro_curve or hydro_plane, so its nameplate is not read"
-            faults.doubt(f"{origin.place}, line {origin.line}", problem)
+            faults.doubt_cell(origin, None, None, problem)
         elif rating := _rating(plate, origin, faults):
             ratings[plant] = rating
     return ratings
@@ -55,7 +56,7 @@ def give_curves(net: pandapowerNet, ratings: Mapping[int, Rating], sources: Sour
     try:
         add_curves(net, ratings)
     except InputError as error:
-        raise InputError(sources.locate(str(error)), error.faults) from None
+        raise InputError(sources.locate(error), error.faults) from None
     for name, index in before.items():
         added = frame_of(net, name).drop(index=index)
         for row, plant in zip(added.index, numbers(added, "hydro_plant"), strict=True):
@@ -83,11 +84,13 @@ def _rating(plate: pd.Series, origin: Origin, faults: FileFaults) -> Rating | No
                 given.get("min_loading_percent"),
             )
         except InputError as error:
-            # A message on one figure begins with its name. Any other is on the three together.
-            column = next((name for name in given if str(error).startswith(name)), _RATED[0])
-            problem = str(error).removeprefix(f"{column} ").removeprefix(f"= {given[column]!r} ")
+            # A message on one figure begins with it. Any other is on the three together.
+            first, *rest = Message(error).parts
+            column, problem = _RATED[0], str(error)
+            if isinstance(first, Given | Keyword):
+                column, problem = first.name, Message(*rest).lstrip()
             faults.add(origin, column, given[column], problem)
             return None
     for doubt in doubts:
-        faults.doubt(f"{origin.place}, line {origin.line}", str(doubt.message))
+        faults.doubt_cell(origin, None, None, str(doubt.message))
     return rating

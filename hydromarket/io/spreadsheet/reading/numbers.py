@@ -8,6 +8,7 @@ from math import nan
 from typing import Any
 
 from hydromarket.io.spreadsheet.sheet import Percentage, Unreadable, folded
+from hydromarket.messages import Keyword, joined
 
 _DASH = re.compile(r"[-\u2010-\u2015\u2212]{1,3}")
 _NOT_APPLICABLE = {"n/a", "n.a.", "n.a", "n/d", "n.d.", "not applicable"}
@@ -57,7 +58,9 @@ class Numbers:
             raise Unreadable("must be a number, or empty for none")
         if self._given:
             if self._given not in readings:
-                raise Unreadable(f'is no number with decimal="{self._given}"; correct it')
+                raise Unreadable(
+                    "is no number with " + Keyword("decimal", self._given) + "; correct it"
+                )
             return readings[self._given]
         if len(set(readings.values())) == 1:
             return next(iter(readings.values()))
@@ -65,10 +68,8 @@ class Numbers:
             return readings[next(iter(self._shown))]
         if not self._shown and self._usual and self._usual in text:
             return readings[self._usual]
-        raise Unreadable(
-            f'is ambiguous; pass decimal="." for {readings["."]:g}, '
-            f'or decimal="," for {readings[","]:g}'
-        )
+        choices = (Keyword("decimal", mark) + f" for {readings[mark]:g}" for mark in ".,")
+        raise Unreadable("is ambiguous; pass " + joined(", or ", choices))
 
 
 def is_blank(cell: Any) -> bool:

@@ -5,7 +5,7 @@ from collections.abc import Collection
 from dataclasses import replace
 from typing import Any
 
-from hydromarket.io.spreadsheet.faults import FileFaults
+from hydromarket.io.spreadsheet.faults import FileFaults, Origin
 from hydromarket.io.spreadsheet.reading.elements import is_element
 from hydromarket.io.spreadsheet.reading.header import Body, word_of
 from hydromarket.io.spreadsheet.reading.numbers import is_blank, is_flag, is_number
@@ -45,8 +45,10 @@ def without_remarks(
     if doubtful:
         line, text = doubtful[0]
         more = f" (as are {len(set(doubtful)) - 1} more)" if len(set(doubtful)) > 1 else ""
-        faults.doubt(
-            f"{sheet.place}, line {line}",
+        faults.doubt_cell(
+            Origin(sheet.place, line),
+            None,
+            None,
             f"{text!r} is taken for a remark and not read{more}; begin it with # to say so, or "
             "give it a column with a header",
         )

@@ -20,6 +20,7 @@ from hydromarket.io.spreadsheet.subject import (
     whole_sheets_fitting,
     whole_subject_named,
 )
+from hydromarket.messages import Given, Keyword, Message
 from hydromarket.tables.declaration.grid_schema import ALL_TABLES
 from hydromarket.tables.declaration.schema import MARKET_TABLES
 from hydromarket.tables.faults import suggestion
@@ -49,7 +50,7 @@ def subject_asked(table: Any, is_whole: bool) -> Subject:
         return subject
     hint = suggestion(table, map(str, subjects()))
     problem = f"must be one of {', '.join(MARKET_TABLES)}, or a profile such as load.p_mw; {hint}"
-    raise InputError(f"table = {table!r} {problem}".rstrip("; "))
+    raise InputError(Given("table", repr(table)) + f" {problem}".rstrip("; "))
 
 
 def _subject(name: str, is_whole: bool) -> Subject | None:
@@ -92,7 +93,7 @@ def open_sheets(
             else:
                 sheets.append(read_csv(file, encoding, names))
         except Unreadable as error:
-            faults.add(Origin(file.name, error.line), None, None, str(error))
+            faults.add(Origin(file.name, error.line), None, None, Message(error))
         except OSError as error:
             faults.add(Origin(str(file)), None, None, f"cannot be read: {error.strerror}")
     return sheets
@@ -130,14 +131,17 @@ def _unnamed(sheet: Sheet, alone: bool, faults: FileFaults, is_whole: bool) -> S
     if not sheet.rows:
         problem = "is empty"
     elif alone:
+        example = Keyword("table", next(iter(fitting), "offer"))
+        advice = f"{hint} Name" if hint else "name"
         problem = (
-            f"does not say which table it is; {hint} Name it after one, or pass "
-            f'table="{next(iter(fitting), "offer")}" or the like'
+            f"does not say which table it is; {advice} it after one, or pass "
+            + example
+            + " or the like"
         )
     elif hint:
         problem = f"is not a table's name; {hint} Rename it, or start it with _ to leave it out"
     else:
         warn(f"{sheet.place} is no market table and is not read; start its name with _ to say so")
         return None
-    faults.add(Origin(sheet.place), None, None, problem.replace(";  N", "; n"))
+    faults.add(Origin(sheet.place), None, None, problem)
     return None

@@ -21,6 +21,7 @@ from hydromarket.io.spreadsheet.reading.timing.columns import (
 )
 from hydromarket.io.spreadsheet.reading.timing.times import is_period
 from hydromarket.io.spreadsheet.sheet import Unreadable, as_text
+from hydromarket.messages import Message
 from hydromarket.tables.declaration.column import Column, Table
 from hydromarket.tables.declaration.grid_schema import ALL_TABLES
 
@@ -130,7 +131,7 @@ class Wide:
         try:
             return without_unit(cell, column)
         except Unreadable as error:
-            faults.add(self.body.origin, cell, None, str(error))
+            faults.add(self.body.origin, cell, None, Message(error))
             return cell
 
     def _records(self, records: list[Record]) -> Records:

@@ -12,6 +12,7 @@ from cvxpy.reductions.solvers.defines import INSTALLED_MI_SOLVERS
 
 from hydromarket.arrays import Floats
 from hydromarket.errors import InputError, SolverError
+from hydromarket.messages import Given
 from hydromarket.solve.clock import Clock
 from hydromarket.solve.linear.highs import Status, add_rows, new_highs, require_whole, solution_of
 from hydromarket.solve.program.matrices import Program, inequalities
@@ -51,7 +52,8 @@ def solver_name(solver: object) -> str:
     if name not in INSTALLED_MI_SOLVERS:
         hint = "; SCIP comes with the extra `scip`" if name == "SCIP" else ""
         raise InputError(
-            f"solver = {solver!r} is not an installed mixed-integer solver of CVXPY; choose from "
+            Given("solver", repr(solver))
+            + " is not an installed mixed-integer solver of CVXPY; choose from "
             f"{', '.join(INSTALLED_MI_SOLVERS)}{hint}"
         )
     return name

@@ -15,6 +15,7 @@ from hydromarket.io.spreadsheet.reading.timing.horizon import Horizon
 from hydromarket.io.spreadsheet.reading.timing.times import is_moment
 from hydromarket.io.spreadsheet.sheet import Unreadable
 from hydromarket.io.spreadsheet.subject import PROFILES
+from hydromarket.messages import Message
 from hydromarket.tables.cells import read_frame
 from hydromarket.tables.declaration.schema import PERIOD
 from hydromarket.tables.faults import Faults
@@ -80,7 +81,7 @@ def _periods_from_profiles(
                 try:
                     starts.add(moments.start(when))
                 except Unreadable as error:
-                    faults.add(record.origin, "period", cell, str(error))
+                    faults.add(record.origin, "period", cell, Message(error))
                     sound = False
     if sound and not starts:
         _periods_from_hours(net, converters)

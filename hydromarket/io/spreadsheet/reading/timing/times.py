@@ -11,6 +11,7 @@ from functools import lru_cache
 from typing import Any, cast
 
 from hydromarket.io.spreadsheet.sheet import Unreadable, as_text, bare, folded
+from hydromarket.messages import Keyword, joined
 
 _MONTHS = (  # how they begin in English, Portuguese, Spanish, French, German and Italian
     "jan ene gen",
@@ -63,14 +64,16 @@ class Times:
             return readings["any"]
         if self._order:
             if self._order not in readings:
-                raise Unreadable(f'is no date with date_order="{self._order}"; correct it')
+                raise Unreadable(
+                    "is no date with " + Keyword("date_order", self._order) + "; correct it"
+                )
             return readings[self._order]
         if len(set(readings.values())) == 1:
             return next(iter(readings.values()))
-        raise Unreadable(
-            f'is ambiguous; pass date_order="dmy" for {readings["dmy"]:%d %B}, '
-            f'or date_order="mdy" for {readings["mdy"]:%d %B}'
+        choices = (
+            Keyword("date_order", by) + f" for {readings[by]:%d %B}" for by in ("dmy", "mdy")
         )
+        raise Unreadable("is ambiguous; pass " + joined(", or ", choices))
 
     def day(self, cell: Any) -> datetime:
         if not is_date(cell):
