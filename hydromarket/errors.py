@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pandas as pd
 
-FAULT_COLUMNS = ["table", "row", "column", "value", "problem"]
+FAULT_COLUMNS = ["table", "row", "column", "value", "problem", "remedy"]
 CONFLICT_COLUMNS = ["table", "element", "limit", "period", "size", "unit", "text"]
 
 
@@ -21,7 +21,9 @@ class InputError(MarketError, ValueError):
 
     Attributes:
         faults: A DataFrame with a row for each fault in a table, and the columns `table`,
-            `row`, `column`, `value` and `problem`. It is empty for other faults.
+            `row`, `column`, `value`, `problem` and `remedy`. It is empty for other faults. The
+            problem says what is wrong and what to do. The remedy repeats the latter where the
+            check sets it apart, and is otherwise "".
     """
 
     def __init__(self, message: str, faults: pd.DataFrame | None = None) -> None:
@@ -53,8 +55,8 @@ class MarketWarning(UserWarning):
     `warnings.simplefilter("error", hm.MarketWarning)` makes an error of each.
 
     Attributes:
-        faults: As in `InputError`, with a row for each cell, row or column that is in doubt. It
-            is empty for other warnings.
+        faults: As in `InputError`, if the warning begins with a cell, a column or elements. It
+            has a row for each of them, and is empty for other warnings.
     """
 
     def __init__(self, message: str = "", faults: pd.DataFrame | None = None) -> None:

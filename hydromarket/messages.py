@@ -41,6 +41,16 @@ class Message(str):
     def __radd__(self, earlier: str) -> str:
         return Message(earlier, self)
 
+    @property
+    def remedy(self) -> str:
+        """What to do; empty if the message does not set it apart."""
+        start = self.parts.index(_Remedy()) + 1 if _Remedy() in self.parts else len(self.parts)
+        return str(Message(*self.parts[start:]))
+
+    def filled(self, *figures: object) -> str:
+        """With the figures in the `{}` of its text, which must all stand in one piece of it."""
+        return Message(*(p if isinstance(p, Part) else p.format(*figures) for p in self.parts))
+
     def worded(self, word: Callable[[Part], str | None]) -> "Message":
         """With what `word` gives in the place of each part. None leaves a part as it is."""
         words = [word(part) if isinstance(part, Part) else None for part in self.parts]
@@ -60,11 +70,22 @@ def joined(separator: str, pieces: Iterable[object]) -> Message:
     return Message(*[each for piece in pieces for each in (separator, piece)][1:])
 
 
+def remedy(*pieces: object) -> str:
+    """The end of a message, which says what to do. It follows a semicolon."""
+    return Message(_Remedy(), *pieces)
+
+
 def some(items: Iterable[object]) -> str:
     """The first few, and how many more there are."""
     items = list(items)
     rest = len(items) - MOST_LISTED
     return joined(", ", items[:MOST_LISTED]) + (f" and {rest} more" if rest > 0 else "")
+
+
+@dataclass(frozen=True)
+class _Remedy(Part):
+    def __str__(self) -> str:
+        return "; "
 
 
 @dataclass(frozen=True)

@@ -40,7 +40,7 @@ def test_a_warning_lists_every_cell_with_its_own_figures():
     assert cells(warning.faults) == [
         ["line", row, "max_loading_percent", (row + 1) / 10] for row in range(8)
     ]
-    assert warning.faults.problem[7].endswith("did you mean 80?")
+    assert warning.faults.remedy.tolist() == [f"did you mean {10 * n}?" for n in range(1, 9)]
 
 
 def test_a_warning_lists_every_element():
@@ -91,3 +91,27 @@ def test_parts_and_tables_survive_pickling():
         assert part in Message(copy).parts
         assert getattr(copy, table).equals(getattr(raised, table))
         assert set(map(type, getattr(copy, table)[text])) == {str}
+
+
+def test_a_fault_has_its_remedy_apart_and_in_its_problem():
+    net = market()
+    net.offer["element"] = 7
+    net.gen["min_p_mw"], net.gen["max_p_mw"] = 9, 5
+    with pytest.raises(hm.InputError) as caught:
+        hm.clear(net)
+    faults = caught.value.faults.set_index("table")
+    assert list(caught.value.faults) == ["table", "row", "column", "value", "problem", "remedy"]
+    assert faults.problem["gen"] == "is above max_p_mw = 5; correct one of them"
+    assert faults.remedy["gen"] == "correct one of them"
+    assert faults.remedy["offer"].startswith("correct the index")
+
+
+def test_a_semicolon_in_a_name_begins_no_remedy():
+    net = market()
+    gen = station(net, 100, 0, min_p_mw=80)
+    lake = hm.create_hydro_reservoir(net, 0, 9, 9)
+    plant = hm.create_hydro_plant(net, gen, lake, name="Upper; lower")
+    hm.create_hydro_curve(net, plant, 100, [0, 50], [0, 40])
+    with pytest.raises(hm.InputError, match="plant 0 'Upper; lower' spans 0 to 40 MW") as caught:
+        hm.clear(net)
+    assert caught.value.faults.remedy.tolist() == ["correct the limit, the offer or the curve"]

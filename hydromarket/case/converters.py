@@ -10,6 +10,7 @@ from hydromarket.case.frozen import Frozen, empty_without
 from hydromarket.case.grid.grid import Grid
 from hydromarket.case.traders import UNLIMITED_MW
 from hydromarket.errors import warn
+from hydromarket.messages import remedy
 from hydromarket.tables.faults import Faults
 from hydromarket.tables.inputs import Inputs
 from hydromarket.tables.service import in_service
@@ -99,7 +100,9 @@ def _scheduled(inputs: Inputs, available: Flags, faults: Faults) -> Flags:
     unknown = rows.soc_percent.isna() | rows.max_e_mwh.isna()
     for column in ("soc_percent", "max_e_mwh"):
         missing = live & (rows.controllable == 1) & rows[column].isna()
-        faults.flag("storage", rows[column], missing, "is required to schedule it; give a value")
+        faults.flag(
+            "storage", rows[column], missing, "is required to schedule it" + remedy("give a value")
+        )
     scheduled = (~unknown & (rows.controllable != 0)).to_numpy()
     no_set_point = ~scheduled & (available & np.isnan(inputs.series("storage", "p_mw"))).any(axis=0)
     faults.flag(

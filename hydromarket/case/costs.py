@@ -9,7 +9,7 @@ import pandas as pd
 from pandapower import pandapowerNet
 
 from hydromarket.arrays import Flags, Floats, Ints
-from hydromarket.messages import Element
+from hydromarket.messages import Element, remedy
 from hydromarket.tables.checks.every_table import refuse_beyond_limit
 from hydromarket.tables.faults import Faults
 from hydromarket.tables.inputs import Inputs
@@ -85,7 +85,7 @@ class Costs:
     def _add_segments(self, row: int, key: tuple[str, float], points: Any, faults: Faults) -> None:
         segments = _as_segments(points)
         if key in self:
-            problem = "is a second cost for " + Element(key[0], int(key[1])) + "; keep one"
+            problem = "is a second cost for " + Element(key[0], int(key[1])) + remedy("keep one")
         elif key[0] in ("storage", "dcline"):
             problem = f"the market takes only a linear poly_cost for a {key[0]}"
         elif segments is None:

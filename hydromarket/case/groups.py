@@ -11,7 +11,7 @@ from hydromarket.case.converters import Links, Storages
 from hydromarket.case.frozen import Frozen, empty_without
 from hydromarket.case.grid.grid import Grid
 from hydromarket.case.options import Options
-from hydromarket.messages import Keyword
+from hydromarket.messages import Keyword, remedy
 from hydromarket.tables.declaration.group_schema import BRANCH_TABLES, WATER_TABLES
 from hydromarket.tables.faults import Faults
 from hydromarket.tables.inputs import Inputs
@@ -107,8 +107,7 @@ def _out_of_service(terms: pd.DataFrame, grid: Grid, storages: Storages, links: 
 
 def _check_energies(terms: pd.DataFrame, storages: Storages, faults: Faults) -> None:
     fixed = terms.element.isin(storages.element[~storages.scheduled])
-    problem = (
-        "is a storage fixed at p_mw, which keeps no account of its e_mwh; make it controllable, "
-        "or drop the term"
+    problem = "is a storage fixed at p_mw, which keeps no account of its e_mwh" + remedy(
+        "make it controllable, or drop the term"
     )
     faults.flag("group_limit_term", terms.element, fixed & (terms["column"] == "e_mwh"), problem)

@@ -11,7 +11,7 @@ from hydromarket.case.frozen import Frozen
 from hydromarket.case.grid.grid import Grid
 from hydromarket.case.orders import Orders, read_orders
 from hydromarket.case.water.pumps import Pumps
-from hydromarket.messages import Advice
+from hydromarket.messages import Advice, remedy
 from hydromarket.tables.blocks import blocks_by_period
 from hydromarket.tables.declaration.trade_schema import STATION_TABLES
 from hydromarket.tables.faults import Faults
@@ -21,9 +21,10 @@ from hydromarket.tables.service import derated_below_minimum, profiled
 # Stands in for a missing limit. A schedule that reaches it is refused as unbounded.
 UNLIMITED_MW = 1e6
 NO_ROW = np.iinfo(np.int64).min
+# For the command's user, whose sheets have no costs.
 _UNPRICED = {
-    "offer": "an offer; give it a price, rows in the sheet offer, or a fixed p_mw",
-    "bid": "a bid; give its demand here, or for every period in the sheet load.p_mw",
+    "offer": ("an offer", "give it a price, rows in the sheet offer, or a fixed p_mw"),
+    "bid": ("a bid", "give its demand here, or for every period in the sheet load.p_mw"),
 }
 
 
@@ -208,9 +209,9 @@ class _Reader:
         alone = ~np.isin(self.orders.owner, self._owners(self.block_table))
         for row, owner in zip(self.orders.element[alone], self.orders.owner[alone], strict=True):
             if busy[owner] or (self.et[owner], self.element[owner]) in costs:
-                problem = (
-                    "has a p_mw, a cost or a pump, which the order would replace; give the order "
-                    f"an element of its own with p_mw = 0, or give this one {self.block_table}s"
+                problem = "has a p_mw, a cost or a pump, which the order would replace" + remedy(
+                    "give the order an element of its own with p_mw = 0, or give this one "
+                    f"{self.block_table}s"
                 )
                 faults.add("block_order", row, "element", self.element[owner], problem)
 
@@ -239,9 +240,11 @@ class _Reader:
     def _fix(self, fixed: Flags, faults: Faults) -> None:
         p_mw = np.where(self.et == "ext_grid", 0, self._series("p_mw") * self._series("scaling"))
         for owner in np.flatnonzero(fixed & (np.isnan(p_mw) & self.available).any(axis=0)):
+            lacking, advice = _UNPRICED[self.block_table]
             problem = "is required of an element without " + Advice(
-                f"a cost or {self.block_table}; give a value", _UNPRICED[self.block_table]
+                f"a cost or {self.block_table}", lacking
             )
+            problem += remedy(Advice("give a value", advice))
             faults.add(self.et[owner], self.element[owner], "p_mw", np.nan, problem)
         self.min_p_mw[:, fixed] = self.max_p_mw[:, fixed] = np.nan_to_num(p_mw[:, fixed])
 

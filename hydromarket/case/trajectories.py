@@ -8,6 +8,7 @@ import pandas as pd
 from hydromarket.arrays import Floats, Ints
 from hydromarket.case.frozen import Frozen
 from hydromarket.case.traders import Traders
+from hydromarket.messages import remedy
 from hydromarket.tables.faults import Faults
 from hydromarket.tables.inputs import Inputs
 
@@ -30,7 +31,9 @@ def read_trajectories(
     """The start-up's and the shut-down's. `data` has the commitment table's columns by unit."""
     rows = inputs["trajectory"]
     station = stations.positions(rows.et, rows.element)
-    problem = "is fixed at p_mw; give it an offer, or put the trajectory in a profile of its p_mw"
+    problem = "is fixed at p_mw" + remedy(
+        "give it an offer, or put the trajectory in a profile of its p_mw"
+    )
     fixed = stations.fixed & stations.available.any(axis=0)
     faults.flag("trajectory", rows.element, fixed[station], problem)
     rows = rows.assign(unit=np.searchsorted(switchable, station)).sort_values("unit", kind="stable")

@@ -10,6 +10,7 @@ from hydromarket.case.options import Options
 from hydromarket.case.traders import Traders
 from hydromarket.case.trajectories import Trajectory, read_trajectories
 from hydromarket.case.water.plants import Plants, switching_plants
+from hydromarket.messages import remedy
 from hydromarket.tables.declaration.trade_schema import COMMITMENT
 from hydromarket.tables.faults import Faults
 from hydromarket.tables.inputs import Inputs
@@ -164,12 +165,13 @@ def check_minimums(stations: Traders, switchable: Ints, faults: Faults) -> None:
         period = short[:, station].argmax()
         offered = f"is above the {stations.max_p_mw[period, station]:g} MW that it offers"
         if station not in switchable:
-            problem = (
-                f"{offered} in period {period}; offer more, or let it switch off with a "
-                "commitment row"
+            problem = f"{offered} in period {period}" + remedy(
+                "offer more, or let it switch off with a commitment row"
             )
         elif short[:, station].all():
-            problem = f"{offered}, so it could never run; offer more, or take it out of service"
+            problem = f"{offered}, so it could never run" + remedy(
+                "offer more, or take it out of service"
+            )
         else:
             continue
         least_mw = stations.min_p_mw[period, station]

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from pandapower import pandapowerNet
 
+from hydromarket.messages import remedy
 from hydromarket.results.access import drop_results
 from hydromarket.tables.checks.references import check_format_version
 from hydromarket.tables.declaration.column import Column
@@ -64,7 +65,7 @@ def _follow_keys(net: pandapowerNet, drop_orphans: bool) -> bool:
             rows & ~np.isnan(index) & (index != numbers(net[table], column.name)),
         )
         if not drop_orphans:
-            problem = f"its {target} is gone; pass drop_orphans=True to drop the row too"
+            problem = f"its {target} is gone" + remedy("pass drop_orphans=True to drop the row too")
             faults.flag(table, net[table][column.name], gone, problem)
         if column.dispensable and gone.any():
             net[table].loc[gone, [column.name, column.key_name]] = np.nan
@@ -91,8 +92,8 @@ def _current_index(
     holders = pd.Series(elements.index, keys, dtype=float)
     if len(elements):
         twins = np.isin(expected, keys[unclaimed_twins(net, target)])
-        problem = (
-            f"fits several rows of {target}; join nets with hm.merge_nets instead of pandapower's"
+        problem = f"fits several rows of {target}" + remedy(
+            "join nets with hm.merge_nets instead of pandapower's"
         )
         faults.flag(table, net[table][column.name], rows & twins, problem)
     found = (

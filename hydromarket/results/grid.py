@@ -6,6 +6,7 @@ from pandapower import pandapowerNet
 
 from hydromarket.arrays import Flags, Floats
 from hydromarket.case.case import Case
+from hydromarket.messages import remedy
 from hydromarket.results.frames import long_table, spread
 from hydromarket.results.prices import Prices
 from hydromarket.results.schema import END_COLUMNS, WINDINGS
@@ -40,7 +41,7 @@ def warn_of_overloads(net: pandapowerNet, inputs: Inputs) -> None:
         if len(over := over[np.isinf(inputs.series(table, "max_loading_percent")[place])]):
             problem = (
                 f"loaded up to {over.loading_percent.max():,.1f}%, since max_loading_percent is "
-                "empty; set it to 100 to keep to the rating, or to 0 to have no limit"
+                "empty" + remedy("set it to 100 to keep to the rating, or to 0 to have no limit")
             )
             inputs.doubt(table, over.element.unique(), problem)
 

@@ -9,6 +9,7 @@ from pandapower import pandapowerNet
 
 from hydromarket.case.traders import UNLIMITED_MW
 from hydromarket.case.water.physics import Physics
+from hydromarket.messages import remedy
 from hydromarket.results.clearing import Clearing
 from hydromarket.results.grid import grid_tables
 from hydromarket.results.groups import group_table
@@ -56,6 +57,8 @@ def _refuse_unbounded(tables: dict[str, pd.DataFrame]) -> None:
         if not (at_cap := np.abs(np.abs(rows.p_mw.to_numpy()) - UNLIMITED_MW) < 1e-3).any():
             continue
         for element, p_mw in rows[at_cap].groupby("element").p_mw.first().items():
-            problem = f"reaches {p_mw:,.0f} MW, so the market is unbounded; give it a real limit"
+            problem = f"reaches {p_mw:,.0f} MW, so the market is unbounded" + remedy(
+                "give it a real limit"
+            )
             faults.add(table, element, "max_p_mw" if p_mw > 0 else "min_p_mw", np.nan, problem)
     faults.raise_any()

@@ -6,7 +6,7 @@ from numbers import Real
 import numpy as np
 import pandas as pd
 
-from hydromarket.messages import Element
+from hydromarket.messages import Element, remedy
 from hydromarket.tables.declaration.column import Column, Table
 from hydromarket.tables.declaration.schema import MARKET_PROFILE, MARKET_TABLES
 from hydromarket.tables.faults import Faults, choose_from, likely_slip, spans
@@ -32,7 +32,9 @@ def read_frame(table: Table, frame: pd.DataFrame, faults: Faults) -> pd.DataFram
             columns[column.name] = read_cells(table.name, column, frame[column.name], faults)
         else:
             if column.required:
-                faults.add(table.name, None, column.name, None, "is required; add the column")
+                faults.add(
+                    table.name, None, column.name, None, "is required" + remedy("add the column")
+                )
             nothing = None if column.kind == "text" else np.nan
             columns[column.name] = np.full(len(frame), nothing)
     return pd.DataFrame(columns, index=frame.index)
@@ -46,7 +48,10 @@ def _flag_gaps(profiles: pd.DataFrame, faults: Faults) -> None:
         periods = pd.to_numeric(rows.period, errors="coerce")
         when = f" in {spans(periods)}" if np.isfinite(periods).all() else ""
         problem = (
-            "is required, but " + Element(table, element) + f" has no {column}{when}; fill the gap"
+            "is required, but "
+            + Element(table, element)
+            + f" has no {column}{when}"
+            + remedy("fill the gap")
         )
         faults.flag(MARKET_PROFILE.name, rows.value, np.ones(len(rows)), problem)
 
@@ -62,14 +67,16 @@ def check_column_names(table: Table, names: pd.Index, faults: Faults) -> None:
     keys = [column.key_name for column in table.references]
     for name in [name for name in names if name not in (*table.names, *keys)]:
         if not str(name).startswith("_") and (hint := likely_slip(name, table.names)):
-            problem = f"is not known; {hint} A column of your own needs a name less like ours"
+            problem = "is not known" + remedy(
+                f"{hint} A column of your own needs a name less like ours"
+            )
             faults.add(table.name, None, str(name), None, problem)
 
 
 def read_cells(table: str, column: Column, cells: pd.Series, faults: Faults) -> np.ndarray:
     """One column's values."""
     if column.required:
-        faults.flag(table, cells, pd.isna(cells.to_numpy()), "is required; give a value")
+        faults.flag(table, cells, pd.isna(cells.to_numpy()), "is required" + remedy("give a value"))
     if column.kind == "text":
         return _read_text(table, column, cells, faults)
     values = _read_numbers(table, column, cells, faults)
@@ -84,16 +91,16 @@ def _soundly_labelled(table: Table, frame: pd.DataFrame, faults: Faults) -> pd.D
     if frame.columns.is_unique and frame.index.is_unique and frame.index.dtype == np.int64:
         return frame
     for name in frame.columns[frame.columns.duplicated()]:
-        faults.add(table.name, None, str(name), None, "appears twice; keep one")
+        faults.add(table.name, None, str(name), None, "appears twice" + remedy("keep one"))
     frame = frame.loc[:, ~frame.columns.duplicated()]
     labels = pd.to_numeric(pd.Series(list(frame.index), dtype=object), errors="coerce")
     if (labels % 1 != 0).any():
-        problem = "needs an integer index; use reset_index(drop=True)"
+        problem = "needs an integer index" + remedy("use reset_index(drop=True)")
         faults.add(table.name, None, None, None, problem)
         return frame.reset_index(drop=True)
     frame = frame.set_axis(pd.Index(labels.to_numpy(np.int64)))
     for row in frame.index[frame.index.duplicated()].unique():
-        problem = "the index appears more than once; use ignore_index=True in pd.concat"
+        problem = "the index appears more than once" + remedy("use ignore_index=True in pd.concat")
         faults.add(table.name, row, None, None, problem)
     return frame[~frame.index.duplicated()]
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from hydromarket.errors import FAULT_COLUMNS, InputError, warn
-from hydromarket.messages import MOST_LISTED, Advice, Cell, Message, Rows, joined
+from hydromarket.messages import MOST_LISTED, Advice, Cell, Message, Rows, joined, remedy
 
 _MOST_LINES = 40
 
@@ -27,7 +27,7 @@ class Fault(NamedTuple):
 
 def fault_table(faults: Iterable[Fault]) -> pd.DataFrame:
     """The `faults` of an error or a warning."""
-    rows = [(*fault[:-1], str(fault.problem)) for fault in faults]
+    rows = [(*fault[:-1], str(fault.problem), Message(fault.problem).remedy) for fault in faults]
     return pd.DataFrame(rows, columns=FAULT_COLUMNS, dtype=object)
 
 
@@ -73,7 +73,7 @@ def doubt(table: str, cells: pd.Series, wrong: Any, problem: str, *figures: Any)
     if not len(positions := np.flatnonzero(np.asarray(wrong, bool))):
         return
     rows = zip(*(np.asarray(each)[positions] for each in figures), strict=True)
-    problems = [problem.format(*row) for row in rows] or [problem] * len(positions)
+    problems = [Message(problem).filled(*row) for row in rows] or [problem] * len(positions)
     faults = [
         Fault(table, _plain(row), str(cells.name), _plain(value), each)
         for (row, value), each in zip(cells.iloc[positions].items(), problems, strict=True)
@@ -113,7 +113,7 @@ def choose_from(word: Any, known: Iterable[str]) -> str:
     known = list(known)
     longer = [name for name in known if name.startswith(f"{word}_")]
     hint = suggestion(word, longer[:1], 0) or suggestion(word, known)
-    return f"must be one of {', '.join(known)}; {hint}".rstrip("; ")
+    return f"must be one of {', '.join(known)}" + (hint and remedy(hint))
 
 
 def _plain(value: Any) -> Any:

@@ -10,6 +10,7 @@ from pandapower import pandapowerNet
 
 from hydromarket.arrays import Floats
 from hydromarket.errors import InputError
+from hydromarket.messages import remedy
 from hydromarket.tables.faults import Faults
 from hydromarket.tables.keys import frame_of
 
@@ -61,9 +62,8 @@ def check_periods(frame: pd.DataFrame, faults: Faults) -> None:
         faults.add("period", None, "start", None, str(error))
         return
     slip_h = np.append(0, hours_between(times) - frame.duration_h.to_numpy()[:-1])
-    problem = (
-        "is not when the period before ends; correct start or duration_h, and give times an "
-        "offset if the clocks change"
+    problem = "is not when the period before ends" + remedy(
+        "correct start or duration_h, and give times an offset if the clocks change"
     )
     faults.flag("period", frame.start, np.abs(slip_h) > 1 / 3600, problem)
 

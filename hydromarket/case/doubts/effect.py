@@ -4,6 +4,7 @@ import numpy as np
 
 from hydromarket.case.case import Case
 from hydromarket.case.trajectories import ceiling_mw
+from hydromarket.messages import remedy
 from hydromarket.tables.faults import doubt
 from hydromarket.tables.inputs import Inputs
 
@@ -19,7 +20,7 @@ def unread_profiles(inputs: Inputs, case: Case) -> None:
             first = rows.element.drop_duplicates()
             problem = (
                 f"the profile of this {table}'s p_mw has no effect, since the market decides its "
-                "power; vary its max_p_mw, or its offer or bid, instead"
+                "power" + remedy("vary its max_p_mw, or its offer or bid, instead")
             )
             doubt("market_profile", first, first.isin(element[(et == table) & cleared]), problem)
 
@@ -30,14 +31,14 @@ def idle_cells(inputs: Inputs, case: Case) -> None:
         "commitment",
         units.initial_duration_h,
         np.isfinite(units.initial_duration_h) & units.initial_on.isna(),
-        "has no effect without initial_on; say whether the station was on or off",
+        "has no effect without initial_on" + remedy("say whether the station was on or off"),
     )
     fixed = storages.index.isin(case.storages.element[~case.storages.scheduled])
     doubt(
         "storage",
         storages.min_final_e_mwh,
         fixed & (storages.min_final_e_mwh > 0),
-        "has no effect on a storage that is fixed at p_mw; make it controllable",
+        "has no effect on a storage that is fixed at p_mw" + remedy("make it controllable"),
     )
 
 
@@ -51,7 +52,7 @@ def trajectories(inputs: Inputs, case: Case) -> None:
         "trajectory",
         steps.p_mw,
         (steps.p_mw > most_mw + 1e-6) & stations.available[:, station].any(axis=0),
-        "is cut to the {:g} MW that the station can give at most; correct one of them",
+        "is cut to the {:g} MW that the station can give at most" + remedy("correct one of them"),
         most_mw,
     )
     offline_mw = inputs.series("power_reserve_offer", "offline_p_mw")
@@ -59,7 +60,8 @@ def trajectories(inputs: Inputs, case: Case) -> None:
         "power_reserve_offer",
         offers.offline_p_mw,
         offline_mw.any(axis=0) & np.isin(case.reserves.offers.station, station),
-        "has no effect, since a station with a trajectory cannot start at once; clear it",
+        "has no effect, since a station with a trajectory cannot start at once"
+        + remedy("clear it"),
     )
 
 
@@ -74,7 +76,7 @@ def forbidden_zones(inputs: Inputs, case: Case) -> None:
         (zones.min_p_mw > most_mw, "forbids nothing"),
         ((zones.min_p_mw < least_mw) & (zones.max_p_mw > most_mw), "forbids every output"),
     ):
-        problem += ", since the plant's curve spans {:g} to {:g} MW; correct the zone"
+        problem += ", since the plant's curve spans {:g} to {:g} MW" + remedy("correct the zone")
         doubt("forbidden_zone", zones.min_p_mw, wrong, problem, least_mw, most_mw)
 
 
@@ -86,7 +88,8 @@ def water_limits(inputs: Inputs, case: Case) -> None:
         "hydro_plant",
         inputs["hydro_plant"].max_discharge_m3_per_s,
         (most > 0) & (most < least),
-        "is below the {:g} m3/s at which its curve begins, so the plant never runs; raise it",
+        "is below the {:g} m3/s at which its curve begins, so the plant never runs"
+        + remedy("raise it"),
         least,
     )
     doubt(
@@ -94,7 +97,7 @@ def water_limits(inputs: Inputs, case: Case) -> None:
         inputs["hydro_reservoir"].penalty_price_per_hm3,
         lakes.penalty_price_per_hm3 <= np.maximum(lakes.final_water_value_per_hm3, 0),
         "is no more than the water's final value of {:g}, so the limits give way even where they "
-        "could be kept; raise it, or clear it for hard limits",
+        "could be kept" + remedy("raise it, or clear it for hard limits"),
         lakes.final_water_value_per_hm3,
     )
 
@@ -105,11 +108,13 @@ def links(inputs: Inputs, case: Case) -> None:
         "cascade_link",
         inputs["cascade_link"].carries,
         (rivers.carries == "discharge") & ~np.isin(rivers.source, case.plants.reservoir),
-        "carries nothing, since no plant draws on from_reservoir; clear it to carry the release",
+        "carries nothing, since no plant draws on from_reservoir"
+        + remedy("clear it to carry the release"),
     )
     doubt(
         "transit_flow",
         earlier.cascade_link,
         rivers.delay_h[inputs.positions("cascade_link", earlier.cascade_link)] == 0,
-        "has no delay_h, so this water arrived before the horizon; give the link its delay",
+        "has no delay_h, so this water arrived before the horizon"
+        + remedy("give the link its delay"),
     )

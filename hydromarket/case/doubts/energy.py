@@ -7,6 +7,7 @@ from hydromarket.case.case import Case
 from hydromarket.case.water.curves import curve_points
 from hydromarket.case.water.levels import extended_line
 from hydromarket.case.water.physics import MW_PER_M_PER_M3_PER_S, read_physics
+from hydromarket.messages import remedy
 from hydromarket.tables.faults import doubt
 from hydromarket.tables.inputs import Inputs
 
@@ -24,7 +25,7 @@ _SHARES = {
 def fractions(inputs: Inputs) -> None:
     for table, columns in _SHARES.items():
         for cells in (inputs[table][column] for column in columns if len(inputs[table])):
-            problem = "is in percent, but looks like a fraction; did you mean {:g}?"
+            problem = "is in percent, but looks like a fraction" + remedy("did you mean {:g}?")
             doubt(table, cells, (cells > 0) & (cells <= 1), problem, 100 * cells)
 
 
@@ -40,7 +41,7 @@ def level_curves(inputs: Inputs) -> None:
         highest_m, ends = curves.cummax(), ~points[owner].duplicated(keep="last")
         falls = (levels_m < highest_m - _WOBBLE_M) | (ends & (levels_m < curves.transform("first")))
         problem = f"is below the {{:g}} m at a smaller {cause}, but more water stands higher"
-        doubt(table, levels_m, falls, f"{problem}; correct the points", highest_m)
+        doubt(table, levels_m, falls, problem + remedy("correct the points"), highest_m)
 
 
 def plant_curves(inputs: Inputs, case: Case) -> None:
@@ -55,14 +56,16 @@ def plant_curves(inputs: Inputs, case: Case) -> None:
     problem = (
         "is an efficiency above 100%, since {:g} m3/s under a head of {:g} m hold only {:.4g} MW"
     )
-    remedy = "; correct the output, the discharge or the head"
-    doubt("hydro_curve", points.p_mw, too_good, problem + remedy, discharge, head_m, water_mw)
+    advice = remedy("correct the output, the discharge or the head")
+    doubt("hydro_curve", points.p_mw, too_good, problem + advice, discharge, head_m, water_mw)
 
     head_m = _highest_head_m(inputs, case)[plant]
     water_mw = MW_PER_M_PER_M3_PER_S * np.maximum(head_m, 0) * discharge
     too_low = one_head & ~too_good & (points.p_mw > _MOST_EFFICIENCY * water_mw + 1e-6)
-    remedy = "; forebay_curve and tailrace_curve give no more head, so correct them or the curve"
-    doubt("hydro_curve", points.p_mw, too_low, problem + remedy, discharge, head_m, water_mw)
+    advice = remedy(
+        "forebay_curve and tailrace_curve give no more head, so correct them or the curve"
+    )
+    doubt("hydro_curve", points.p_mw, too_low, problem + advice, discharge, head_m, water_mw)
 
 
 def plant_planes(inputs: Inputs, case: Case) -> None:
@@ -75,7 +78,7 @@ def plant_planes(inputs: Inputs, case: Case) -> None:
     most_mw = np.minimum(plants.most_mw, case.stations.max_p_mw[:, case.plant_station]).max(axis=0)
     live, noticeable_mw = case.plant_available[:, plant].any(axis=0), _FIT_SHARE * most_mw[plant]
     dry_mw = planes.allowed_mw(nothing, volume_hm3, nothing)[plant]
-    problem = "gives {:.4g} MW from no discharge at all; add a plane through the origin"
+    problem = "gives {:.4g} MW from no discharge at all" + remedy("add a plane through the origin")
     doubt(
         "hydro_plane",
         rows.hydro_plant,
@@ -84,15 +87,17 @@ def plant_planes(inputs: Inputs, case: Case) -> None:
         dry_mw,
     )
     barren = first & live & (plants.most_mw.max(axis=0)[plant] == 0)
-    problem = "can give no output under its planes; correct their p_mw or their slopes"
+    problem = "can give no output under its planes" + remedy("correct their p_mw or their slopes")
     doubt("hydro_plane", rows.hydro_plant, barren, problem)
 
     range_hm3 = (lakes.max_volume_hm3 - lakes.min_volume_hm3).max(axis=0)[plants.reservoir[plant]]
     falls = live & (-planes.mw_per_hm3 * range_hm3 > noticeable_mw)
-    problem = "is negative, but a fuller reservoir gives more head; correct its sign"
+    problem = "is negative, but a fuller reservoir gives more head" + remedy("correct its sign")
     doubt("hydro_plane", rows.mw_per_hm3, falls, problem)
     rises = planes.mw_per_spill_m3_per_s > _FIT_SHARE * planes.mw_per_m3_per_s
-    problem = "is positive, so that spill would add output; the term is added, so correct its sign"
+    problem = "is positive, so that spill would add output" + remedy(
+        "the term is added, so correct its sign"
+    )
     doubt("hydro_plane", rows.mw_per_spill_m3_per_s, rises, problem)
 
 
@@ -113,14 +118,15 @@ def pumps(inputs: Inputs, case: Case) -> None:
     gain = flow * _mw_per_m3_per_s_back(case)
     problem = (
         "creates energy: the plants make {:.3g} MWh from the water that 1 MWh lifts, a round-trip "
-        "efficiency above 100%; lower it, or correct the curves, the links or from_reservoir"
+        "efficiency above 100%"
+        + remedy("lower it, or correct the curves, the links or from_reservoir")
     )
     doubt("hydro_pump", flow, circular := gain > 1 + 1e-6, problem, gain)
     lift_m = _least_lift_m(inputs, case)
     efficiency = MW_PER_M_PER_M3_PER_S * flow * lift_m
     problem = "is an efficiency of {:.0%} at the least lift that forebay_curve gives, {:g} m"
     too_good = ~circular & (efficiency > _MOST_EFFICIENCY)
-    doubt("hydro_pump", flow, too_good, f"{problem}; correct one of them", efficiency, lift_m)
+    doubt("hydro_pump", flow, too_good, problem + remedy("correct one of them"), efficiency, lift_m)
 
 
 def _mw_per_m3_per_s_back(case: Case) -> Floats:

@@ -11,7 +11,7 @@ from pandapower import pandapowerNet
 from pandapower.network_structure import get_structure_dict
 
 from hydromarket.errors import warn
-from hydromarket.messages import joined
+from hydromarket.messages import joined, remedy
 from hydromarket.tables.declaration.column import Table
 from hydromarket.tables.declaration.grid_schema import ALL_TABLES, STORAGE_EXTRAS
 from hydromarket.tables.declaration.schema import MARKET_TABLES
@@ -88,9 +88,11 @@ def unread_columns(net: pandapowerNet) -> None:
         if table.name not in MARKET_TABLES:
             known |= pandapower_columns(table.name)
         faults = [
-            Fault(table.name, None, str(name), None, f"is not read, so it has no effect; {remedy}")
+            Fault(
+                table.name, None, str(name), None, "is not read, so it has no effect" + remedy(hint)
+            )
             for name, cells in frame.items()
-            if name not in known and cells.notna().any() and (remedy := _remedy(table, cells))
+            if name not in known and cells.notna().any() and (hint := _remedy(table, cells))
         ]
         if faults:
             advice = "Begin the name of a column of your own with _ to say so."

@@ -5,6 +5,7 @@ import pandas as pd
 
 from hydromarket.arrays import Flags, Floats
 from hydromarket.case.case import Case
+from hydromarket.messages import remedy
 from hydromarket.tables.faults import doubt
 from hydromarket.tables.inputs import Inputs
 
@@ -25,7 +26,7 @@ def water(inputs: Inputs) -> None:
     earlier = inputs["transit_flow"]
     link = inputs.positions("cascade_link", earlier.cascade_link)
     most = _widest(inputs, "cascade_link", "flow_m3_per_s")[1][link]
-    problem = "is above the link's max_flow_m3_per_s = {:g}; correct one of them"
+    problem = "is above the link's max_flow_m3_per_s = {:g}" + remedy("correct one of them")
     flow = earlier.flow_m3_per_s
     doubt("transit_flow", flow, _exceeds(flow.to_numpy(), most), problem, most)
 
@@ -42,7 +43,9 @@ def outputs(inputs: Inputs, case: Case) -> None:
     running_mw = rows.initial_p_mw.where((rows.initial_on == 1) | (rows.initial_p_mw != 0))
     _within("commitment", running_mw, least_mw, most_mw, "p_mw", "the station's ")
     beyond = np.isinf(most_mw) & (offered_mw > 0) & _exceeds(running_mw.to_numpy(), offered_mw)
-    problem = "is above the {:g} MW that the station offers; correct it, or give a max_p_mw"
+    problem = "is above the {:g} MW that the station offers" + remedy(
+        "correct it, or give a max_p_mw"
+    )
     doubt("commitment", running_mw, beyond, problem, offered_mw)
 
 
@@ -55,7 +58,7 @@ def charges(inputs: Inputs, case: Case) -> None:
         "storage",
         inputs["storage"].soc_percent.iloc[row],
         storages.scheduled & _exceeds(least_mwh, storages.initial_e_mwh),
-        "is {:g} MWh, which is below min_e_mwh = {:g}; correct one of them",
+        "is {:g} MWh, which is below min_e_mwh = {:g}" + remedy("correct one of them"),
         storages.initial_e_mwh,
         least_mwh,
     )
@@ -78,7 +81,7 @@ def _within(
         table,
         cells,
         low | high,
-        "is {} = {:g}; correct one of them",
+        "is {} = {:g}" + remedy("correct one of them"),
         np.where(low, f"below {whose}min_{quantity}", f"above {whose}max_{quantity}"),
         np.where(low, least, most),
     )

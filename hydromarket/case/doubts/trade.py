@@ -14,6 +14,7 @@ from hydromarket.case.traders import NO_ROW, Traders, side_by_side
 from hydromarket.case.units import Units
 from hydromarket.case.water.plants import Plants
 from hydromarket.case.water.pumps import Pumps
+from hydromarket.messages import remedy
 from hydromarket.tables.declaration.trade_schema import STATION_TABLES
 from hydromarket.tables.inputs import Inputs
 from hydromarket.tables.service import derated_below_minimum, of_absent_elements, profiled
@@ -42,7 +43,9 @@ def warn_of_stations(inputs: Inputs, stations: Traders, costs: Costs, plants: Pl
     derated = np.hstack([derated_below_minimum(inputs, et) for et in STATION_TABLES])
     never = (derated & (most_mw > 0)).all(axis=0) & (inputs.n_periods > 1)
     problem = "the profile on max_p_mw is below min_p_mw in every period, so it never runs"
-    inputs.doubt(stations.et[never], stations.element[never], f"{problem}; give the profile in MW")
+    inputs.doubt(
+        stations.et[never], stations.element[never], problem + remedy("give the profile in MW")
+    )
 
 
 def warn_of_loads(inputs: Inputs, loads: Traders, costs: Costs, pumps: Pumps) -> None:
@@ -54,7 +57,7 @@ def warn_of_loads(inputs: Inputs, loads: Traders, costs: Costs, pumps: Pumps) ->
     )
     side.tell(
         side.has_blocks & (beyond & loads.available).any(axis=0),
-        "min_p_mw and max_p_mw do not limit a load with bids; change the bids instead",
+        "min_p_mw and max_p_mw do not limit a load with bids" + remedy("change the bids instead"),
     )
     rated_mw = np.full(len(loads), np.inf)
     rated_mw[pumps.load] = pumps.max_p_mw.max(axis=0)
@@ -71,8 +74,8 @@ def warn_of_storages(inputs: Inputs, storages: Storages, costs: Costs) -> None:
     for chosen, problem in (
         (
             storages.scheduled & rows.controllable.isna() & doubtful,
-            "scheduled by the market, while rundcopp would fix it at p_mw; set controllable to "
-            "True or False",
+            "scheduled by the market, while rundcopp would fix it at p_mw"
+            + remedy("set controllable to True or False"),
         ),
         (has_cost & (rows.controllable == 0), _HELD),
     ):
@@ -88,11 +91,13 @@ def warn_of_reserve_offers(
     for chosen, problem in (
         (
             stations.fixed[offers.station],
-            "can never be accepted, since the station is fixed at p_mw; give it an offer",
+            "can never be accepted, since the station is fixed at p_mw"
+            + remedy("give it an offer"),
         ),
         (
             always_on & inputs.series("power_reserve_offer", "offline_p_mw").any(axis=0),
-            "offline_p_mw has no effect, since the station is never off; give it a commitment row",
+            "offline_p_mw has no effect, since the station is never off"
+            + remedy("give it a commitment row"),
         ),
     ):
         inputs.doubt("power_reserve_offer", offers.element[live & chosen], problem)
@@ -107,8 +112,8 @@ def warn_of_reversed_links(net: pandapowerNet, inputs: Inputs) -> None:
     forward_mw = (ends.p_from_mw - ends.p_to_mw) / 2
     reversed_ = np.where(net.dcline.p_mw.to_numpy() > 0, -forward_mw, forward_mw) > _ROUNDING_MW
     problem = (
-        "runs in the direction that rundcopp, going by the sign of p_mw, would close; set "
-        "min_p_mw to 0 for a one-way line, or to -max_p_mw for a two-way one"
+        "runs in the direction that rundcopp, going by the sign of p_mw, would close"
+        + remedy("set min_p_mw to 0 for a one-way line, or to -max_p_mw for a two-way one")
     )
     inputs.doubt("dcline", rows.index[reversed_ & rows.min_p_mw.isna()].to_numpy(), problem)
 
@@ -144,8 +149,8 @@ class _Side:
         self.tell(self.has_cost & fixed, _HELD)
         self.tell(
             self.has_cost & ~fixed & np.isnan(controllable) & np.isin(et, ["sgen", "load"]),
-            "cleared by its cost, while rundcopp would fix it at p_mw; set controllable to True "
-            "or False",
+            "cleared by its cost, while rundcopp would fix it at p_mw"
+            + remedy("set controllable to True or False"),
         )
         p_mw, least_mw, most_mw = map(self.series, ("p_mw", "min_p_mw", "max_p_mw"))
         # create_gen sets controllable unasked, so only limits or being a slack show the intent.
@@ -156,7 +161,7 @@ class _Side:
         self.tell(
             fixed & np.where(et == "gen", (controllable != 0) & meant_to_move, controllable == 1),
             f"fixed at p_mw for want of {self.block_table}s or a cost, while rundcopp would "
-            "dispatch it for free; give it one of them, or set controllable to False",
+            "dispatch it for free" + remedy("give it one of them, or set controllable to False"),
         )
 
     def warn_of_set_points(self) -> None:
@@ -167,12 +172,13 @@ class _Side:
             & (et == "gen")
             & (self.series("controllable")[0] == 0)
             & (scaled & (p_mw != 0)).any(axis=0),
-            "fixed at p_mw * scaling as in runpp, while rundcopp would leave the scaling out; "
-            "put the product in p_mw",
+            "fixed at p_mw * scaling as in runpp, while rundcopp would leave the scaling out"
+            + remedy("put the product in p_mw"),
         )
         self.tell(
             self.has_blocks & scaled.any(axis=0),
-            f"scaling has no effect on {self.block_table}s; scale their p_mw, and set scaling to 1",
+            f"scaling has no effect on {self.block_table}s"
+            + remedy("scale their p_mw, and set scaling to 1"),
         )
         # rundcopp cuts an sgen's set point to its limits. Nobody profiles a limit for nothing.
         least_mw, most_mw = (
@@ -186,8 +192,8 @@ class _Side:
         outside = (p_mw < least_mw - _ROUNDING_MW) | (p_mw > most_mw + _ROUNDING_MW)
         self.tell(
             fixed & (outside & available).any(axis=0),
-            "fixed at a p_mw beyond min_p_mw or max_p_mw, which do not limit a fixed element; "
-            "correct p_mw or the limit",
+            "fixed at a p_mw beyond min_p_mw or max_p_mw, which do not limit a fixed element"
+            + remedy("correct p_mw or the limit"),
         )
 
     def warn_of_blocks(self, rated_mw: Floats, limit: str) -> None:
@@ -199,18 +205,22 @@ class _Side:
         inputs.doubt(
             table,
             np.setdiff1d(blocks.row[real & ~reached], blocks.row[reached]),
-            f"can never be accepted, since the blocks before it already fill {limit}; an "
-            f"element's {table}s add up, so drop the row that it replaces, or raise the limit",
+            f"can never be accepted, since the blocks before it already fill {limit}"
+            + remedy(
+                f"an element's {table}s add up, so drop the row that it replaces, or raise the "
+                "limit"
+            ),
         )
         inputs.doubt(
             table,
             np.setdiff1d(inputs[table].index[~of_absent_elements(inputs, table)], blocks.row),
-            "can never be accepted, since its element has rows of its own in every period; drop "
-            "it, or give it a period",
+            "can never be accepted, since its element has rows of its own in every period"
+            + remedy("drop it, or give it a period"),
         )
         too_large = (orders.p_mw > rated_mw[orders.owner] + _ROUNDING_MW).any(axis=0)
         inputs.doubt(
             "block_order",
             orders.element[too_large & self.live[orders.owner]],
-            f"can never be accepted, since its p_mw exceeds {limit}; correct one of them",
+            f"can never be accepted, since its p_mw exceeds {limit}"
+            + remedy("correct one of them"),
         )

@@ -22,6 +22,7 @@ from hydromarket.case.grid.ratings import (
 from hydromarket.case.grid.topology import Topology, find_topology
 from hydromarket.case.options import Options
 from hydromarket.errors import warn
+from hydromarket.messages import remedy
 from hydromarket.tables.faults import Faults
 from hydromarket.tables.inputs import Inputs
 
@@ -146,7 +147,9 @@ def _check_impedances(rows: pd.DataFrame, faults: Faults) -> None:
     unsound = ~np.isfinite([rows.r, rows.x, rows.tap, rows.shift_rad]).all(axis=0)
     named = zip(rows.table.to_numpy()[unsound], rows.element.to_numpy()[unsound], strict=True)
     for table, element in dict.fromkeys(named):
-        problem = "pandapower finds no finite impedance for it; check its voltages, taps and shift"
+        problem = "pandapower finds no finite impedance for it" + remedy(
+            "check its voltages, taps and shift"
+        )
         faults.add(table, element, None, None, problem)
 
 

@@ -10,6 +10,7 @@ from hydromarket.case.frozen import Frozen
 from hydromarket.case.grid.grid import Grid
 from hydromarket.case.grid.topology import Topology
 from hydromarket.errors import warn
+from hydromarket.messages import remedy
 from hydromarket.tables.checks.every_table import refuse_beyond_limit
 from hydromarket.tables.declaration.security_schema import OUTAGE_TABLES
 from hydromarket.tables.faults import Faults
@@ -88,7 +89,7 @@ def _lost(inputs: Inputs, grid: Grid, everything: bool) -> Floats:
     lost = (np.isin(branches.table, OUTAGE_TABLES) & everything).astype(float)
     listed = (rows.circuits / _parallel(inputs)).fillna(1)
     faults = Faults()
-    problem = "is more than the branch's `parallel`; leave it empty to lose all circuits"
+    problem = "is more than the branch's `parallel`" + remedy("leave it empty to lose all circuits")
     faults.flag("outage", rows.circuits, listed > 1, problem)
     faults.raise_any()
     for table in OUTAGE_TABLES:

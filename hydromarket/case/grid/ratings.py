@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from hydromarket.arrays import Flags, Floats
+from hydromarket.messages import remedy
 from hydromarket.tables.inputs import Inputs
 from hydromarket.tables.service import profiled
 
@@ -71,9 +72,8 @@ def _warn_of_zeros(inputs: Inputs, table: str, row: np.ndarray) -> None:
     }
     for column, is_zero in (zeros | {percent: profiled(inputs, table, percent) == 0}).items():
         found = np.unique(row[(is_zero & live)[:, row].any(axis=0)])
-        problem = (
-            f"{column} = 0 means no limit, as in pandapower; for an outage set in_service to "
-            "False, also in a profile"
+        problem = f"{column} = 0 means no limit, as in pandapower" + remedy(
+            "for an outage set in_service to False, also in a profile"
         )
         inputs.doubt(table, inputs[table].index[found], problem)
 

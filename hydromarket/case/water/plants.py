@@ -13,6 +13,7 @@ from hydromarket.case.water.levels import chords, release_range
 from hydromarket.case.water.planes import Planes, read_planes
 from hydromarket.case.water.reservoirs import Reservoirs
 from hydromarket.errors import warn
+from hydromarket.messages import remedy
 from hydromarket.tables.faults import Faults
 from hydromarket.tables.inputs import Inputs
 
@@ -179,7 +180,9 @@ def _check_heads(
         if missed[i]:
             row = curve.index[curve.hydro_plant == plants.element[i]][0]
             problem = (
-                mismatch + ", so it could never run; extend the curve or correct the elevations"
+                mismatch
+                + ", so it could never run"
+                + remedy("extend the curve or correct the elevations")
             )
             faults.add("hydro_curve", row, "head_m", curve.head_m[row], problem)
         else:
@@ -202,9 +205,9 @@ def check_outputs(inputs: Inputs, plants: Plants, stations: Traders, faults: Fau
             problem = (
                 f"the {shape} of "
                 + inputs.label("hydro_plant", plants.element[i])
-                + f" {spans} {lowest_mw[i]:g} to {highest_mw[i]:g} MW"
-                f"{' within max_discharge_m3_per_s' * bool(capped)}, so it could never run; "
-                f"correct the limit, the offer or the {shape}"
+                + f" {spans} {lowest_mw[i]:g} to {highest_mw[i]:g} "
+                f"MW{' within max_discharge_m3_per_s' * bool(capped)}, so it could never run"
+                + remedy(f"correct the limit, the offer or the {shape}")
             )
             faults.add("gen", plants.gen[i], column, limit_mw[:, i].max(), problem)
     idle = (

@@ -8,6 +8,7 @@ import scipy.sparse as sp
 
 from hydromarket.arrays import Floats, Ints, ranges, sum_columns
 from hydromarket.case.frozen import Frozen, empty_without
+from hydromarket.messages import remedy
 from hydromarket.tables.checks.water_rules import link_kinds
 from hydromarket.tables.faults import Faults
 from hydromarket.tables.inputs import Inputs
@@ -140,7 +141,7 @@ def _initial_flows(inputs: Inputs, edges_h: Floats) -> Parcels:
 
 def _transit_flows(inputs: Inputs, faults: Faults) -> Parcels:
     rows = inputs["transit_flow"]
-    problem = "runs on into the horizon, whose flows the market decides; shorten it"
+    problem = "runs on into the horizon, whose flows the market decides" + remedy("shorten it")
     faults.flag("transit_flow", rows.duration_h, rows.start_h + rows.duration_h > 1e-6, problem)
     link = inputs.positions("cascade_link", rows.cascade_link)
     begin_h = rows.start_h.to_numpy() + inputs.values("cascade_link", "delay_h")[link]

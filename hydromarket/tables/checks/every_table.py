@@ -5,6 +5,7 @@ import pandas as pd
 from pandapower import pandapowerNet
 
 from hydromarket.errors import InputError
+from hydromarket.messages import remedy
 from hydromarket.tables.cells import read_cells
 from hydromarket.tables.checks.group_rules import check_horizon_limits
 from hydromarket.tables.checks.references import (
@@ -117,11 +118,11 @@ def _check_names(net: pandapowerNet, faults: Faults) -> None:
             first = (table for table in MARKET_TABLES if table not in _LATER_TABLES)
             absent = [table for table in first if frame_of(net, table).empty]
             if hint := suggestion(name, absent, 0.85):
-                faults.add(name, None, None, None, f"is not a known table; {hint}")
+                faults.add(name, None, None, None, "is not a known table" + remedy(hint))
     extras = [column.name for column in STORAGE_EXTRAS]
     for name in frame_of(net, "storage").columns.difference(extras, sort=False):
         if hint := suggestion(name, extras, 0.87):
-            faults.add("storage", None, name, None, f"is not known; {hint}")
+            faults.add("storage", None, name, None, "is not known" + remedy(hint))
 
 
 def _excuse_absent_elements(inputs: Inputs, faults: Faults) -> None:
@@ -138,7 +139,9 @@ def _excuse_absent_elements(inputs: Inputs, faults: Faults) -> None:
 def _check_unsupported(net: pandapowerNet, inputs: Inputs, faults: Faults) -> None:
     for name in UNSUPPORTED_TABLES:
         if len(frame := frame_of(net, name)):
-            problem = f"the market cannot model a {name}; take it out of service or replace it"
+            problem = f"the market cannot model a {name}" + remedy(
+                "take it out of service or replace it"
+            )
             cut_off = frame.bus.isin(never_in_service(inputs, "bus")) if "bus" in frame else False
             faults.flag(name, frame.in_service, np.where(cut_off, False, frame.in_service), problem)
 
@@ -146,7 +149,7 @@ def _check_unsupported(net: pandapowerNet, inputs: Inputs, faults: Faults) -> No
 def _check_unique(table: Table, rows: pd.DataFrame, faults: Faults) -> None:
     if table.unique:
         keys = rows[list(table.unique)].dropna()
-        problem = f"repeats an earlier row's {', '.join(table.unique)}; keep one of them"
+        problem = f"repeats an earlier row's {', '.join(table.unique)}" + remedy("keep one of them")
         faults.flag(table.name, keys[table.unique[-1]], keys.duplicated(), problem)
 
 
@@ -161,7 +164,9 @@ def _check_order(table: Table, inputs: Inputs, faults: Faults) -> None:
         for row in np.flatnonzero(wrong.any(axis=0)):
             period = wrong[:, row].argmax()
             when = "" if wrong[:, row].all() else f" in period {period}"
-            problem = f"is above {upper} = {most[period, row]:g}{when}; correct one of them"
+            problem = f"is above {upper} = {most[period, row]:g}{when}" + remedy(
+                "correct one of them"
+            )
             faults.add(
                 table.name, inputs[table.name].index[row], lower, least[period, row], problem
             )

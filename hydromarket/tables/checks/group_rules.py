@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from hydromarket.messages import remedy
 from hydromarket.tables.declaration.group_schema import QUANTITIES
 from hydromarket.tables.faults import Faults, choose_from
 from hydromarket.tables.inputs import Inputs
@@ -11,7 +12,7 @@ from hydromarket.tables.inputs import Inputs
 def check_quantities(terms: pd.DataFrame, faults: Faults) -> None:
     for (table, column), rows in terms.groupby(["table", "column"]):
         if column not in QUANTITIES[table]:
-            problem = f"is no quantity of a {table}: it {choose_from(column, QUANTITIES[table])}"
+            problem = f"is no quantity of a {table}: it " + choose_from(column, QUANTITIES[table])
             faults.flag("group_limit_term", rows["column"], np.ones(len(rows)), problem)
 
 
@@ -20,9 +21,8 @@ def check_horizon_limits(inputs: Inputs, faults: Faults) -> None:
     for (table, column), rows in inputs.profiles.items():
         if table == "group_limit":
             first = rows.element.drop_duplicates()
-            problem = (
-                f"is a limit over the horizon, which has only one {column}; drop the profile, or "
-                "vary the factors of its terms"
+            problem = f"is a limit over the horizon, which has only one {column}" + remedy(
+                "drop the profile, or vary the factors of its terms"
             )
             wrong = first.isin(limits.index[limits.over == "horizon"])
             faults.flag("market_profile", first, wrong, problem)

@@ -5,6 +5,7 @@ import pandas as pd
 from pandapower import pandapowerNet
 
 from hydromarket.errors import InputError
+from hydromarket.messages import remedy
 from hydromarket.tables.checks.group_rules import check_quantities
 from hydromarket.tables.declaration.column import Table
 from hydromarket.tables.declaration.grid_schema import ALL_TABLES
@@ -41,7 +42,7 @@ def check_references(net: pandapowerNet, table: Table, rows: pd.DataFrame, fault
         for target, chosen in targets(rows, column):
             if target in ALL_TABLES:
                 missing = chosen & cells.notna() & ~cells.isin(frame_of(net, target).index)
-                problem = f"there is no such {target}; correct the index"
+                problem = f"there is no such {target}" + remedy("correct the index")
                 if column.key_name in frame_of(net, table.name):
                     problem += ", or call hm.relink(net) if elements were renumbered or dropped"
                 faults.flag(table.name, cells, missing, problem)
@@ -53,7 +54,7 @@ def _check_profile_targets(rows: pd.DataFrame, faults: Faults) -> None:
         if table not in VARYING:
             faults.flag("market_profile", group["table"], everywhere, choose_from(table, VARYING))
         elif column not in VARYING[table]:
-            problem = f"cannot vary in {table}: it {choose_from(column, VARYING[table])}"
+            problem = f"cannot vary in {table}: it " + choose_from(column, VARYING[table])
             faults.flag("market_profile", group["column"], everywhere, problem)
 
 
@@ -61,15 +62,14 @@ def check_keys(net: pandapowerNet, faults: Faults) -> None:
     """Flag what pandapower's toolbox has torn apart."""
     keyed = [name for name in ALL_TABLES if np.isfinite(numbers(frame_of(net, name), KEY)).any()]
     if keyed and FORMAT_VERSION_KEY not in net and not any(name in net for name in MARKET_TABLES):
-        problem = (
-            "shows that these elements had market rows, which this net has lost; use "
-            "hm.select_subnet instead of pandapower's, or drop the column to go on without them"
+        problem = "shows that these elements had market rows, which this net has lost" + remedy(
+            "use hm.select_subnet instead of pandapower's, or drop the column to go on without them"
         )
         faults.add(keyed[0], None, KEY, None, problem)
     for target in keyed:
-        problem = (
-            "is also another element's, so their market rows cannot be told apart; join nets with "
-            "hm.merge_nets instead of pandapower's, or clear this cell if the row is a copy"
+        problem = "is also another element's, so their market rows cannot be told apart" + remedy(
+            "join nets with hm.merge_nets instead of pandapower's, or clear this cell if the "
+            "row is a copy"
         )
         faults.flag(target, net[target][KEY], unclaimed_twins(net, target), problem)
     for table, column, target, rows in links(net):
@@ -80,8 +80,8 @@ def check_keys(net: pandapowerNet, faults: Faults) -> None:
         expected = numbers(net[table], column.key_name)
         found = np.append(numbers(elements, KEY), np.nan)[position]
         moved = rows & (position >= 0) & ~np.isnan(expected) & (found != expected)
-        problem = (
-            f"is no longer the {target} that the row was made for; call hm.relink(net) to follow "
-            f"the element, or clear the row's {column.key_name} if you moved the row on purpose"
+        problem = f"is no longer the {target} that the row was made for" + remedy(
+            f"call hm.relink(net) to follow the element, or clear the row's {column.key_name} "
+            "if you moved the row on purpose"
         )
         faults.flag(table, net[table][column.name], moved, problem)

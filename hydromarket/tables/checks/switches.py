@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 from pandapower import pandapowerNet
 
+from hydromarket.messages import remedy
 from hydromarket.tables.faults import Faults, doubt
 from hydromarket.tables.inputs import Inputs
 from hydromarket.tables.keys import frame_of, numbers
@@ -28,11 +29,17 @@ def check_switches(net: pandapowerNet, inputs: Inputs, faults: Faults) -> None:
     report(rows.et, ~rows.et.isin([*SWITCHED_TABLES]), f"must be one of {kinds}")
     for et, table in SWITCHED_TABLES.items():
         own, position = rows.et.isin([et]), inputs.positions(table, element)
-        report(rows.element, own & (position < 0), f"there is no such {table}; correct the index")
+        report(
+            rows.element,
+            own & (position < 0),
+            f"there is no such {table}" + remedy("correct the index"),
+        )
         if ends := [name for name in inputs[table] if name.endswith("_bus")]:
             buses = inputs[table][ends].reindex(element).to_numpy()
             astray = own & (position >= 0) & np.all(buses != numbers(rows, "bus")[:, None], axis=1)
-            problem = f"is no end of the switch's {table}; correct the bus or the element"
+            problem = f"is no end of the switch's {table}" + remedy(
+                "correct the bus or the element"
+            )
             if table == "trafo3w":
                 report(rows.bus, astray, problem)
             else:  # either end cuts the branch

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from hydromarket.arrays import in_cycle
-from hydromarket.messages import Advice
+from hydromarket.messages import Advice, remedy
 from hydromarket.tables.blocks import blocks_by_period
 from hydromarket.tables.declaration.trade_schema import STATION_TABLES
 from hydromarket.tables.faults import Faults
@@ -24,7 +24,9 @@ def check_blocks(inputs: Inputs, faults: Faults) -> None:
             continue
         wrong = pd.Series(price[1:][turns], row[1:][turns], name="price_per_mwh")
         wrong = wrong[~wrong.index.duplicated()]
-        problem = f"is {wrong_way} the price of the block before it; reorder or reprice the blocks"
+        problem = f"is {wrong_way} the price of the block before it" + remedy(
+            "reorder or reprice the blocks"
+        )
         if table == "offer":
             problem += " (offers may not fall: put a cost of being on in no_load_price_per_h)"
         faults.flag(table, wrong, np.ones(len(wrong)), problem)
@@ -44,7 +46,7 @@ def check_commitment(inputs: Inputs, faults: Faults) -> None:
         for position in np.flatnonzero(rows[column] < least_mw):
             problem = (
                 f"is below the station's min_p_mw = {least_mw[position]:g}, so it could never "
-                f"{verb}; raise the ramp to at least that"
+                f"{verb}" + remedy("raise the ramp to at least that")
             )
             faults.add(
                 "commitment", rows.index[position], column, rows[column].iloc[position], problem
@@ -66,7 +68,9 @@ def check_startup_steps(inputs: Inputs, faults: Faults) -> None:
         price=inputs.series("commitment", "startup_price").max(axis=0)
     )
     base = rows.groupby(["et", "element"]).price.max().reindex(stations).set_axis(steps.index)
-    faults.flag("startup_step", steps.element, base.isna(), "has no commitment row; add one")
+    faults.flag(
+        "startup_step", steps.element, base.isna(), "has no commitment row" + remedy("add one")
+    )
     before = steps.groupby(["et", "element"]).startup_price.shift().fillna(base)
     problem = (
         "is below the price of an earlier start; a start may not get cheaper with the time off"
@@ -81,17 +85,23 @@ def check_trajectories(inputs: Inputs, faults: Faults) -> None:
         return
     stations, committed = (pd.MultiIndex.from_frame(t[["et", "element"]]) for t in (steps, units))
     hydro = (steps.et == "gen") & steps.element.isin(inputs["hydro_plant"].gen)
-    problem = "is a hydro plant, whose output always follows from its water; use ramps instead"
+    problem = "is a hydro plant, whose output always follows from its water" + remedy(
+        "use ramps instead"
+    )
     faults.flag("trajectory", steps.element, hydro, problem)
     missing = ~hydro & ~stations.isin(committed)
-    faults.flag("trajectory", steps.element, missing, "has no commitment row; add one")
+    faults.flag("trajectory", steps.element, missing, "has no commitment row" + remedy("add one"))
     length_h = steps[steps.kind == "startup"].groupby(["et", "element"]).duration_h.sum()
     length_h = length_h.reindex(committed, fill_value=0).to_numpy()
     for wrong, problem in (
-        (units.initial_on != 0, "is for a station that is not on yet; set initial_on to False"),
+        (
+            units.initial_on != 0,
+            "is for a station that is not on yet" + remedy("set initial_on to False"),
+        ),
         (
             units.initial_trajectory_h > length_h + 1e-9,
-            "is longer than the station's startup rows in trajectory last; correct one of them",
+            "is longer than the station's startup rows in trajectory last"
+            + remedy("correct one of them"),
         ),
     ):
         faults.flag("commitment", units.initial_trajectory_h, under_way & wrong, problem)
@@ -103,11 +113,8 @@ def check_reserves(inputs: Inputs, faults: Faults) -> None:
     if products.empty:
         return
     zone, bus_zone = _zones(products.zone), _zones(inputs["bus"].zone)
-    problem = (
-        "no bus has this zone; "
-        + Advice("set net.bus.zone", "give a bus this zone")
-        + ", or correct the name"
-    )
+    advice = Advice("set net.bus.zone", "give a bus this zone")
+    problem = "no bus has this zone" + remedy(advice, ", or correct the name")
     faults.flag("power_reserve", products.zone, zone.notna() & ~zone.isin(bus_zone), problem)
     wider = inputs.positions("power_reserve", products.counts_toward)
     slowness_h = inputs.values("power_reserve", "response_time_h")
@@ -121,7 +128,7 @@ def check_reserves(inputs: Inputs, faults: Faults) -> None:
             "power_reserve",
             products.counts_toward,
             wrong & (wider >= 0),
-            f"{problem}; name a wider or slower product, or none",
+            problem + remedy("name a wider or slower product, or none"),
         )
     downward = (products.direction == "down").reindex(offers.power_reserve, fill_value=False)
     offline_mw = inputs.series("power_reserve_offer", "offline_p_mw").max(axis=0)
@@ -129,7 +136,8 @@ def check_reserves(inputs: Inputs, faults: Faults) -> None:
         "power_reserve_offer",
         pd.Series(offline_mw, offers.index, name="offline_p_mw"),
         downward.to_numpy() & (offline_mw > 0),
-        "a station that is off cannot lower its output; clear it, or offer it to an upward product",
+        "a station that is off cannot lower its output"
+        + remedy("clear it, or offer it to an upward product"),
     )
     wanted = zone.reindex(offers.power_reserve).set_axis(offers.index)
     for et in STATION_TABLES:
@@ -140,7 +148,7 @@ def check_reserves(inputs: Inputs, faults: Faults) -> None:
             & wanted.notna()
             & (wanted != own)
         )
-        problem = "is outside the product's zone; offer it to another product"
+        problem = "is outside the product's zone" + remedy("offer it to another product")
         faults.flag("power_reserve_offer", offers.element, outside, problem)
 
 
