@@ -55,7 +55,7 @@ class MarketWarning(UserWarning):
     `warnings.simplefilter("error", hm.MarketWarning)` makes an error of each.
 
     Attributes:
-        faults: As in `InputError`, if the warning begins with a cell, a column or elements. It
+        faults: As in `InputError`, for most warnings about cells, columns or elements. It
             has a row for each of them, and is empty for other warnings.
     """
 
