@@ -335,13 +335,13 @@ class _Market:
             net, upper, middle, between(0, 2), 5, carries="discharge", hydro_plant=own
         )
         hm.create_transit_flow(net, tunnel, -1, 1, between(0, 20))
-        if self.seed % 3 == 2:
+        if self.seed % 3 == 0:
             hm.create_forebay_curve(net, upper, [1, 9], [150, 160])
             hm.create_tailrace_curve(net, plant, [0, 100], [100, 103])
             hm.create_hydro_curve(net, plant, [45, 45, 60, 60], [10, 50] * 2, [3.5, 19, 5, 26])
         else:
             hm.create_hydro_curve(net, plant, 70, [8, 30, 50], [4, 18, 28])
-        if self.chance():
+        if self.seed % 2:
             hm.create_forbidden_zone(net, plant, 8, 13)
         gen = self.station("gen", "Middle", MILL, 40, between(0, 8, 1))
         plant = hm.create_hydro_plant(
