@@ -4,11 +4,15 @@ import numpy as np
 import pandas as pd
 from pandapower import pandapowerNet
 
+from hydromarket.analysis.capacity import capacity_mw
+from hydromarket.analysis.series.attributes import groups_of
+from hydromarket.analysis.series.cleared import Cleared
 from hydromarket.arrays import Floats, sum_columns
 from hydromarket.case.case import Case
+from hydromarket.case.traders import UNLIMITED_MW
 from hydromarket.case.water.reservoirs import HM3_PER_M3_PER_S_H
 from hydromarket.errors import InputError
-from hydromarket.results.access import cleared_water, complete
+from hydromarket.results.access import complete
 
 NO_OWNER = "(no owner)"
 
@@ -18,10 +22,11 @@ def water_by_owner(net: pandapowerNet) -> pd.DataFrame:
 
     Water counts when it arrives, at the water value there, so what one owner passes on is worth
     what another receives. Spill is valued where it is spilled. Plants on one reservoir share it
-    by their capacity.
+    by their capacity, and a reservoir without plants belongs to its own `owner`.
 
     Args:
-        net: A cleared net, with the column `owner` in `net.hydro_plant`.
+        net: A cleared net, in which plants have an `owner`: on the gen, or else in
+            `net.hydro_plant`, or else in `net.hydro_reservoir`.
 
     Returns:
         A DataFrame with a row for each owner, and the columns `received_hm3`, `received_value`,
@@ -31,10 +36,22 @@ def water_by_owner(net: pandapowerNet) -> pd.DataFrame:
         InputError: The net has no results or no plant with an owner, or was cleared with
             `hydraulics=False`.
     """
-    case, inputs = cleared_water(net)
-    if (names := inputs["hydro_plant"].owner).isna().all():
+    cleared = Cleared(net)
+    if not len(cleared.case.plants):
+        raise InputError("the net has no hydro plants, or was cleared with hydraulics=False")
+    if not has_owned_water(cleared):
         raise InputError("hydro_plant, column owner: is empty; give each plant its owner's name")
-    owners, shares = _shares(case, names.fillna(NO_OWNER).to_numpy(str))
+    return water_by_owner_of(cleared)
+
+
+def has_owned_water(cleared: Cleared) -> bool:
+    """Whether the market has plants, and one of them or a reservoir has an owner."""
+    return len(cleared.case.plants) > 0 and any(np.concatenate(_owners(cleared)) != NO_OWNER)
+
+
+def water_by_owner_of(cleared: Cleared) -> pd.DataFrame:
+    net, case = cleared.net, cleared.case
+    owners, shares = _shares(cleared)
     lakes, hm3 = case.reservoirs.element, HM3_PER_M3_PER_S_H * case.hours
     value = complete(net, "hydro_reservoir", "water_value_per_hm3", lakes)
     source, target, moved_hm3 = _transfers(net, case)
@@ -51,18 +68,23 @@ def water_by_owner(net: pandapowerNet) -> pd.DataFrame:
     return table[shares.any(axis=0)] + 0.0
 
 
-def _shares(case: Case, plant_owner: np.ndarray) -> tuple[np.ndarray, Floats]:
+def _shares(cleared: Cleared) -> tuple[np.ndarray, Floats]:
     """The owners, and each one's share by reservoir and owner."""
-    plants = case.plants
-    owners = np.unique(np.append(plant_owner, NO_OWNER))
-    by_planes_mw = np.minimum(plants.most_mw, case.stations.max_p_mw[:, case.plant_station])
-    most_mw = np.where(
-        plants.by_curve, plants.cells.span(plants.cells.p_mw)[1], by_planes_mw.max(axis=0)
-    )
-    capacity_mw = (plant_owner == owners[:, None]) * (most_mw + 1e-9)
-    held_mw = sum_columns(capacity_mw, plants.reservoir, len(case.reservoirs)).T
-    held_mw[~held_mw.any(axis=1)] = owners == NO_OWNER
+    plants = cleared.case.plants
+    plant_owner, lake_owner = _owners(cleared)
+    owners = np.unique([*plant_owner, *lake_owner])
+    # The least capacity lets plants that are all out of service share their reservoir equally.
+    most_mw = capacity_mw(cleared, "gen")[plants.gen].clip(1e-9, UNLIMITED_MW).to_numpy()
+    owned_mw = (plant_owner == owners[:, None]) * most_mw
+    held_mw = sum_columns(owned_mw, plants.reservoir, len(lake_owner)).T
+    held_mw = np.where(held_mw.any(axis=1, keepdims=True), held_mw, lake_owner[:, None] == owners)
     return owners, held_mw / held_mw.sum(axis=1, keepdims=True)
+
+
+def _owners(cleared: Cleared) -> tuple[np.ndarray, np.ndarray]:
+    """By plant, as `statistics` reads them, and by reservoir."""
+    owner = groups_of(cleared, ("gen", "hydro_reservoir"), "owner").map(str)
+    return owner["gen"][cleared.case.plants.gen].to_numpy(), owner["hydro_reservoir"].to_numpy()
 
 
 def _transfers(net: pandapowerNet, case: Case) -> tuple[np.ndarray, np.ndarray, Floats]:

@@ -1,21 +1,22 @@
 """`statistics`: who sold, bought and earned what."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 import pandas as pd
 from pandapower import pandapowerNet
 
-from hydromarket.analysis.series.attributes import attribute, attribute_names
+from hydromarket.analysis.capacity import capacity_mw
+from hydromarket.analysis.series.attributes import attribute, attribute_names, groups_of
 from hydromarket.analysis.series.cleared import Cleared
 from hydromarket.analysis.series.power import IDLE_MW
-from hydromarket.case.traders import UNLIMITED_MW
 from hydromarket.errors import InputError
 from hydromarket.tables.declaration.trade_schema import STATION_TABLES
 from hydromarket.tables.faults import choose_from
 from hydromarket.tables.keywords import spellchecked
 
-PARTICIPANTS = (*STATION_TABLES, "storage", "load")
+SELLERS = (*STATION_TABLES, "storage")
+PARTICIPANTS = (*SELLERS, "load")
 _MONEY = ["revenue", "cost", "worth", "profit", "make_whole"]
 _COLUMNS = [
     "energy_mwh",
@@ -48,9 +49,9 @@ def statistics(
         net: A cleared net.
         by: A column of the elements, such as "type", "owner" or one of your own, or a list of
             them. "zone" is the zone of the bus, "name" gives a row for each element, and "et" one
-            for each table. A gen without a value takes that of its hydro plant. An element without
-            a type is "hydro", "pump" or the name of its table. Other elements without a value form
-            a group such as "(no owner)".
+            for each table. A gen without a value takes that of its hydro plant, and a plant without
+            an owner that of its reservoir. An element without a type is "hydro", "pump" or the
+            name of its table. Other elements without a value form a group such as "(no owner)".
         et: The tables to count, of "gen", "sgen", "ext_grid", "storage" and "load". By default all.
 
     Returns:
@@ -64,7 +65,8 @@ def statistics(
           sold, and of the energy bought.
         - `capacity_factor`: `sold_mwh` as a share of `capacity_mw` held for the whole horizon.
         - `capacity_mw`: each seller's `max_p_mw`, or the most that it may give in a period if
-          that is higher or there is none. NaN if a member has no limit.
+          that is higher or there is none, but no more than a hydro plant's turbines can give.
+          An outage in a profile does not lower it. NaN if a member has no limit.
         - `starts`: how often its units start.
         - `make_whole`: what would cover the losses of its members.
 
@@ -75,13 +77,17 @@ def statistics(
 
 
 def statistics_of(
-    cleared: Cleared, by: str | Sequence[str] = "type", et: str | Sequence[str] | None = None
+    cleared: Cleared,
+    by: str | Sequence[str] = "type",
+    et: str | Sequence[str] | None = None,
+    selling: Collection[object] = (),
 ) -> pd.DataFrame:
+    """The loads of the groups in `selling` get a row apart, even if this net has no such seller."""
     tables = _chosen("et", PARTICIPANTS if et is None else et, PARTICIPANTS)
     columns = _chosen("by", by, attribute_names(cleared, tables))
     members = pd.concat({table: _members(cleared, table) for table in tables})
-    keys = [_groups(cleared, tables, column) for column in columns]
-    groups = members.groupby(_with_loads_apart(keys), sort=False)
+    keys = [groups_of(cleared, tables, column) for column in columns]
+    groups = members.groupby(_with_namesakes_apart(_with_loads_apart(keys, selling)), sort=False)
     sums = groups.sum().mask(groups.count().lt(groups.size(), axis=0))
     sold_mwh, bought_mwh = (sums[name].where(sums[name] > IDLE_MW) for name in ("sold", "bought"))
     most_mwh = sums.capacity_mw.where(sums.capacity_mw > 0) * cleared.timeline.edges_h[-1]
@@ -111,16 +117,20 @@ def _chosen(argument: str, given: object, known: Sequence[str]) -> list[str]:
     return list(dict.fromkeys(map(str, words)))
 
 
-def _groups(cleared: Cleared, tables: list[str], column: str) -> pd.Series:
-    cells = pd.concat({table: attribute(cleared, table, column) for table in tables})
-    return cells.where(cells.notna(), f"(no {column})").rename(column)
-
-
-def _with_loads_apart(keys: list[pd.Series]) -> list[pd.Series]:
+def _with_loads_apart(keys: list[pd.Series], selling: Collection[object]) -> list[pd.Series]:
     *outer, inner = keys
     is_load = pd.Series(inner.index.get_level_values(0) == "load", inner.index)
-    mixed = is_load & ~is_load.groupby(keys, sort=False).transform("all")
-    return [*outer, inner.mask(mixed, inner.map("{}, loads".format))]
+    has_sellers = ~is_load.groupby(keys, sort=False).transform("all") | inner.isin(selling)
+    return [*outer, inner.mask(is_load & has_sellers, inner.map("{}, loads".format))]
+
+
+def _with_namesakes_apart(keys: list[pd.Series]) -> list[pd.Series]:
+    """Elements of different tables that would share a row by name get their table and index."""
+    table = pd.concat(keys, axis=1)
+    while "name" in table and (shared := table.duplicated(keep=False)).any():
+        marked = [f"{name} ({et} {index})" for (et, index), name in table["name"].items()]
+        table["name"] = table["name"].mask(shared, pd.Series(marked, table.index))
+    return [cells for _, cells in table.items()]
 
 
 def _members(cleared: Cleared, table: str) -> pd.DataFrame:
@@ -130,18 +140,18 @@ def _members(cleared: Cleared, table: str) -> pd.DataFrame:
     buses = cleared.inputs[table].bus
     price = cleared.result("bus", "price_per_mwh")[buses.to_numpy(int)].fillna(0).to_numpy()
     sold_mw, bought_mw = p_mw.clip(lower=0), (-p_mw).clip(lower=0)
-    return _accounts(cleared, table).assign(
+    return accounts(cleared, table).assign(
         sellers=float(table != "load"),
         sold=total(sold_mw),
         bought=total(bought_mw),
         takings=total(sold_mw * price),
         payments=total(bought_mw * price),
-        capacity_mw=_capacity_mw(cleared, table),
+        capacity_mw=capacity_mw(cleared, table).replace(np.inf, np.nan),
         starts=cleared.result(table, "startup").sum(),
     )
 
 
-def _accounts(cleared: Cleared, table: str) -> pd.DataFrame:
+def accounts(cleared: Cleared, table: str) -> pd.DataFrame:
     """By element: its own account, and those of its block orders."""
     books, orders = cleared.net.res_market_settlement, cleared.inputs["block_order"]
     holder = books.element.where(books.et == table)
@@ -150,19 +160,3 @@ def _accounts(cleared: Cleared, table: str) -> pd.DataFrame:
     )
     sums = books[["energy_mwh", *_MONEY]].astype(float).groupby(holder.fillna(of_orders)).sum()
     return sums.reindex(cleared.inputs[table].index, fill_value=0.0)
-
-
-def _capacity_mw(cleared: Cleared, table: str) -> pd.Series:
-    index, case = cleared.inputs[table].index, cleared.case
-    if table == "load":
-        return pd.Series(0.0, index)
-    if table == "storage":
-        most_mw = pd.Series(-case.storages.min_p_mw.min(axis=0), case.storages.element)
-    else:
-        own = case.stations.et == table
-        rated_mw = cleared.inputs.values(table, "max_p_mw")
-        counts = case.stations.available[:, own].any(axis=0) & (rated_mw < UNLIMITED_MW)
-        offered_mw = case.stations.max_p_mw[:, own].max(axis=0)
-        most_mw = pd.Series(np.maximum(offered_mw, np.where(counts, rated_mw, 0)), index)
-    most_mw = most_mw.reindex(index, fill_value=0.0).clip(lower=0)
-    return most_mw.where(most_mw < UNLIMITED_MW)

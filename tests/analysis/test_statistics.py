@@ -109,3 +109,17 @@ def test_results_by_name(net):
     twins.gen = twins.gen.drop(2)
     with pytest.raises(hm.InputError, match="not those that were cleared"):
         hm.get_result(twins, "gen", "on", names=True)
+
+
+def test_namesakes_in_different_tables_have_a_row_each():
+    net = grid()
+    station(net, 100, 10, name="Ridge")
+    pp.create_sgen(net, 0, 30, name="Ridge")
+    pp.create_storage(net, 0, -5, 10, name="Ridge", controllable=False)
+    pp.create_load(net, 0, 80, name="Ridge")
+    cleared(net)
+    assert hm.statistics(net, "name").energy_mwh.to_dict() == pytest.approx(
+        {"Ridge (gen 0)": 45, "Ridge (sgen 0)": 30, "Ridge (storage 0)": 5, "Ridge, loads": -80}
+    )
+    assert hm.statistics(net, ["zone", "name"]).energy_mwh.tolist() == near([45, 30, 5, -80])
+    assert hm.statistics(net, ["et", "name"]).energy_mwh["sgen", "Ridge"] == near(30)

@@ -1,5 +1,7 @@
 """What elements are grouped by: their type, owner, zone or any other column."""
 
+from collections.abc import Iterable
+
 import pandas as pd
 
 from hydromarket.analysis.series.cleared import Cleared
@@ -15,7 +17,8 @@ _COMPLETED_BY = {"gen": ("hydro_plant", "hydro"), "load": ("hydro_pump", "pump")
 def attribute(cleared: Cleared, table: str, column: str) -> pd.Series:
     """By element: its own cell, or else that of its hydro plant or pump; None if there is none.
 
-    The bus supplies a missing `zone`, and the kind of element a missing `type`.
+    The bus supplies a missing `zone`, the kind of element a missing `type`, and a plant's reservoir
+    a missing `owner`.
     """
     index = cleared.inputs[table].index
     if column == "name":
@@ -33,6 +36,12 @@ def attribute(cleared: Cleared, table: str, column: str) -> pd.Series:
     return cells.where(cells.notna(), None)
 
 
+def groups_of(cleared: Cleared, tables: Iterable[str], column: str) -> pd.Series:
+    """By table and element: its `attribute`, or a group such as "(no owner)"."""
+    cells = pd.concat({table: attribute(cleared, table, column) for table in tables})
+    return cells.where(cells.notna(), f"(no {column})").rename(column)
+
+
 def attribute_names(cleared: Cleared, tables: list[str]) -> list[str]:
     """What `attribute` may be asked of any of these tables."""
     completing = [_COMPLETED_BY[table][0] for table in tables if table in _COMPLETED_BY]
@@ -48,6 +57,9 @@ def _inherited(cleared: Cleared, table: str, column: str) -> pd.Series:
     cells = _cells(frame_of(cleared.net, other), column).reindex(elements.index)
     if column == "type":
         cells = cells.where(cells.notna(), kind)
+    if (other, column) == ("hydro_plant", "owner"):
+        of_lakes = attribute(cleared, "hydro_reservoir", column)
+        cells = _or(cells, cleared.inputs[other].reservoir.map(of_lakes))
     return cells.set_axis(elements.to_numpy(int))[~elements.duplicated().to_numpy()]
 
 

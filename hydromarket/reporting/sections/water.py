@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from hydromarket.analysis.owners import water_by_owner
+from hydromarket.analysis.owners import has_owned_water, water_by_owner_of
 from hydromarket.analysis.series.labels import in_money, per
 from hydromarket.analysis.series.timeline import Timeline
 from hydromarket.analysis.series.water import fill_percent, volumes_hm3
@@ -61,10 +61,10 @@ def water(cleared: Subject) -> Iterator[Html]:
             cleared.named("hydro_pump", cleared.result("hydro_pump", "p_mw")),
             cleared.colours["pump"],
         )
-    if cleared.inputs["hydro_plant"].owner.notna().any():
+    if has_owned_water(cleared):
         yield table(
             in_money(cleared.currency, "Water by owner"),
-            water_by_owner(cleared.net).rename(columns=_OWNER_COLUMNS).rename_axis("Owner"),
+            water_by_owner_of(cleared).rename(columns=_OWNER_COLUMNS).rename_axis("Owner"),
         )
 
 
