@@ -20,6 +20,7 @@ from hydromarket.command.status import Status
 from hydromarket.command.wording import reworded
 from hydromarket.io.spreadsheet.options import ReadOptions
 from hydromarket.io.spreadsheet.overview import frame_cells
+from hydromarket.io.spreadsheet.subject import COMPARED_SHEETS
 from hydromarket.io.spreadsheet.write import write_sheets
 from hydromarket.messages import some
 from hydromarket.options import CLEAR_OPTIONS
@@ -47,7 +48,9 @@ def compare(arguments: Namespace) -> Status:
             ensure_cleared(name, market.net, arguments)
     comparison = hm.compare({name: market.net for name, market in markets.items()})
     say(str(comparison))
-    sheets = {f"compared_{name}": frame_cells(each) for name, each in tables_of(comparison).items()}
+    sheets = {
+        COMPARED_SHEETS[name]: frame_cells(each) for name, each in tables_of(comparison).items()
+    }
     for path in arguments.output:
         write_sheets(path, sheets, outputs.decimal(arguments), rounded=sheets)
         say(f"Wrote {path}")

@@ -1,5 +1,7 @@
 """The commands that put a question to cleared markets."""
 
+from pathlib import Path
+
 import pandapower as pp
 import pandas as pd
 import pytest
@@ -29,6 +31,18 @@ def test_compare_clears_what_has_no_results(run):
     assert ["Cost", "100.00", "400.00", "+300.00"] in map(str.split, out.splitlines())
     stations = pd.read_excel("both.xlsx", "compared_stations", index_col=0)
     assert stations.loc["=Coal"].to_dict() == {"low": 10, "high": 40}
+
+
+def test_a_comparison_may_join_the_folder_of_one_of_its_markets(run):
+    Path("town").mkdir()
+    sheets = {"gen": "name,max_p_mw\nCoal,50", "load": "name,p_mw\nTown,20"}
+    sheets["offer"] = "et,element,p_mw,price_per_mwh\ngen,Coal,50,10"
+    for name, text in sheets.items():
+        Path(f"town/{name}.csv").write_text(text)
+    for _ in range(2):  # the second time reads the folder with the comparison in it
+        code, _, error = run("compare town low.json -o town")
+        assert (code, error) == (0, "")
+    assert pd.read_csv("town/compared_summary.csv", index_col=0).town["cost"] == 200
 
 
 @pytest.mark.parametrize(

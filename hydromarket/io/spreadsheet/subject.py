@@ -1,7 +1,9 @@
 """Tells what a sheet holds: a table, or the profile of one column."""
 
+from dataclasses import fields
 from typing import NamedTuple
 
+from hydromarket.analysis.compare import Comparison
 from hydromarket.io.spreadsheet.formats.workbook import LONGEST_SHEET_NAME
 from hydromarket.io.spreadsheet.market.sheets import RATED, RATED_PLANT, WHOLE_SHEETS, in_full
 from hydromarket.io.spreadsheet.reading.header import body_below, find_header, word_of
@@ -13,6 +15,7 @@ from hydromarket.tables.declaration.grid_schema import ALL_TABLES
 from hydromarket.tables.declaration.schema import MARKET_TABLES
 
 PROFILES = "market_profile"
+COMPARED_SHEETS = {field.name: f"compared_{field.name}" for field in fields(Comparison)}
 
 
 class Subject(NamedTuple):
@@ -24,8 +27,9 @@ class Subject(NamedTuple):
 
 
 def is_input(name: str) -> bool:
-    """Not notes (`_help`), hidden and lock files, or results."""
-    return not name.lower().startswith(("_", ".", "~", SUMMARY))
+    """Not notes (`_help`), hidden and lock files, results, or the tables of a comparison."""
+    is_compared = name.removesuffix(".csv") in COMPARED_SHEETS.values()
+    return not is_compared and not name.lower().startswith(("_", ".", "~", SUMMARY))
 
 
 def subjects() -> list[Subject]:

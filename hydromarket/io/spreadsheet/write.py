@@ -23,7 +23,7 @@ from hydromarket.io.spreadsheet.layout import (
 )
 from hydromarket.io.spreadsheet.overview import overview_sheets
 from hydromarket.io.spreadsheet.reading.source import as_path, csv_files
-from hydromarket.io.spreadsheet.subject import PROFILES, subject_named
+from hydromarket.io.spreadsheet.subject import PROFILES, is_input, subject_named
 from hydromarket.results.schema import LIST_COLUMNS, RESULT_COLUMNS, SUMMARY
 from hydromarket.tables.checks.references import check_format_version, check_keys
 from hydromarket.tables.declaration.schema import MARKET_TABLES
@@ -135,6 +135,8 @@ def _stale_files(folder: Path, sheets: dict[str, Cells]) -> list[Path]:
     """Older results, which may go. Older tables may be the user's work, and so are refused."""
     if SUMMARY in sheets:
         return [file for file in folder.glob(f"{SUMMARY}_*.csv") if _is_older_result(file, sheets)]
+    if not any(map(is_input, sheets)):  # these are never read back, so they may join any tables
+        return []
     written = {f"{name}.csv" for name in sheets}
     others = [f.name for f in csv_files(folder) if subject_named(f.stem) and f.name not in written]
     if others:
