@@ -1,7 +1,7 @@
 """`compare`: several cleared nets side by side."""
 
 import copy
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,16 +9,23 @@ import pandas as pd
 from pandapower import pandapowerNet
 
 from hydromarket.analysis.compare_text import as_text
-from hydromarket.analysis.series.branches import AT_LIMIT_PERCENT, BUS_COLUMNS, usage_percent
+from hydromarket.analysis.matching import matched_labels
+from hydromarket.analysis.series.attributes import groups_of
+from hydromarket.analysis.series.branches import (
+    AT_LIMIT_PERCENT,
+    BUS_COLUMNS,
+    shadow_price_per_mwh,
+    usage_percent,
+)
 from hydromarket.analysis.series.cleared import Cleared, require_net
 from hydromarket.analysis.series.headline import headline
 from hydromarket.analysis.series.power import Supply
 from hydromarket.analysis.series.prices import bus_prices_per_mwh, zone_prices_per_mwh
 from hydromarket.analysis.series.water import water_hm3
 from hydromarket.analysis.series.zones import bus_zones
-from hydromarket.analysis.statistics import is_filled, statistics_of
+from hydromarket.analysis.statistics import SELLERS, is_filled, statistics_of
 from hydromarket.errors import InputError, warn
-from hydromarket.tables.names import currency, names
+from hydromarket.tables.names import currency
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -26,10 +33,11 @@ class Comparison:
     """Several cleared markets side by side. It prints as tables, and `hm.report` draws it.
 
     Each table has a column for each case. Elements are matched by name, and one that a case lacks
-    is NaN there.
+    is NaN there. Those that share a name in some case are told apart by table and index in all.
 
     Attributes:
         summary: Welfare, cost, gap, demand, losses, prices, congestion surplus, starts and water.
+            The congestion surplus includes what the DC lines earn.
         prices: The mean price over time of each zone if there are several, or else of each bus.
         dispatch: The energy of each type of station, in MWh.
         stations: The energy of each station and storage, in MWh.
@@ -37,7 +45,7 @@ class Comparison:
             `profit`, as `statistics` gives them.
         water: By reservoir and figure: `final_volume_hm3`, `release_hm3`, `spill_hm3` and the mean
             `water_value_per_hm3`.
-        congestion: By branch and figure, for the branches that are full at some time in some case:
+        congestion: By branch and figure, for those that are ever full or have a shadow price:
             `at_limit_h`, and the mean `shadow_price_per_mwh`.
     """
 
@@ -71,25 +79,27 @@ def compare(nets: Mapping[Any, pandapowerNet]) -> Comparison:
         raise InputError('nets must be a dict of cleared nets, like {"base": net, "dry": other}')
     cases = {name: _read(name, net) for name, net in nets.items()}
     _warn_if_unlike(nets, cases)
-    supplies = {name: Supply(cleared) for name, cleared in cases.items()}
     by_zone = any(bus_zones(cleared.net).nunique() > 1 for cleared in cases.values())
     group = "owner" if any(is_filled(cleared, "owner") for cleared in cases.values()) else "type"
+    selling = {each for case in cases.values() for each in groups_of(case, SELLERS, group)}
 
     def side_by_side(column: Callable[[Cleared], pd.Series], *index: str) -> pd.DataFrame:
         return _joined({name: column(cleared) for name, cleared in cases.items()}, *index)
 
-    def energy_mwh(p_mw: Callable[[Supply], pd.DataFrame], index: str) -> pd.DataFrame:
-        totals = {name: cases[name].timeline.total(p_mw(each)) for name, each in supplies.items()}
-        return _joined(totals, index)
+    def matched(
+        column: Callable[[Cleared, str], pd.Series], tables: Sequence[str], *index: str
+    ) -> pd.DataFrame:
+        labels = matched_labels(cases.values(), tables)
+        return side_by_side(lambda case: _labelled(column, case, labels[case]), *index)
 
     return Comparison(
         side_by_side(headline, "figure"),
-        side_by_side(*((_zone_prices, "zone") if by_zone else (_bus_prices, "bus"))),
-        energy_mwh(Supply.by_type, "type").fillna(0.0),
-        energy_mwh(lambda supply: supply.p_mw, "station"),
-        side_by_side(lambda cleared: _earnings(cleared, group), group, "figure"),
-        side_by_side(_water, "reservoir", "figure"),
-        _ever_full(side_by_side(_congestion, "branch", "figure")),
+        side_by_side(_zone_prices, "zone") if by_zone else matched(_bus_prices, ["bus"], "bus"),
+        side_by_side(_dispatch_mwh, "type").fillna(0.0),
+        matched(_sold_mwh, SELLERS, "station"),
+        side_by_side(lambda cleared: _earnings(cleared, group, selling), group, "figure"),
+        matched(_water, ["hydro_reservoir"], "reservoir", "figure"),
+        _ever_binding(matched(_congestion, [*BUS_COLUMNS], "branch", "figure")),
         cases,
     )
 
@@ -130,8 +140,16 @@ def _joined(columns: dict[Any, pd.Series], *index: str) -> pd.DataFrame:
     return pd.DataFrame(values, cases, rows.set_names(index)).T + 0.0
 
 
-def _bus_prices(cleared: Cleared) -> pd.Series:
-    return cleared.timeline.mean(cleared.named("bus", bus_prices_per_mwh(cleared)))
+def _labelled(
+    column: Callable[[Cleared, str], pd.Series], cleared: Cleared, labels: dict[str, dict[int, str]]
+) -> pd.Series:
+    """The figures of each table in `labels`, with the elements' labels in place of indices."""
+    parts = [column(cleared, table).rename(own, level=0) for table, own in labels.items() if own]
+    return pd.concat(parts) if parts else pd.Series(dtype=float)
+
+
+def _bus_prices(cleared: Cleared, _: str) -> pd.Series:
+    return cleared.timeline.mean(bus_prices_per_mwh(cleared))
 
 
 def _zone_prices(cleared: Cleared) -> pd.Series:
@@ -139,34 +157,39 @@ def _zone_prices(cleared: Cleared) -> pd.Series:
     return cleared.timeline.mean(prices)
 
 
-def _earnings(cleared: Cleared, by: str) -> pd.Series:
-    return statistics_of(cleared, by)[["revenue", "cost", "profit"]].stack(future_stack=True)
+def _dispatch_mwh(cleared: Cleared) -> pd.Series:
+    return cleared.timeline.total(Supply(cleared).by_type())
 
 
-def _water(cleared: Cleared) -> pd.Series:
-    values = cleared.result("hydro_reservoir", "water_value_per_hm3")
+def _sold_mwh(cleared: Cleared, table: str) -> pd.Series:
+    return cleared.timeline.total(cleared.result(table, "p_mw")) * (-1 if table == "storage" else 1)
+
+
+def _earnings(cleared: Cleared, by: str, selling: Collection[object]) -> pd.Series:
+    table = statistics_of(cleared, by, selling=selling)
+    return table[["revenue", "cost", "profit"]].stack(future_stack=True)
+
+
+def _water(cleared: Cleared, table: str) -> pd.Series:
     figures = {
-        "final_volume_hm3": cleared.result("hydro_reservoir", "volume_hm3").iloc[-1],
+        "final_volume_hm3": cleared.result(table, "volume_hm3").iloc[-1],
         "release_hm3": water_hm3(cleared, "release_m3_per_s"),
         "spill_hm3": water_hm3(cleared, "spill_m3_per_s"),
-        "water_value_per_hm3": cleared.timeline.mean(values),
+        "water_value_per_hm3": cleared.timeline.mean(cleared.result(table, "water_value_per_hm3")),
     }
-    table = pd.DataFrame(figures).dropna(subset="final_volume_hm3")
-    return table.rename(names(cleared.net, "hydro_reservoir")).stack(future_stack=True)
+    return pd.DataFrame(figures).dropna(subset="final_volume_hm3").stack(future_stack=True)
 
 
-def _congestion(cleared: Cleared) -> pd.Series:
-    labels, timeline, tables = cleared.names_across(BUS_COLUMNS), cleared.timeline, []
-    for kind in BUS_COLUMNS:
-        is_full = usage_percent(cleared, kind).round(6) >= AT_LIMIT_PERCENT
-        figures = {
-            "at_limit_h": timeline.total(is_full.astype(float)),
-            "shadow_price_per_mwh": timeline.mean(cleared.result(kind, "shadow_price_per_mwh")),
-        }
-        tables.append(pd.DataFrame(figures, dtype=float).rename(labels[kind]))
-    return pd.concat(tables).stack(future_stack=True)
+def _congestion(cleared: Cleared, table: str) -> pd.Series:
+    is_full = usage_percent(cleared, table).round(6) >= AT_LIMIT_PERCENT
+    figures = {
+        "at_limit_h": cleared.timeline.total(is_full.astype(float)),
+        "shadow_price_per_mwh": cleared.timeline.mean(shadow_price_per_mwh(cleared, table)),
+    }
+    return pd.DataFrame(figures, dtype=float).stack(future_stack=True)
 
 
-def _ever_full(table: pd.DataFrame) -> pd.DataFrame:
-    branch, figure = (table.index.get_level_values(level) for level in ("branch", "figure"))
-    return table[branch.isin(branch[(figure == "at_limit_h") & (table > 0).any(axis=1)])]
+def _ever_binding(table: pd.DataFrame) -> pd.DataFrame:
+    """A branch at a limit on its angle has a shadow price without being full."""
+    branch = table.index.get_level_values("branch")
+    return table[branch.isin(branch[(table.round(6) > 0).any(axis=1)])]

@@ -32,7 +32,7 @@ def as_text(tables: dict[str, pd.DataFrame], cases: dict[Any, Cleared]) -> str:
             group = in_money(money, str(table.index.names[0]))
             heading = heading.format(price=per(money, "MWh"), group=group)
             table = table.xs(figure, level="figure") if figure else table
-            parts.append(_most_changed(heading, table))
+            parts.append(_most_changed(heading, table, are_totals=name != "prices"))
     return "\n\n".join(parts)
 
 
@@ -40,6 +40,12 @@ def telling_figures(summary: pd.DataFrame, cases: dict[Any, Cleared]) -> pd.Data
     """Those that some case has, but no welfare that is only the cost with a minus sign."""
     is_cost = all(is_least_cost(cleared.summary.to_dict()) for cleared in cases.values())
     return summary.dropna(how="all").drop(["welfare"] * is_cost)
+
+
+def changes(table: pd.DataFrame, are_totals: bool) -> pd.DataFrame:
+    """Each later case less the first. The total of an element that a case lacks counts as 0."""
+    values = table.fillna(0) if are_totals else table
+    return values.iloc[:, 1:].sub(values.iloc[:, 0], axis=0)
 
 
 def shared_currency(cases: dict[Any, Cleared]) -> str:
@@ -66,19 +72,20 @@ def _bound(summary: pd.Series) -> float:
     return summary.get("refined_bound", float("nan")) if is_refined else summary.bound
 
 
-def _most_changed(heading: str, table: pd.DataFrame) -> str:
+def _most_changed(heading: str, table: pd.DataFrame, are_totals: bool) -> str:
     if len(table) <= _MOST_ROWS:
-        return _printed(heading, table)
+        return _printed(heading, table, are_totals)
     filled = table.fillna(0)
     change = (filled.max(axis=1) - filled.min(axis=1)).round(2)
     shown = table.loc[change.nlargest(_MOST_ROWS).index]
-    return f"{_printed(heading, shown)}\nand {len(table) - _MOST_ROWS:,} more, which differ no more"
+    rest = f"and {len(table) - _MOST_ROWS:,} more, which differ no more"
+    return f"{_printed(heading, shown, are_totals)}\n{rest}"
 
 
-def _printed(heading: str, table: pd.DataFrame) -> str:
+def _printed(heading: str, table: pd.DataFrame, are_totals: bool = False) -> str:
     cells = table.map(lambda value: _figure(value, "")).set_axis(map(one_line, table), axis=1)
     if table.shape[1] == 2:
-        change = (table.iloc[:, 1] - table.iloc[:, 0]).map(lambda value: _figure(value, "+"))
+        change = changes(table, are_totals).iloc[:, 0].map(lambda value: _figure(value, "+"))
         cells.insert(2, "change", change, allow_duplicates=True)
     return cells.rename_axis(index=None, columns=heading).to_string(col_space=11)
 

@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from hydromarket.analysis.compare import Comparison, cases_of
-from hydromarket.analysis.compare_text import remarks, shared_currency, telling_figures
+from hydromarket.analysis.compare_text import changes, remarks, shared_currency, telling_figures
+from hydromarket.analysis.matching import matched_labels
 from hydromarket.analysis.series.cleared import Cleared
 from hydromarket.analysis.series.headline import in_words
 from hydromarket.analysis.series.labels import in_money, per
@@ -48,13 +49,14 @@ class _Compared:
         self.colours.reserve(self.cases)
         self.timeline = _common([cleared.timeline for cleared in cases.values()])
 
-    def table(self, title: str, frame: pd.DataFrame, *, ranked: bool = True) -> Html:
+    def table(
+        self, title: str, frame: pd.DataFrame, *, ranked: bool = True, are_totals: bool = True
+    ) -> Html:
         """The cases, then their differences from the first, by which the rows are `ranked`."""
-        first, *others = self.cases
         frame = self._named(frame, ranked)
-        changes = frame[others].sub(frame[first], axis=0).add_suffix(f" less {first}")
-        shown = pd.concat([frame, changes], axis=1).rename_axis(frame.index.name.capitalize())
-        return table(title, shown, signed=list(changes))
+        less = changes(frame, are_totals).add_suffix(f" less {frame.columns[0]}")
+        shown = pd.concat([frame, less], axis=1).rename_axis(frame.index.name.capitalize())
+        return table(title, shown, signed=list(less))
 
     def bars(self, title: str, unit: str, frame: pd.DataFrame) -> Html:
         if is_long := len(frame) > _MOST_BARS:
@@ -120,35 +122,35 @@ def _summary(compared: _Compared) -> Iterator[Html]:
     rows = rows.loc[[lead, *rows.index.drop(lead)]]
     words, first = in_words(lead, compared.currency), next(iter(compared.cases))
     values = dict(zip(compared.cases, rows.loc[lead], strict=True))
-    changes = {
+    notes = {
         f"{name}: {words}": f"{number(value - values[first], signed=True)} against {first}"
         for name, value in values.items()
         if name != first
     }
-    yield figures({f"{name}: {words}": number(value) for name, value in values.items()}, changes)
+    yield figures({f"{name}: {words}": number(value) for name, value in values.items()}, notes)
     for name, cleared in compared.cases.items():
         yield from (text(f"{name}: {alarm}", alarming=True) for alarm in alarms(cleared))
     yield from map(text, remarks(compared.cases))
     rows = rows.rename(lambda figure: in_words(figure, compared.currency))
-    yield compared.table("The cases in figures", rows, ranked=False)
+    yield compared.table("The cases in figures", rows, ranked=False, are_totals=False)
 
 
 def _prices(compared: _Compared) -> Iterator[Html]:
     means, unit = compared.tables.prices, per(compared.currency, "MWh")
     if means.empty:
         return
-    place = means.index.name
+    place, labels = means.index.name, matched_labels(compared.cases.values(), ["bus"])
 
     def read(cleared: Cleared) -> pd.DataFrame:
         per_mwh = bus_prices_per_mwh(cleared)
         if place == "zone":
             each = zone_prices_per_mwh(per_mwh, bus_zones(cleared.net))
         else:
-            each = cleared.named("bus", per_mwh)
+            each = per_mwh.rename(columns=labels[cleared]["bus"])
         return _after("Mean of all buses", per_mwh.mean(axis=1), each, len(means))
 
     yield compared.lines("Prices", unit, read)
-    yield compared.table(f"Mean price by {place} [{unit}]", means)
+    yield compared.table(f"Mean price by {place} [{unit}]", means, are_totals=False)
 
 
 def _dispatch(compared: _Compared) -> Iterator[Html]:
@@ -179,9 +181,12 @@ def _water(compared: _Compared) -> Iterator[Html]:
     water = compared.tables.water
     if water.empty:
         return
+    labels = matched_labels(compared.cases.values(), ["hydro_reservoir"])
 
     def read(cleared: Cleared) -> pd.DataFrame:
-        each = cleared.named("hydro_reservoir", volumes_hm3(cleared).dropna(axis=1))
+        each = (
+            volumes_hm3(cleared).dropna(axis=1).rename(columns=labels[cleared]["hydro_reservoir"])
+        )
         n_reservoirs = water.index.get_level_values("reservoir").nunique()
         return _after("All reservoirs", each.sum(axis=1, min_count=1), each, n_reservoirs)
 
@@ -192,7 +197,8 @@ def _water(compared: _Compared) -> Iterator[Html]:
         ("spill_hm3", "Of which spilled [hm³]"),
         ("water_value_per_hm3", f"Mean water value [{per(compared.currency, 'hm³')}]"),
     ):
-        yield compared.table(title, water.xs(figure, level="figure"))
+        are_totals = figure != "water_value_per_hm3"
+        yield compared.table(title, water.xs(figure, level="figure"), are_totals=are_totals)
 
 
 def _congestion(compared: _Compared) -> Iterator[Html]:
@@ -205,7 +211,9 @@ def _congestion(compared: _Compared) -> Iterator[Html]:
     yield compared.bars("Time at the limit", "h", full_h)
     yield compared.table("Time at the limit [h]", full_h)
     title = f"Mean shadow price [{per(compared.currency, 'MWh')}]"
-    yield compared.table(title, congestion.xs("shadow_price_per_mwh", level="figure"))
+    yield compared.table(
+        title, congestion.xs("shadow_price_per_mwh", level="figure"), are_totals=False
+    )
 
 
 def _after(name: str, whole: pd.Series, parts: pd.DataFrame, n_parts: int) -> pd.DataFrame:

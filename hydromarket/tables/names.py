@@ -8,7 +8,13 @@ from hydromarket.tables.keys import frame_of
 
 
 def names(net: pandapowerNet, table: str, bare_numbers: bool = False) -> pd.Series:
-    """By index: a distinct name on one line. A missing or shared one gets the index.
+    """By index: a distinct name on one line. A missing or shared one gets the index."""
+    labels, noun = plain_names(net, table, bare_numbers), table.removeprefix("hydro_")
+    return distinct(labels, [f"{noun} {index}" for index in labels.index])
+
+
+def plain_names(net: pandapowerNet, table: str, bare_numbers: bool = False) -> pd.Series:
+    """By index: a name on one line, which others may share. A missing one gets the index.
 
     A name that is a number would be taken for a figure, so it gets a noun unless `bare_numbers`.
     """
@@ -23,7 +29,7 @@ def names(net: pandapowerNet, table: str, bare_numbers: bool = False) -> pd.Seri
         name if name and (bare_numbers or not name.isdigit()) else f"{noun} {name or index}"
         for index, name in given.items()
     ]
-    return distinct(pd.Series(labels, frame.index, object), [f"{noun} {i}" for i in frame.index])
+    return pd.Series(labels, frame.index, object)
 
 
 def distinct(labels: pd.Series, marks: list[str]) -> pd.Series:

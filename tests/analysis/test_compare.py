@@ -104,3 +104,92 @@ def test_earnings_go_by_owner_where_there_are_owners(nets):
     comparison = hm.compare(owned)
     assert comparison.earnings.loc["Us"].to_numpy() == near([[1800, 4800], [1800, 3600], [0, 1200]])
     assert "Profit by owner" in str(comparison)
+
+
+def border(ends, loss_percent=0):
+    """A DC line of 100 MW, from a price of 10 at bus 0 to one of 50 at bus 1."""
+    net = grid(2)
+    pp.create_dcline(net, *ends, 0, loss_percent, 0, 1, 1, max_p_mw=100, name="Border")
+    station(net, 500, 10, 0)
+    station(net, 500, 50, 1)
+    demand(net, 150, 1)
+    return net
+
+
+@pytest.mark.parametrize("ends", [(0, 1), (1, 0)])
+def test_a_full_dc_line_has_a_surplus_and_a_shadow_price(ends):
+    nets = {"plain": border(ends), "lossy": border(ends, 4), "taxed": border(ends)}
+    # Beyond 60 MW each MWh pays 15, which more room on the line would not spare it.
+    way = ends[1] - ends[0]
+    limit = {"max_value": 60} if way > 0 else {"min_value": -60}
+    group = hm.create_group_limit(nets["taxed"], **limit, penalty_price=15)
+    hm.create_group_limit_term(nets["taxed"], group, "dcline", 0, "flow_mw")
+    for net in nets.values():
+        cleared(net)
+    found = hm.compare(nets)
+    assert found.summary.loc["congestion_surplus"].tolist() == near([4000, 96 * 50 - 1000, 4000])
+    assert found.congestion.loc["Border"].to_numpy() == near([[1, 1, 1], [40, 38, 25]])
+
+
+def with_stations(*stations):
+    """Each is a table, an index, a name and a fixed output."""
+    net = grid()
+    pp.create_poly_cost(net, pp.create_ext_grid(net, 0, name="Grid"), "ext_grid", 50)
+    demand(net, 100)
+    for table, index, name, p_mw in stations:
+        getattr(pp, f"create_{table}")(net, 0, p_mw, name=name, index=index)
+    cleared(net)
+    return net
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "rows"),
+    [
+        (
+            [("gen", 0, "A", 4)],
+            [("gen", 1, "A", 5), ("sgen", 0, "A", 6)],
+            {"A (gen 0)": [4, 5], "A (sgen 0)": [0, 6]},
+        ),
+        (
+            [("gen", 1, "A", 4)],
+            [("gen", 0, "A", 5), ("gen", 1, "A", 6)],
+            {"A (gen 1)": [4, 6], "A (gen 0)": [0, 5]},
+        ),
+        (
+            [("gen", 0, "A", 3), ("gen", 2, "A", 4)],
+            [("gen", 0, "B", 1), ("gen", 1, "A", 5), ("gen", 3, "A", 6)],
+            {"A (gen 0)": [3, 5], "A (gen 2)": [4, 6], "B": [0, 1]},
+        ),
+        ([("gen", 0, "A", 4)], [("sgen", 3, "A", 5)], {"A": [4, 5]}),
+    ],
+    ids=["in another table", "in its own table", "moved down a row", "moved to another table"],
+)
+def test_a_station_keeps_its_row_whatever_namesakes_it_has(before, after, rows):
+    stations = hm.compare({"a": with_stations(*before), "b": with_stations(*after)}).stations
+    assert stations.drop("Grid").fillna(0).round(6).T.to_dict("list") == rows
+
+
+def test_a_bus_a_branch_and_a_reservoir_keep_their_rows_beside_a_namesake(nets):
+    more = copy.deepcopy(nets["wet"])
+    line(more, 1, pp.create_bus(more, 100, name="town"), 50, name="tie")
+    hm.create_hydro_reservoir(more, 0, 1, 1, name="Lake")
+    demand(more, 10, 2)
+    cleared(more, losses=False)
+    found = hm.compare({"wet": nets["wet"], "more": more})
+    assert found.prices.loc["town (bus 1)"].tolist() == near([30, 30])
+    assert found.congestion.loc["tie (line 0)"].to_numpy() == near([[2, 2], [30, 30]])
+    assert found.water.loc["Lake (reservoir 0)"].notna().all(axis=None)
+
+
+def test_an_owners_loads_keep_their_row_when_it_gains_a_station(nets):
+    owned = {"buys": copy.deepcopy(nets["wet"]), "both": copy.deepcopy(nets["wet"])}
+    for net in owned.values():
+        net.load["owner"] = "Town"
+    owned["both"].gen.loc[1, "owner"] = "Town"
+    revenue = hm.compare(owned).earnings.xs("revenue", level="figure")
+    assert revenue.loc[["Town, loads", "Town"]].to_numpy() == near([[-4800] * 2, [np.nan, 1800]])
+
+
+def test_the_change_of_a_station_that_one_case_lacks_is_its_whole_energy():
+    found = hm.compare({"a": with_stations(), "b": with_stations(("gen", 0, "New", 7))})
+    assert ["New", "7.00", "+7.00"] in map(str.split, str(found).splitlines())

@@ -1,8 +1,6 @@
 """A cleared net, read once for all that a picture needs."""
 
-from collections.abc import Iterable
 from functools import cached_property
-from itertools import islice
 
 import numpy as np
 import pandas as pd
@@ -13,7 +11,7 @@ from hydromarket.errors import InputError
 from hydromarket.results.access import cleared_case, outdated, summary, wide
 from hydromarket.tables.declaration.trade_schema import STATION_TABLES
 from hydromarket.tables.keys import frame_of
-from hydromarket.tables.names import distinct, names
+from hydromarket.tables.names import names
 from hydromarket.tables.periods import period_index
 from hydromarket.verify.schedule import verify
 
@@ -57,16 +55,6 @@ class Cleared:
     def named(self, table: str, frame: pd.DataFrame) -> pd.DataFrame:
         """With the elements' names over the columns."""
         return frame.set_axis(names(self.net, table)[frame.columns].tolist(), axis=1)
-
-    def names_across(self, tables: Iterable[str]) -> dict[str, pd.Series]:
-        """By table and index: names that are distinct among all these tables."""
-        own = {table: names(self.net, table) for table in tables}
-        marks = [f"{table} {index}" for table, each in own.items() for index in each.index]
-        labels = iter(distinct(pd.Series([n for each in own.values() for n in each]), marks))
-        return {
-            table: pd.Series([*islice(labels, len(each))], each.index, object)
-            for table, each in own.items()
-        }
 
     def labels(self, et: pd.Series, element: pd.Series) -> list[str]:
         """Names for elements of several tables. An account without an element is its own name."""

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from hydromarket.analysis.series.branches import losses_mw
+from hydromarket.analysis.series.branches import congestion_surplus, losses_mw
 from hydromarket.analysis.series.cleared import Cleared
 from hydromarket.analysis.series.labels import per
 from hydromarket.analysis.series.power import IDLE_MW, served_mw, unserved_mw
@@ -31,8 +31,7 @@ _WORDS = {
 def headline(cleared: Cleared) -> pd.Series:
     """NaN for a figure that the market does not have, such as spill without reservoirs."""
     row, duration_h = cleared.summary, cleared.timeline.duration_h
-    prices, books = cleared.result("bus", "price_per_mwh"), cleared.net.res_market_settlement
-    volumes = volumes_hm3(cleared)
+    prices, volumes = cleared.result("bus", "price_per_mwh"), volumes_hm3(cleared)
     figures = {
         "welfare": row.welfare,
         "cost": row.cost,
@@ -43,7 +42,7 @@ def headline(cleared: Cleared) -> pd.Series:
         "paid_price_per_mwh": _paid_price_per_mwh(cleared, prices),
         "lowest_price_per_mwh": prices.min().min(),
         "highest_price_per_mwh": prices.max().max(),
-        "congestion_surplus": books.revenue[books.et == "congestion_surplus"].sum(),
+        "congestion_surplus": congestion_surplus(cleared),
         "starts": sum(cleared.result(et, "startup").sum().sum() for et in STATION_TABLES),
         "stored_change_hm3": (volumes.iloc[-1] - volumes.iloc[0]).sum(min_count=1),
         "spill_hm3": water_hm3(cleared, "spill_m3_per_s").sum(min_count=1),

@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from hydromarket.analysis.matching import matched_labels
 from hydromarket.analysis.series.branches import BUS_COLUMNS
 from hydromarket.analysis.series.cleared import Cleared
 from hydromarket.analysis.series.headline import headline, in_words
@@ -101,7 +102,7 @@ def _result(table: str, column: str) -> Callable[[Cleared], pd.DataFrame]:
 
 
 def _flows_mw(cleared: Cleared) -> pd.DataFrame:
-    labels = cleared.names_across(BUS_COLUMNS)
+    labels = matched_labels([cleared], [*BUS_COLUMNS])[cleared]
     first_ends = END_COLUMNS | {"dcline": END_COLUMNS["line"], "trafo3w": END_COLUMNS["trafo"]}
     flows = [cleared.result(et, first_ends[et][0]).rename(columns=labels[et]) for et in BUS_COLUMNS]
     return pd.concat(flows, axis=1)

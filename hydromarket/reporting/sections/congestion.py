@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 
-import numpy as np
 import pandas as pd
 
 from hydromarket.analysis.series.branches import (
     AT_LIMIT_PERCENT,
     BUS_COLUMNS,
     carried_mw,
+    shadow_price_per_mwh,
     usage_percent,
 )
 from hydromarket.analysis.series.labels import per
@@ -49,11 +49,7 @@ def _limited_branches(cleared: Subject) -> tuple[pd.DataFrame, pd.DataFrame]:
     for kind, ends in BUS_COLUMNS.items():
         usages.append(usage_percent(cleared, kind).dropna(axis=1, how="all"))
         labels, most_mw = names(cleared.net, kind), carried_mw(cleared, kind).max()
-        shadow_price = (
-            cleared.result(kind, "shadow_price_per_mwh").max()
-            if kind != "dcline"
-            else most_mw * np.nan
-        )
+        shadow_price = shadow_price_per_mwh(cleared, kind).max()
         rows += [
             (
                 labels[i],

@@ -4,11 +4,13 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from hydromarket.analysis.series.branches import congestion_surplus
 from hydromarket.analysis.series.labels import in_money
+from hydromarket.analysis.statistics import accounts
 from hydromarket.reporting.blocks import Html, figures, number, table, text
 from hydromarket.reporting.subject import Subject
 from hydromarket.tables.keys import frame_of
-from hydromarket.tables.names import counted
+from hydromarket.tables.names import counted, distinct
 
 _COLUMNS = {
     "energy_mwh": "Sold [MWh]",
@@ -25,11 +27,10 @@ def settlement(cleared: Subject) -> Iterator[Html]:
     books = frame_of(cleared.net, "res_market_settlement")
     if books.empty:
         return
-    revenue = books.groupby("et").revenue.sum()
     totals = {
-        "Paid by loads": -revenue.get("load", 0.0),
-        "Congestion surplus": revenue.get("congestion_surplus", 0.0),
-        "Loss surplus": revenue.get("loss_surplus", 0.0),
+        "Paid by loads": 0.0 - accounts(cleared, "load").revenue.sum(),
+        "Congestion surplus": congestion_surplus(cleared),
+        "Loss surplus": books.revenue[books.et == "loss_surplus"].sum(),
         "Make-whole payments": books.make_whole.sum(),
     }
     yield figures(
@@ -44,7 +45,8 @@ def settlement(cleared: Subject) -> Iterator[Html]:
             f"{(orders.make_whole > 0).sum()}."
         )
     shown = books[[*_COLUMNS]].astype(float).dropna(axis=1, how="all").rename(columns=_COLUMNS)
+    marks = [f"{row.et} {row.element:.0f}".removesuffix(" nan") for row in books.itertuples()]
+    labels = distinct(pd.Series(cleared.labels(books.et, books.element)), marks)
     yield table(
-        in_money(cleared.currency, "Accounts"),
-        shown.set_axis(pd.Index(cleared.labels(books.et, books.element), name="Account")),
+        in_money(cleared.currency, "Accounts"), shown.set_axis(pd.Index(labels, name="Account"))
     )
