@@ -9,9 +9,11 @@ import pandas as pd
 import pytest
 
 import hydromarket as hm
+from hydromarket.analysis.why.question import TABLES, Facts, causes_of
 from hydromarket.tables.declaration.grid_schema import ALL_TABLES
 from hydromarket.tables.declaration.group_schema import QUANTITIES
 from hydromarket.tables.declaration.schema import MARKET_TABLES
+from hydromarket.tables.keys import frame_of
 from tests.markets import hours_of, near
 from tests.mixed import OPTIONS, SEEDS, mixed_market
 from tests.reporting.page import Page
@@ -24,6 +26,8 @@ PARTICIPANTS = (*STATIONS, "storage", "load")
 MONEY = ["revenue", "cost", "worth", "profit", "make_whole"]
 BOTH_WAYS = [*((seed, "clear") for seed in SEEDS), *((seed, "rolling") for seed in FEW)]
 ONE_OF_EACH = [(0, "clear"), (1, "rolling")]
+PRICED, SMALL = 0.05, 1e-3  # the least shadow price, and the least amount, that count
+FIGURE = r"-?\d+(?:,\d{3})*(?:\.\d+)?"
 
 market = cache(mixed_market)
 
@@ -244,3 +248,242 @@ def test_the_workbook_of_results_has_a_row_for_each_participant(tmp_path):
     earnings = pd.read_excel(tmp_path / "results.xlsx", "Earnings")
     energies_mwh = pd.concat(sold_mwh(net, et) for et in PARTICIPANTS)
     assert np.sort(earnings.energy_mwh) == near(np.sort(energies_mwh), 0.00501)
+
+
+@cache
+def answers(seed):
+    """By table, element and period: the causes that `why` gives, from one reading of the net."""
+    net = cleared(seed)
+    facts = Facts(net)
+    return {
+        (et, element, period): causes_of(facts, et, element, period)
+        for et in TABLES
+        for element in frame_of(net, et).index.tolist()
+        for period in net.period.index
+    }
+
+
+def said(seed, *question):
+    return " ".join(cause.sentence for cause in answers(seed)[question])
+
+
+def quotes(text, value):
+    """Whether a figure in the text is this value, rounded as the text rounds it."""
+    return any(_rounds_to(value, figure) for figure in re.findall(FIGURE, text))
+
+
+def _rounds_to(value, figure):
+    decimals = len(figure.partition(".")[2]) or (1 if abs(value) >= 100 else 2)
+    return abs(abs(value) - abs(number(figure))) <= 0.51 * 10.0**-decimals
+
+
+def where(flags):
+    """The element and the period of each flag that is set."""
+    return [(flags.columns[i], period) for period, i in np.argwhere(flags.to_numpy()).tolist()]
+
+
+def test_why_gives_the_answers_that_are_checked_here():
+    answer = hm.why(cleared(0), "gen", "Lignite", 2)
+    assert " ".join(answer.causes.sentence) == said(0, "gen", 1, 2)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_why_leaves_nothing_unexplained(seed):
+    unexplained = [
+        f"{question}: {cause.sentence}"
+        for question, causes in answers(seed).items()
+        for cause in causes
+        if cause.cause == "unexplained" or "do not name" in cause.sentence
+    ]
+    assert not unexplained, "\n".join(unexplained)
+
+
+def binding_group_limits(net):
+    """Each of these functions gives questions, each with a name or a figure that answers it."""
+    priced = results(net, "group_limit", "shadow_price") > PRICED
+    for term in net.group_limit_term.itertuples():
+        et, element = term.table, int(term.element)
+        if et == "cascade_link":
+            et, element = "hydro_reservoir", net.cascade_link.from_reservoir[element]
+        elif et == "power_reserve_offer":
+            et, element = net.power_reserve_offer.loc[element, ["et", "element"]]
+        held = priced[term.group_limit] & _is_held_back(net, et, element, term.column)
+        for period in held.index[held]:
+            yield (et, element, period), net.group_limit.name[term.group_limit]
+
+
+def _is_held_back(net, et, element, column):
+    """By period. A station that is off is held back only if it would gain by running."""
+    if et == "hydro_plant":
+        et, element = "gen", net.hydro_plant.gen[element]
+    in_service = given(net, et, "in_service")[element] != 0
+    if et not in STATIONS:
+        return in_service
+    on, switching = results(net, et, "on")[element].astype(bool), column in ("on", "startup")
+    if not switching:
+        return in_service & on
+    offers = net.offer[(net.offer.et == et) & (net.offer.element == element)]
+    gains = price_at(net, et)[element] > offers.price_per_mwh.max() + 10
+    return in_service & ~on & gains & (results(net, et, "p_mw")[element] < SMALL)
+
+
+def binding_ratings(net):
+    for et in ("line", "trafo", "impedance"):
+        shadow_price = results(net, et, "shadow_price_per_mwh")
+        for element, period in where(shadow_price > PRICED):
+            yield (et, element, period), shadow_price.loc[period, element]
+    start, end = (price_at(net, "dcline", bus) for bus in ("from_bus", "to_bus"))
+    most_mw = given(net, "dcline", "max_p_mw")
+    is_full = results(net, "dcline", "p_from_mw") > most_mw - SMALL
+    for element, period in where(is_full & (end > 1.1 * start)):
+        yield ("dcline", element, period), most_mw.loc[period, element]
+
+
+def binding_outages(net):
+    for row in frame_of(net, "res_market_security").itertuples():
+        if row.shadow_price_per_mwh > PRICED:
+            question = row.limiting_et, int(row.limiting_element), row.period
+            yield question, net[row.et].name[row.element]
+
+
+def binding_ramps(net):
+    """Of a unit that would gain by moving further, and has the room."""
+    p_mw, on = results(net, "gen", "p_mw"), results(net, "gen", "on").astype(bool)
+    for unit in net.commitment[net.commitment.et == "gen"].itertuples():
+        gen = int(unit.element)
+        offers = net.offer[(net.offer.et == "gen") & (net.offer.element == gen)]
+        price, rise_mw = price_at(net, "gen")[gen], p_mw[gen].diff()
+        rise_mw[0] = p_mw[gen][0] - unit.initial_p_mw
+        block = np.searchsorted(offers.p_mw.cumsum(), p_mw[gen] - SMALL)
+        gain = price - offers.price_per_mwh.to_numpy()[block]
+        inside = p_mw[gen].between(net.gen.min_p_mw[gen] + SMALL, offers.p_mw.sum() - SMALL)
+        for way, rate in ((1, unit.ramp_up_mw_per_h), (-1, unit.ramp_down_mw_per_h)):
+            step_mw = rate * net.period.duration_h
+            held = on[gen] & inside & (way * gain > PRICED) & (way * rise_mw > step_mw - SMALL)
+            for period in held.index[held]:
+                yield ("gen", gen, period), step_mw[period]
+
+
+def binding_water_limits(net):
+    def result(column):
+        return results(net, "hydro_reservoir", column)
+
+    # A limit on the volume has a price where the water's value changes across it.
+    steps = result("water_value_per_hm3").diff(-1).abs() > 1
+    for column, priced in (("volume_hm3", steps), ("release_m3_per_s", True)):
+        for side in ("min", "max"):
+            limit = given(net, "hydro_reservoir", f"{side}_{column}")
+            at_limit = (result(column) - limit).abs() < 1e-6
+            for lake, period in where(at_limit & priced):
+                yield ("hydro_reservoir", lake, period), limit.loc[period, lake]
+
+
+def broken_water_limits(net):
+    for column in ("volume_excess_hm3", "release_excess_m3_per_s"):
+        for lake, period in where(results(net, "hydro_reservoir", column) > SMALL):
+            yield ("hydro_reservoir", lake, period), net.hydro_reservoir.penalty_price_per_hm3[lake]
+
+
+def shortages(net):
+    for product, period in where(results(net, "power_reserve", "shortage_mw") > SMALL):
+        yield ("power_reserve", product, period), net.power_reserve.shortage_price_per_mwh[product]
+    for load, period in where(results(net, "load", "unserved_mw") > SMALL):
+        yield ("load", load, period), OPTIONS["unserved_price_per_mwh"]
+
+
+@pytest.mark.parametrize(
+    "binding",
+    [
+        binding_group_limits,
+        binding_ratings,
+        binding_outages,
+        binding_ramps,
+        binding_water_limits,
+        broken_water_limits,
+        shortages,
+    ],
+)
+def test_why_names_every_binding_limit(binding):
+    asked = [(seed, *each) for seed in SEEDS for each in binding(cleared(seed))]
+    assert asked
+    unnamed = [
+        f"seed {seed}, {question} lacks {wanted}: {text}"
+        for seed, question, wanted in asked
+        for text in [said(seed, *question)]
+        if not (wanted in text if isinstance(wanted, str) else quotes(text, wanted))
+    ]
+    assert not unnamed, "\n".join(unnamed)
+
+
+def own_figures(net, et):
+    """By period and element: the results that an answer about that element opens with."""
+    if et in ("line", "trafo", "impedance", "dcline"):
+        ends = ("hv", "lv") if et == "trafo" else ("from", "to")
+        return [np.maximum(*(results(net, et, f"p_{end}_mw") for end in ends))]
+    columns = {
+        "bus": ["price_per_mwh"],
+        "hydro_reservoir": ["release_m3_per_s", "water_value_per_hm3"],
+        "power_reserve": ["p_mw", "price_per_mwh"],
+        "block_order": [],
+    }
+    return [results(net, et, column) for column in columns.get(et, ["p_mw"])]
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_why_opens_with_the_elements_own_results(seed):
+    wrong = [
+        f"{et, element, period} lacks {values.loc[period, element]}: {sentence}"
+        for et in TABLES
+        if len(frame_of(cleared(seed), et))
+        for values in own_figures(cleared(seed), et)
+        for element, period in where(values.abs() > PRICED)
+        for sentence in [answers(seed)[et, element, period][0].sentence]
+        if not quotes(sentence, values.loc[period, element])
+    ]
+    assert not wrong, "\n".join(wrong)
+
+
+def tabled_figures(net):
+    """By the words around a figure: the values in the tables that it may be, by period."""
+
+    def joined(*columns):
+        return np.hstack([np.asarray(each, float) for each in columns])
+
+    def always(*columns):
+        return np.tile(joined(*columns), (len(net.period), 1))
+
+    prices = joined(*(results(net, et, "price_per_mwh") for et in ("bus", "power_reserve")))
+    costs = [*net.poly_cost.cp1_eur_per_mw, *(piece[2] for piece in net.pwl_cost.points.iloc[0])]
+    orders = always(net.block_order.price_per_mwh)
+    limits = [given(net, "group_limit", f"{side}_value") for side in ("min", "max")]
+    volumes = [given(net, "hydro_reservoir", f"{side}_volume_hm3") for side in ("min", "max")]
+    return {
+        r"(?<!going by )[Tt]he price of (#)": prices,
+        r"(?:going by the|at a) price of (#)": always(prices.ravel()),
+        r"[Tt]he price (?:at \w+ \w+ )?is (#)": prices,
+        r"its offer of (#)": joined(given(net, "offer", "price_per_mwh"), always(costs), orders),
+        r"its bid of (#)": joined(given(net, "bid", "price_per_mwh"), always([0]), orders),
+        r"Rule \w [^.]*?its (?:maximum|minimum) of (#)": joined(*limits),
+        r"Rule \w [^:]*?at a shadow price of (#)": results(net, "group_limit", "shadow_price"),
+        r"its water is worth (#)": results(net, "hydro_reservoir", "water_value_per_hm3"),
+        r"of the (#) MW that it needs": given(net, "power_reserve", "p_mw"),
+        r"(#) MW for power reserve": results(net, "power_reserve_offer", "p_mw"),
+        r"(#) hm3 at the end": always(
+            results(net, "hydro_reservoir", "volume_hm3").stack(), *(v.stack() for v in volumes)
+        ),
+    }
+
+
+def test_the_figures_in_whys_sentences_are_those_of_the_tables():
+    wrong, checked = [], set()
+    for seed in SEEDS:
+        tabled = tabled_figures(cleared(seed))
+        for words, values in tabled.items():
+            pattern, by_period = re.compile(words.replace("#", FIGURE)), np.asarray(values, float)
+            for question in answers(seed):
+                for figure in pattern.findall(text := said(seed, *question)):
+                    checked.add(words)
+                    if not any(_rounds_to(value, figure) for value in by_period[question[2]]):
+                        wrong.append(f"seed {seed}, {question}: {figure} in {words!r}: {text}")
+    assert not wrong, "\n".join(wrong)
+    assert checked == set(tabled)
