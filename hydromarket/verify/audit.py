@@ -6,8 +6,12 @@ from numpy.typing import ArrayLike
 from pandapower import pandapowerNet
 
 from hydromarket.arrays import Floats, Ints, sum_columns
-from hydromarket.results.access import cleared_case, summary
 from hydromarket.tables.keys import frame_of, numbers
+from hydromarket.verify.reading.grid import Grid
+from hydromarket.verify.reading.plants import Plants
+from hydromarket.verify.reading.tables import Tables
+from hydromarket.verify.reading.traders import Traders
+from hydromarket.verify.reading.units import Units
 
 VIOLATION_COLUMNS = ["constraint", "table", "element", "period", "size", "unit"]
 
@@ -17,9 +21,13 @@ class Audit:
 
     def __init__(self, net: pandapowerNet, tolerance: float) -> None:
         self.net, self.tolerance = net, tolerance
-        self.case, self.inputs = cleared_case(net)
-        self.injection_mw = np.zeros((self.case.n_periods, self.case.grid.n_nodes))
-        self.refined = bool(pd.notna(summary(net).unrefined_welfare))
+        self.tables = tables = Tables(net)
+        self.summary, self.hours, self.grid = tables.summary, tables.hours, Grid(tables)
+        self.stations, self.loads = (Traders(tables, self.grid, side) for side in ("offer", "bid"))
+        self.plants = Plants(tables)
+        self.units = Units(tables, self.stations, self.plants)
+        self.injection_mw = np.zeros((tables.n_periods, self.grid.n_nodes))
+        self.refined = bool(pd.notna(self.summary.unrefined_welfare))
         self.cost = self.worth = 0.0
         self._found: list[tuple] = []
 
@@ -29,7 +37,7 @@ class Audit:
         """A result by period and element. One that is missing is a violation, and reads as NaN."""
         elements = np.asarray(elements)
         tables = np.broadcast_to(np.asarray(table, object), elements.shape)
-        values = np.full((self.case.n_periods, len(elements)), np.nan)
+        values = np.full((self.tables.n_periods, len(elements)), np.nan)
         for name in pd.unique(tables):
             values[:, tables == name] = self._table(name, column, elements[tables == name])
         missing = ~np.isfinite(values) & np.asarray(needed, bool)
@@ -40,7 +48,7 @@ class Audit:
         """Of two rows for one place, the first counts."""
         frame, values = (
             frame_of(self.net, f"res_market_{table}"),
-            np.full((self.case.n_periods, len(elements)), np.nan),
+            np.full((self.tables.n_periods, len(elements)), np.nan),
         )
         period = pd.RangeIndex(len(values)).get_indexer(numbers(frame, "period"))
         unique, inverse = np.unique(elements, return_inverse=True)
@@ -75,6 +83,14 @@ class Audit:
                 )
             )
 
+    def zero_by_entry(
+        self, constraint: str, table: str, elements: Ints, periods: Ints, value: Floats, unit: str
+    ) -> None:
+        """As `equal` to zero, for values that each have their own element and period."""
+        wrong = np.flatnonzero(np.abs(value) > self.tolerance)
+        for i in wrong[np.lexsort([elements[wrong], periods[wrong]])]:
+            self._found.append((constraint, table, elements[i], periods[i], abs(value[i]), unit))
+
     def at_least(
         self,
         constraint: str,
@@ -105,7 +121,7 @@ class Audit:
         self.at_most(name, "market", np.array([None]), [size], 0, "money")
 
     def inject(self, p_mw: Floats, node: Ints) -> None:
-        self.injection_mw += sum_columns(p_mw, node, self.case.grid.n_nodes)
+        self.injection_mw += sum_columns(p_mw, node, self.grid.n_nodes)
 
     def violations(self) -> pd.DataFrame:
         frame = pd.DataFrame(self._found, columns=VIOLATION_COLUMNS).drop_duplicates(

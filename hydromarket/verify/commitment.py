@@ -4,19 +4,19 @@ import numpy as np
 
 from hydromarket.arrays import Flags, Floats, lagged
 from hydromarket.verify.audit import Audit
+from hydromarket.verify.reading.tables import TIME_TOLERANCE_H
 
 
 def check_commitment(audit: Audit, p_mw: Floats, on: Flags, reserve_mw: Floats) -> None:
     """`reserve_mw` is the upward reserve, then the downward, by period and station."""
-    case, stations, units = audit.case, audit.case.stations, audit.case.units
+    stations, units = audit.stations, audit.units
     startup = audit.read(stations.et, "startup", stations.element)
-    switchable = np.isin(np.arange(len(stations)), units.station)
     audit.equal(
         "on",
         stations.et,
         stations.element,
         on,
-        np.where(switchable, on & stations.available, stations.available),
+        np.where(units.switches, on & stations.available, stations.available),
         "periods",
     )
     running = on[:, units.station]
@@ -24,8 +24,10 @@ def check_commitment(audit: Audit, p_mw: Floats, on: Flags, reserve_mw: Floats) 
     started = np.zeros(on.shape)
     started[:, units.station] = running & ~before
     audit.equal("startup", stations.et, stations.element, startup, started, "starts")
+    if not len(units):
+        return
     who = (stations.et[units.station], stations.element[units.station])
-    audit.at_least("must_run", *who, running, units.must_run, "periods")
+    audit.at_least("must_run", *who, running, units.required(), "periods")
     audit.at_most(
         "max_startups", *who, (running & ~before).sum(axis=0), units.max_startups, "starts"
     )
@@ -33,18 +35,16 @@ def check_commitment(audit: Audit, p_mw: Floats, on: Flags, reserve_mw: Floats) 
     _check_ramps(
         audit, who, p_mw[:, units.station], reserve_mw[:, :, units.station], running, before
     )
-    audit.cost += (
-        units.startup_price * (running & ~before) + case.hours * units.no_load_price_per_h * running
-    ).sum()
+    audit.cost += (audit.hours * units.no_load_price_per_h * running).sum()
 
 
 def _check_times(
     audit: Audit, who: tuple[np.ndarray, np.ndarray], on: Flags, before: Flags
 ) -> None:
-    case, units = audit.case, audit.case.units
+    units = audit.units
     lasted_h = np.where(np.isnan(units.initial_on), np.inf, units.initial_duration_h)
     ended_after_h = np.full(on.shape, np.inf)
-    for period, duration_h in enumerate(case.duration_h):
+    for period, duration_h in enumerate(audit.tables.duration_h):
         switched = on[period] != before[period]
         ended_after_h[period, switched] = lasted_h[switched]
         lasted_h = np.where(switched, 0, lasted_h) + duration_h
@@ -53,10 +53,17 @@ def _check_times(
     audit.at_least(
         "min_down_h", *who, np.where(before, np.inf, ended_after_h), units.min_down_h, "h"
     )
-    cold = (on & ~before)[:, units.steps.unit] & (
-        ended_after_h[:, units.steps.unit] > units.steps.off_h - 1e-9
-    )
-    audit.cost += (units.steps.rise * cold).sum()
+    audit.cost += (_startup_prices(audit, ended_after_h) * (on & ~before)).sum()
+
+
+def _startup_prices(audit: Audit, off_h: Floats) -> Floats:
+    """By period and unit: the price of a start after that long off."""
+    steps, price = audit.tables["startup_step"], audit.units.startup_price.copy()
+    unit = audit.units.of(steps)
+    for i in np.argsort(steps.off_h):
+        cold = off_h[:, unit[i]] > steps.off_h[i] - TIME_TOLERANCE_H
+        price[cold, unit[i]] = steps.startup_price[i]
+    return price
 
 
 def _check_ramps(
@@ -67,12 +74,15 @@ def _check_ramps(
     on: Flags,
     before: Flags,
 ) -> None:
-    units, hours = audit.case.units, audit.case.hours
+    units, hours = audit.units, audit.hours
     before_mw = lagged(p_mw, units.initial_p_mw)
     tied = on & before
     tied[0] |= np.isnan(units.initial_on) & ~units.outage[0]
     # A rolling horizon may learn of a derating too late to ramp down to it.
-    down_mw = np.maximum(hours * units.ramp_down_mw_per_h, audit.case.derating_mw)
+    most_mw = audit.stations.max_p_mw[:, units.station]
+    down_mw = np.fmax(
+        hours * units.ramp_down_mw_per_h, lagged(most_mw, units.initial_p_mw) - most_mw
+    )
     high_mw, low_mw = p_mw + reserve_mw[0], p_mw - reserve_mw[1]
     for name, applies, value_mw, limit_mw in (
         ("ramp_up_mw_per_h", tied, high_mw - before_mw, hours * units.ramp_up_mw_per_h),

@@ -4,11 +4,10 @@ import numpy as np
 import pandas as pd
 
 from hydromarket.arrays import Floats
-from hydromarket.case.traders import Traders
-from hydromarket.results.access import summary
 from hydromarket.results.schema import LIST_COLUMNS
 from hydromarket.tables.keys import frame_of
 from hydromarket.verify.audit import Audit
+from hydromarket.verify.reading.traders import Traders
 
 _SHARE_OF_TURNOVER = 1e-8
 _CENT = 0.01
@@ -16,7 +15,7 @@ _CENT = 0.01
 
 def check_welfare(audit: Audit) -> None:
     """After every other check has added its money."""
-    reported = summary(audit.net)
+    reported = audit.summary
     cost = audit.cost + reported.added_cost
     rounding = _SHARE_OF_TURNOVER * (abs(cost) + abs(audit.worth))
     audit.check_money("cost", reported.cost - cost, rounding)
@@ -29,7 +28,7 @@ def check_welfare(audit: Audit) -> None:
 
 
 def check_prices(audit: Audit) -> None:
-    buses = audit.inputs["bus"].index
+    buses = audit.tables["bus"].index
     price = audit.read("bus", "price_per_mwh", buses, needed=False)
     parts = [
         audit.read("bus", f"{part}_price_per_mwh", buses, np.isfinite(price))
@@ -37,7 +36,7 @@ def check_prices(audit: Audit) -> None:
     ]
     audit.equal("price_parts", "bus", buses, price, sum(parts), "per MWh")
 
-    by_node, bus_node = np.zeros(audit.injection_mw.shape), audit.case.grid.bus_node
+    by_node, bus_node = np.zeros(audit.injection_mw.shape), audit.grid.bus_node
     by_node[:, bus_node[bus_node >= 0]] = np.nan_to_num(price[:, bus_node >= 0])
     _check_settlement(audit, by_node)
 
@@ -50,7 +49,7 @@ def _check_settlement(audit: Audit, price: Floats) -> None:
     audit.check_money("books", table.revenue.sum(skipna=False), rounding)
     audit.check_money(
         "profits",
-        table.profit.sum() - summary(audit.net).welfare,
+        table.profit.sum() - audit.summary.welfare,
         rounding + _SHARE_OF_TURNOVER * abs(audit.worth),
     )
     who = (table.et.to_numpy(), table.element.to_numpy())
@@ -61,41 +60,33 @@ def _check_settlement(audit: Audit, price: Floats) -> None:
     ):
         audit.at_most(name, *who, excess.abs().fillna(np.inf), _CENT, "money")
     by_account = table.groupby(["et", "element"])[["energy_revenue", "reserve_revenue"]].sum()
-    for traders, sign in ((audit.case.stations, 1), (audit.case.loads, -1)):
-        _check_revenues(
-            audit, by_account, traders, sign * audit.case.hours * price[:, traders.node]
-        )
+    for traders, sign in ((audit.stations, 1), (audit.loads, -1)):
+        _check_revenues(audit, by_account, traders, sign * audit.hours * price[:, traders.node])
     _check_reserve_revenues(audit, by_account)
 
 
 def _check_revenues(audit: Audit, table: pd.DataFrame, traders: Traders, per_mw: Floats) -> None:
     orders = traders.orders
-    ordered_mw = audit.read("block_order", "p_mw", orders.element)
-    own_mw = audit.read(traders.et, "p_mw", traders.element) - orders.by_owner(
-        ordered_mw, len(traders)
-    )
+    ordered_mw = audit.read("block_order", "p_mw", orders.index)
+    own_mw = audit.read(traders.et, "p_mw", traders.element) - traders.ordered_mw(ordered_mw)
     for et, element, paid in (
         (traders.et, traders.element, own_mw * per_mw),
-        (np.full(len(orders), "block_order"), orders.element, ordered_mw * per_mw[:, orders.owner]),
+        (
+            np.full(len(orders), "block_order"),
+            orders.index,
+            ordered_mw * per_mw[:, traders.order_owner],
+        ),
     ):
         _compare(audit, table.energy_revenue, et, element, paid.sum(axis=0))
 
 
 def _check_reserve_revenues(audit: Audit, table: pd.DataFrame) -> None:
-    reserves, stations = audit.case.reserves, audit.case.stations
-    price = audit.read("power_reserve", "price_per_mwh", reserves.products.element)[
-        :, reserves.offered
-    ]
-    paid = audit.case.duration_h @ (
-        price * audit.read("power_reserve_offer", "p_mw", reserves.offers.element)
-    )
-    _compare(
-        audit,
-        table.reserve_revenue,
-        stations.et,
-        stations.element,
-        np.bincount(reserves.offers.station, paid, len(stations)),
-    )
+    stations, offers = audit.stations, audit.tables["power_reserve_offer"]
+    price = audit.read("power_reserve", "price_per_mwh", offers.power_reserve.astype(int))
+    held_mw = audit.read("power_reserve_offer", "p_mw", offers.index)
+    paid = audit.tables.duration_h @ (price * held_mw)
+    by_station = np.bincount(stations.owners(offers), paid, len(stations))
+    _compare(audit, table.reserve_revenue, stations.et, stations.element, by_station)
 
 
 def _compare(

@@ -5,9 +5,8 @@ from __future__ import annotations
 import pandas as pd
 from pandapower import pandapowerNet
 
-from hydromarket.case.options import require
+from hydromarket.errors import InputError
 from hydromarket.options import is_number
-from hydromarket.results.access import summary
 from hydromarket.tables.keywords import spellchecked
 from hydromarket.verify.audit import Audit
 from hydromarket.verify.commitment import check_commitment
@@ -25,7 +24,9 @@ from hydromarket.verify.water import check_water
 def verify(net: pandapowerNet, *, tolerance: float = 1e-4) -> pd.DataFrame:
     """Recheck the results against every constraint, in code apart from the model and the solver.
 
-    It also works the welfare out again. It does not know constraints added to a `Model`.
+    It also works the welfare out again. It reads the tables itself, with their defaults and
+    profiles, and shares with `clear` only the columns' declarations, the checks of the input, and
+    pandapower's model of a transformer. It does not know constraints added to a `Model`.
 
     Args:
         net: A cleared net.
@@ -39,11 +40,10 @@ def verify(net: pandapowerNet, *, tolerance: float = 1e-4) -> pd.DataFrame:
         InputError: The net has no results, a table is wrong, or `tolerance` is not from 0 to
             below 1.
     """
-    require(
-        "tolerance", tolerance, is_number(tolerance) and 0 <= tolerance < 1, "from 0 to below 1"
-    )
+    if not (is_number(tolerance) and 0 <= tolerance < 1):
+        raise InputError(f"tolerance = {tolerance!r} must be from 0 to below 1")
     audit = Audit(net, tolerance)
-    stations = audit.case.stations
+    stations = audit.stations
     p_mw = audit.read(stations.et, "p_mw", stations.element)
     on = audit.read(stations.et, "on", stations.element) > 0
     check_stations(audit, p_mw, on)
@@ -59,7 +59,9 @@ def verify(net: pandapowerNet, *, tolerance: float = 1e-4) -> pd.DataFrame:
     check_groups(audit)
     check_welfare(audit)
     check_prices(audit)
-    return _of_cleared_periods(audit) if summary(net).status == "incomplete" else audit.violations()
+    return (
+        _of_cleared_periods(audit) if audit.summary.status == "incomplete" else audit.violations()
+    )
 
 
 def _of_cleared_periods(audit: Audit) -> pd.DataFrame:
@@ -71,7 +73,7 @@ def _of_cleared_periods(audit: Audit) -> pd.DataFrame:
         "market",
         pd.NA,
         n_cleared,
-        audit.case.n_periods - n_cleared,
+        audit.tables.n_periods - n_cleared,
         "periods",
     )
     return found.astype({"element": "Int64"})
