@@ -14,13 +14,14 @@ from hydromarket.auction.settings import Settings
 from hydromarket.auction.start import decisions
 from hydromarket.case.water.physics import Physics, read_physics
 from hydromarket.errors import SolverError, warn
+from hydromarket.families.every_family import result_tables
+from hydromarket.families.family import Cleared
 from hydromarket.messages import Given, Keyword
 from hydromarket.model.market import Market
 from hydromarket.results.clearing import Clearing
 from hydromarket.results.ledger import Ledger, keep_books
 from hydromarket.results.prices import read_prices
 from hydromarket.results.solution import Solution
-from hydromarket.results.store import result_tables
 from hydromarket.solve.clock import INTERRUPT, Clock
 from hydromarket.solve.losses.invented import above_curve
 from hydromarket.solve.program.compile import compile_market
@@ -95,7 +96,7 @@ def find_outcome(
 
     prices = read_prices(pricing)
     true_physics = None if isnan(clearing.unrefined_welfare) else physics
-    tables = result_tables(schedule, prices, inputs, true_physics)
+    tables = result_tables(Cleared(schedule, pricing, prices, inputs, true_physics))
     return Outcome(
         replace(clearing, pricing_gap=pricing_gap, seconds=clock.elapsed_s),
         tables,

@@ -45,6 +45,7 @@ class Units(Frozen):
     min_up_h: Floats
     min_down_h: Floats
     max_startups: Floats
+    earlier_starts: Floats  # which count toward that, from before a rolling window
     initial_on: Floats  # NaN: free
     initial_p_mw: Floats  # NaN: not tied
     initial_duration_h: Floats
@@ -115,6 +116,7 @@ def read_units(
         must_run=must_run,
         outage=outage,
         unavailable=outage | (fixed & idle & ~wanted),
+        earlier_starts=np.zeros(len(station)),
         initial_reserve_mw=np.zeros(len(station)),
         steps=_steps(inputs, stations, station, data["startup_price"]),
         startup_trajectory=rising,

@@ -43,8 +43,8 @@ def clear(arguments: Namespace) -> Status:
         stopping = nullcontext(Event()) if arguments.rolling else keeping_the_best_schedule()
         with reworded(sources.locate), stopping as interrupted:
             clearing = clear_net(net)
-    except hm.MarketError:
-        if arguments.rolling and len(frame_of(net, SUMMARY)):  # the days before the failure
+    except (hm.MarketError, KeyboardInterrupt):
+        if arguments.rolling and len(frame_of(net, SUMMARY)):  # the days that are finished
             outputs.write_all(net, arguments.output, arguments)
         raise
     say(describe_results(net, clearing, sources))

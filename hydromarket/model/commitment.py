@@ -100,7 +100,8 @@ def recent_stops(case: Case, switching: Switching) -> cp.Expression:
 
 def startup_limit(form: Formulation, case: Case, switching: Switching) -> None:
     """(21)."""
-    form.at_most("max_startups", cp.sum(switching.start, axis=0), case.units.max_startups)
+    left = case.units.max_startups - case.units.earlier_starts
+    form.at_most("max_startups", cp.sum(switching.start, axis=0), left)
 
 
 def count_starts(form: Formulation, case: Case, switching: Switching) -> None:

@@ -26,6 +26,7 @@ class Formulation:
     shared: set[str] = field(default_factory=set)
     owners: dict[str, Ints] = field(default_factory=dict)  # of the entries of a flat variable
     costs: list[cp.Expression] = field(default_factory=list)
+    tie_breaks: list[cp.Expression] = field(default_factory=list)  # decide among equal schedules
     bid_values: list[cp.Expression] = field(default_factory=list)
     injections: list[cp.Expression] = field(default_factory=list)  # by period and node
 

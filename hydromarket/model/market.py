@@ -55,7 +55,9 @@ class Market:
         return self.bid_value - sum(self.form.costs, cp.Constant(0))
 
     @property
-    def spilled(self) -> cp.Expression:
+    def tie_break(self) -> cp.Expression:
+        """Of equally good schedules, the one with the least of this is chosen: mostly, spill."""
+        total = sum(self.form.tie_breaks, cp.Constant(0))
         if (wasted_m3_per_s := self.hydraulics.wasted_m3_per_s) is None:
-            return cp.Constant(0)
-        return cp.sum(times(self.case.hours, wasted_m3_per_s))
+            return total
+        return total + cp.sum(times(self.case.hours, wasted_m3_per_s))

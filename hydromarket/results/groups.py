@@ -13,7 +13,11 @@ from hydromarket.tables.inputs import Inputs
 
 def group_table(solution: Solution, prices: Prices, inputs: Inputs) -> pd.DataFrame:
     """A limit that an option left out has NaN."""
-    groups, everyone, value = solution.case.groups, inputs["group_limit"].index, _value(solution)
+    groups, everyone, value = (
+        solution.case.groups,
+        inputs["group_limit"].index,
+        group_values(solution),
+    )
     columns = {"value": value, "excess": groups.excess(value), "shadow_price": prices.group}
     return long_table(
         "group_limit",
@@ -22,17 +26,14 @@ def group_table(solution: Solution, prices: Prices, inputs: Inputs) -> pd.DataFr
     )
 
 
-def penalty_per_h(solution: Solution) -> Floats:
-    """By period and limit. That of a limit over the horizon is spread evenly."""
+def penalty_per_h(case: Case, value: Floats) -> Floats:
+    """By period and limit: the penalty for these values. A span's is spread over its hours."""
+    groups = case.groups
+    penalty = groups.excess(value) * np.nan_to_num(groups.penalty_price, posinf=0)
+    return penalty / groups.over_span(groups.weights(case.hours))
+
+
+def group_values(solution: Solution) -> Floats:
+    """By period and limit: its sum, or the total of its day, week or horizon."""
     case = solution.case
-    hours = np.where(case.groups.over_horizon, case.duration_h.sum(), 1)
-    return penalty(case, _value(solution)) / hours
-
-
-def penalty(case: Case, value: Floats) -> Floats:
-    return case.groups.excess(value) * np.nan_to_num(case.groups.penalty_price, posinf=0)
-
-
-def _value(solution: Solution) -> Floats:
-    case, sums = solution.case, solution.evaluated(solution.market.group_sums)
-    return np.where(case.groups.over_horizon, case.duration_h @ sums, sums)
+    return case.groups.values(solution.evaluated(solution.market.group_sums), case.hours)

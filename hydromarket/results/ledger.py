@@ -8,7 +8,7 @@ import pandas as pd
 from hydromarket.arrays import Floats, Ints, sum_columns
 from hydromarket.case.traders import Traders
 from hydromarket.results.grid import link_ends_mw
-from hydromarket.results.groups import penalty_per_h
+from hydromarket.results.groups import group_values, penalty_per_h
 from hydromarket.results.hydro import penalties
 from hydromarket.results.prices import Prices
 from hydromarket.results.solution import Solution
@@ -53,7 +53,8 @@ def keep_books(solution: Solution, prices: Prices) -> Ledger:
     _loads(ledger, solution, price)
     _converters(ledger, solution, price)
     _reserves(ledger, solution, prices)
-    ledger.book("group_limit", solution.case.groups.element, cost=penalty_per_h(solution))
+    penalty = penalty_per_h(solution.case, group_values(solution))
+    ledger.book("group_limit", solution.case.groups.element, cost=penalty)
     if (lakes := solution.case.reservoirs).soft.any():
         cost = penalties(solution) / solution.case.hours
         ledger.book("hydro_reservoir", lakes.element[lakes.soft], cost=cost)

@@ -7,8 +7,6 @@ import numpy as np
 from hydromarket.arrays import Floats
 from hydromarket.case.case import Case
 from hydromarket.case.islands import can_trade
-from hydromarket.model.formulation import placed
-from hydromarket.model.groups import GROUP_ROWS
 from hydromarket.results.solution import Solution
 
 
@@ -43,18 +41,8 @@ def read_prices(solution: Solution) -> Prices:
         rating=solution.rating_duals() / hours,
         outage=_outage_duals(solution) / hours,
         requirement=requirement / hours,
-        group=_group_prices(solution),
+        group=np.abs(solution.group_charges()),
     )
-
-
-def _group_prices(solution: Solution) -> Floats:
-    case, places = solution.case, solution.market.form.places
-    below, above = (
-        placed(places[name], solution.duals(name)) if name in places else 0 * case.hours
-        for name in GROUP_ROWS
-    )
-    gain = np.abs(above - below)
-    return np.where(case.groups.over_horizon, gain[-1], gain / case.hours)
 
 
 def _pressure(solution: Solution) -> Floats:

@@ -80,7 +80,7 @@ RESULT_COLUMNS = {
     },
     "hydro_pump": {"p_mw": "power taken", "flow_m3_per_s": "water lifted"},
     "group_limit": {
-        "value": "the sum; for a limit over the horizon, its total in every period",
+        "value": "the sum; over a day, a week or the horizon, that total in each of its periods",
         "excess": "how far that lies above `max_value` or below `min_value`",
         "shadow_price": "welfare from loosening the limit by one unit, for an hour",
     },
@@ -111,6 +111,14 @@ LIST_COLUMNS = {
         "flow_mw": "its flow afterwards",
         "loading_percent": "that flow against its rating after an outage",
         "shadow_price_per_mwh": "welfare from one more MW of every rating after this outage",
+    },
+    "limit": {
+        "period": "index in `period`; a limit on a total stands in each period that it covers",
+        "et": "the table of the element that the limit belongs to",
+        "element": "index in that table",
+        "limit": "the column that sets the limit",
+        "value": "the limit in that period, in the column's unit",
+        "shadow_price": "welfare from loosening it by one unit; for a power or a flow, for an hour",
     },
     "window": {
         "first_period": "the first period of a window of `clear_rolling`",

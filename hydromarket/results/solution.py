@@ -5,8 +5,10 @@ from dataclasses import dataclass
 import cvxpy as cp
 import numpy as np
 
-from hydromarket.arrays import Floats
+from hydromarket.arrays import Flags, Floats
 from hydromarket.case.case import Case
+from hydromarket.model.formulation import placed
+from hydromarket.model.groups import GROUP_ROWS
 from hydromarket.model.market import Market
 from hydromarket.solve.program.compile import Compiled
 from hydromarket.solve.program.matrices import Point
@@ -52,6 +54,29 @@ class Solution:
     def duals(self, name: str) -> Floats:
         """The cost of one more unit on a constraint's right-hand side."""
         return _denoised(self.point.row_duals[self.compiled.rows[name]])
+
+    def by_period(self, constraint: str, values: Floats | Flags) -> Floats:
+        """Values for a constraint's rows, by period and element.
+
+        A constraint on the whole horizon has them in the last period.
+        """
+        values = np.atleast_2d(placed(self.market.form.places[constraint], values))
+        return np.pad(values, ((self.case.n_periods - len(values), 0), (0, 0)))
+
+    def placed_duals(self, constraint: str, n_elements: int, rounded: bool = True) -> Floats:
+        """A constraint's duals by period and element; zero where the market has no such row."""
+        if constraint not in self.compiled.rows:
+            return np.zeros((self.case.n_periods, n_elements))
+        duals = self.by_period(constraint, self.point.row_duals[self.compiled.rows[constraint]])
+        return _denoised(duals) if rounded else duals
+
+    def group_charges(self) -> Floats:
+        """By period and group limit: what it charges for one more unit of its sum, for an hour."""
+        groups, hours = self.case.groups, self.case.hours
+        if not len(groups):
+            return np.zeros(groups.span.shape)
+        low, high, total = (self.placed_duals(name, len(groups)) for name in GROUP_ROWS)
+        return groups.at_end_of_span(low - high - total) / np.where(groups.is_total, 1, hours)
 
     def bound_duals(self, name: str) -> Floats:
         """The cost of moving a variable's binding bound up by one unit."""

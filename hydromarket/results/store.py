@@ -8,30 +8,10 @@ import pandas as pd
 from pandapower import pandapowerNet
 
 from hydromarket.case.traders import UNLIMITED_MW
-from hydromarket.case.water.physics import Physics
 from hydromarket.messages import remedy
 from hydromarket.results.clearing import Clearing
-from hydromarket.results.grid import grid_tables
-from hydromarket.results.groups import group_table
-from hydromarket.results.hydro import hydro_tables
-from hydromarket.results.prices import Prices
 from hydromarket.results.schema import SUMMARY
-from hydromarket.results.security import security_tables
-from hydromarket.results.solution import Solution
-from hydromarket.results.trade import trade_tables
 from hydromarket.tables.faults import Faults
-from hydromarket.tables.inputs import Inputs
-
-
-def result_tables(
-    solution: Solution, prices: Prices, inputs: Inputs, physics: Physics | None
-) -> dict[str, pd.DataFrame]:
-    """Those by period."""
-    tables = trade_tables(solution, inputs) | grid_tables(solution, prices, inputs)
-    tables |= hydro_tables(solution, inputs, physics) | security_tables(solution, prices)
-    tables["group_limit"] = group_table(solution, prices, inputs)
-    _refuse_unbounded(tables)
-    return tables
 
 
 def store(
@@ -50,7 +30,8 @@ def store(
     )
 
 
-def _refuse_unbounded(tables: dict[str, pd.DataFrame]) -> None:
+def refuse_unbounded(tables: dict[str, pd.DataFrame]) -> None:
+    """Raise an InputError for each trader whose power has reached what stands for no limit."""
     faults = Faults()
     for table in ("gen", "sgen", "ext_grid", "load"):
         rows = tables[table]

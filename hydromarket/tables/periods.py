@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from pandapower import pandapowerNet
 
-from hydromarket.arrays import Floats
+from hydromarket.arrays import Floats, Ints
 from hydromarket.errors import InputError
 from hydromarket.messages import remedy
 from hydromarket.tables.faults import Faults
@@ -24,6 +24,30 @@ def period_index(net: pandapowerNet) -> pd.Index:
         return pd.RangeIndex(max(len(frame), 1), name="period")
     zones = frame.get("time_zone", pd.Series()).dropna()
     return as_times(frame.start, zones.iloc[0] if len(zones) else None).rename("start")
+
+
+def local_hours(periods: pd.DataFrame) -> Floats:
+    """By period: its start on the local clock, in hours since the Monday before the first.
+
+    An hour that the clocks repeat does not count again. Without starts, the first is at 0.
+    """
+    if periods.start.isna().all():
+        duration_h = periods.duration_h.fillna(1).to_numpy() if len(periods) else np.ones(1)
+        return np.cumsum(duration_h) - duration_h
+    if zone := next(iter(periods.time_zone.dropna()), None):
+        times = as_times(periods.start, zone).tz_localize(None)
+    else:
+        times = pd.DatetimeIndex([pd.Timestamp(each).tz_localize(None) for each in periods.start])
+    monday = times[0].normalize() - pd.Timedelta(days=times[0].weekday())
+    return np.maximum.accumulate(((times - monday) / HOUR).to_numpy())
+
+
+def span_numbers(periods: pd.DataFrame, over: np.ndarray) -> Ints:
+    """By period and limit: the local day or week in which the period starts, or else 0."""
+    length_h = np.select([over == "day", over == "week"], [24, 168], np.inf)
+    if np.isinf(length_h).all():
+        return np.zeros((max(len(periods), 1), len(over)), np.int64)
+    return ((local_hours(periods)[:, None] + 1e-6) // length_h).astype(np.int64)
 
 
 def period_number(net: pandapowerNet, period: int | str | datetime) -> int:

@@ -2,21 +2,18 @@
 
 import signal
 import time
+from itertools import count
 
 import pandapower as pp
 import pytest
 
 import hydromarket as hm
+from hydromarket.auction.rolling import days
 from hydromarket.command.main import main
 from hydromarket.solve.search import loop
+from tests.markets import demand, grid, station
 
-
-@pytest.fixture(autouse=True)
-def heeding_ctrl_c():
-    """A shell makes the jobs that it starts in the background ignore it."""
-    before = signal.signal(signal.SIGINT, signal.default_int_handler)
-    yield
-    signal.signal(signal.SIGINT, before)
+pytestmark = pytest.mark.usefixtures("heeding_ctrl_c")
 
 
 def pressing_ctrl_c_at(monkeypatch, stage):
@@ -47,3 +44,21 @@ def test_without_a_schedule_nothing_is_written(monkeypatch, tmp_path, capsys):
     assert main(["clear", "cascade10_a", "-o", str(tmp_path / "day.json")]) == 130
     assert capsys.readouterr().err.strip() == "interrupted"
     assert not any(tmp_path.iterdir())
+
+
+def test_the_finished_windows_of_a_rolling_horizon_are_written(monkeypatch, tmp_path):
+    clear_window, n_cleared = days.find_outcome, count(1)
+
+    def pressing_in_the_third(*arguments):
+        if next(n_cleared) == 3:
+            signal.raise_signal(signal.SIGINT)
+        return clear_window(*arguments)
+
+    monkeypatch.setattr(days, "find_outcome", pressing_in_the_third)
+    net, (given, out) = grid(periods=4), (str(tmp_path / x) for x in ("in.json", "out.json"))
+    station(net, 100, 10)
+    demand(net, 50)
+    pp.to_json(net, given)
+    assert main(["clear", given, "--rolling", "--step-h", "1", "-o", out]) == 130
+    summary = pp.from_json(out).res_market.iloc[0]
+    assert (summary.status, summary.cost) == ("incomplete", pytest.approx(2 * 50 * 10))

@@ -184,6 +184,8 @@ def test_a_folder_of_whole_markets_day_after_day(run):
 def test_the_days_before_a_failure_are_written(run):
     code, _, err = run("clear m.xlsx --rolling --step-h 1 --lookahead-h 0 -o out", gen=GENS)
     assert code == 3 and "the results of periods 0 to 0" in err
+    assert "[m.xlsx, sheet gen, line 2" in err and "Pass --unserved-price-per-mwh" in err
+    assert "Any outputs hold" in err
     assert pd.read_csv("out/res_market.csv").loc[0, ["status", "cost"]].tolist() == [
         "incomplete",
         60 * 20,

@@ -230,21 +230,23 @@ def rolled(net, lookahead_h=0):
     return clearing
 
 
-def test_a_rolling_budget_keeps_pace_and_carries_what_is_left():
+def test_a_rolling_budget_is_kept_for_when_it_is_worth_most():
     net = coal_and_gas([1] * 4, p_mw=[10, 100, 100, 100])
+    hm.create_market_profile(net, "offer", 1, "price_per_mwh", value=[60, 30, 50, 40])
     limit(net, "gen", 0, "p_mw", max_value=160, over="horizon")
     limit(net, "gen", 1, "p_mw", max_value=70)
     rolled(net)
-    assert result(net, "gen")[:, 0] == near([10, 70, 40, 40])
+    assert result(net, "gen")[:, 0] == near([10, 30, 90, 30])
     assert outcome(net)[0] == near([160] * 4)
 
 
 def test_a_rolling_quota_is_met_before_an_outage():
     net = coal_and_gas([1] * 4)
+    hm.create_market_profile(net, "offer", 1, "price_per_mwh", value=[40, 30, 30, 30])
     hm.create_market_profile(net, "gen", 1, "in_service", [2, 3], False)
     limit(net, "gen", 1, "p_mw", min_value=120, over="horizon")
     rolled(net)
-    assert result(net, "gen")[:, 1] == near([30, 90, 0, 0])
+    assert result(net, "gen")[:, 1] == near([20, 100, 0, 0])
 
 
 @pytest.mark.parametrize("lookahead_h", [0, 1])

@@ -88,3 +88,11 @@ def test_a_whole_market_opens_and_so_does_its_saved_net():
     assert hm.verify(saved).empty and saved["currency"] == "EUR"
     for net in (saved, hm.from_spreadsheet(folder / "market.xlsx")):
         assert cleared(net).cost == pytest.approx(80 * 20 + (300 - 90 - 80) * 80)
+
+
+def test_a_net_with_a_daily_limit_opens_with_its_table_of_limits():
+    """Two days of 2,400 MWh. Coal at 10 may give 1,000 MWh a day, and gas asks 30."""
+    net = pp.from_json(str(FOLDER.with_name("0.2.1") / "cleared.json"))
+    assert hm.verify(net).empty
+    assert net.res_market_limit.shadow_price.to_numpy() == near([20] * 4)
+    assert cleared(net).cost == pytest.approx(2 * (1000 * 10 + 1400 * 30))

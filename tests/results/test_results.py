@@ -24,7 +24,10 @@ def test_clearing_changes_nothing_but_the_results():
             == results(net)
             == {
                 "res_market",
-                *(f"res_market_{table}" for table in [*RESULT_COLUMNS, "settlement", "security"]),
+                *(
+                    f"res_market_{table}"
+                    for table in [*RESULT_COLUMNS, "settlement", "security", "limit"]
+                ),
             }
         )
         for name, content in before.items():

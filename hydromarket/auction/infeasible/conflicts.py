@@ -7,13 +7,14 @@ import pandas as pd
 
 from hydromarket.auction.infeasible.cells import Cells
 from hydromarket.auction.infeasible.elastic import Slack, elastic, with_true_starts
-from hydromarket.auction.infeasible.findings import Finding, by_period, held, missed, owners
-from hydromarket.auction.infeasible.limits import TOO_MUCH
+from hydromarket.auction.infeasible.findings import Finding, held, missed
 from hydromarket.auction.infeasible.obstacles import in_the_way
 from hydromarket.auction.infeasible.probes import probe
 from hydromarket.auction.infeasible.traders import traders_in_the_way
 from hydromarket.case.case import Case
 from hydromarket.errors import CONFLICT_COLUMNS, InfeasibleError, SolverError
+from hydromarket.families.every_family import TOO_MUCH
+from hydromarket.families.owners import owners
 from hydromarket.messages import Advice, Keyword, Message, joined
 from hydromarket.model.formulate import formulate
 from hydromarket.model.market import Additions, Market
@@ -32,16 +33,6 @@ from hydromarket.tables.inputs import Inputs
 _GAP, _TRUSTED_GAP = 1e-4, 5e-2
 _MOST_LINES = 8
 _LEAST_PROBING_S = 10  # beyond this, the probes get as long as the first search took
-# By the table and the column of a missed limit: how to let it give way.
-_REMEDIES = {
-    ("hydro_reservoir", "min_final_volume_hm3"): (
-        "Lower min_final_volume_hm3, or give the reservoir a penalty_price_per_hm3 to let it end "
-        "lower."
-    ),
-    ("power_reserve", "p_mw"): (
-        "Offer more in power_reserve_offer, or give the reserve a shortage_price_per_mwh."
-    ),
-}
 _UNPROVEN = "A smaller breach of the limits may do."
 
 
@@ -120,7 +111,7 @@ def _probed(
 
     for name, broken in probe(program, slacks, solution.point.objective, solve):
         limit = TOO_MUCH[name]
-        pressed = by_period(solution, name, broken) > 0
+        pressed = solution.by_period(name, broken) > 0
         yield from held(owners(solution.case, inputs, limit.owner), pressed, limit.column)
 
 
@@ -180,7 +171,8 @@ def _message(table: pd.DataFrame, inputs: Inputs, cells: Cells) -> list[str]:
 def _remedies(table: pd.DataFrame, case: Case) -> Iterator[str]:
     misses = table[table["size"].notna()]
     limits = set(zip(misses.table, misses.limit, strict=True))
-    yield from (remedy for limit, remedy in _REMEDIES.items() if limit in limits)
+    broken = (each for each in TOO_MUCH.values() if (each.owner, each.column) in limits)
+    yield from dict.fromkeys(each.remedy for each in broken if each.remedy)
     # Stations at their most are in the way only where power is short.
     power_is_short = table.table.isin(STATION_TABLES) & table.limit.isin(["max_p_mw", "offer"])
     water_is_short = misses.limit == "min_final_volume_hm3"

@@ -6,8 +6,8 @@ import numpy as np
 import scipy.sparse as sp
 
 from hydromarket.arrays import Floats, Ints, sum_columns, summing
-from hydromarket.auction.infeasible.limits import ADDED_PRICE, LOOP_PRICE, TOO_LITTLE, TOO_MUCH
 from hydromarket.case.case import Case
+from hydromarket.families.every_family import TOO_LITTLE, TOO_MUCH
 from hydromarket.model.formulation import previous
 from hydromarket.model.market import Market
 from hydromarket.solve.program.compile import Compiled
@@ -17,6 +17,7 @@ from hydromarket.solve.program.matrices import Program
 _EARLINESS = 1e-3
 # A shortage is placed where the demand is, and a surplus where it arises, if that will do.
 _MISPLACED = 10.0
+_LOOP_PRICE, _ADDED_PRICE = 1e4, 1e-2  # these rows belong to no element
 
 
 @dataclass(frozen=True)
@@ -79,11 +80,16 @@ def _terms(market: Market, name: str, sign: int) -> list[tuple[Floats | float, F
     if name == "power_balance":
         return [(case.hours, _inflexible_mw(case, sign)), (_MISPLACED * case.hours, np.inf)]
     if name == "loop_law" or name.startswith("added_"):
-        return [(LOOP_PRICE if name == "loop_law" else ADDED_PRICE, np.inf)]
+        return [(_LOOP_PRICE if name == "loop_law" else _ADDED_PRICE, np.inf)]
     if (limit := (TOO_LITTLE if sign > 0 else TOO_MUCH).get(name)) is None:
         return []
     earliness = 1 + _EARLINESS * np.linspace(1, 0, case.n_periods)[:, None]
-    return [(limit.price * (earliness if name.endswith("_balance") else 1.0), _most(market, name))]
+    return [
+        (
+            limit.breach_price * (earliness if name.endswith("_balance") else 1.0),
+            _most(market, name),
+        )
+    ]
 
 
 def _most(market: Market, name: str) -> Floats | float:

@@ -5,11 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hydromarket.arrays import Flags, Floats, Ints
+from hydromarket.arrays import Flags, Floats
 from hydromarket.auction.infeasible.elastic import Slack
-from hydromarket.auction.infeasible.limits import TOO_LITTLE, TOO_MUCH
-from hydromarket.case.case import Case
-from hydromarket.model.formulation import placed
+from hydromarket.families.every_family import TOO_LITTLE, TOO_MUCH
+from hydromarket.families.owners import Owners, owners
 from hydromarket.results.solution import Solution
 from hydromarket.tables.inputs import Inputs
 
@@ -35,9 +34,6 @@ class Finding(NamedTuple):
     size: float
     unit: str
     text: str  # follows the element's name
-
-
-Owners = tuple[np.ndarray, Ints]  # tables and indices
 
 
 def missed(solution: Solution, inputs: Inputs, slacks: list[Slack]) -> Iterator[Finding]:
@@ -69,7 +65,7 @@ def missed(solution: Solution, inputs: Inputs, slacks: list[Slack]) -> Iterator[
         else:
             limit = (TOO_LITTLE if sign > 0 else TOO_MUCH)[name]
             tables, elements = owners(solution.case, inputs, limit.owner)
-            by_place = by_period(solution, name, size)
+            by_place = solution.by_period(name, size)
             for period, i in np.argwhere(by_place > _NOTICEABLE):
                 amount, words = by_place[period, i] * limit.scale, limit.missed
                 if name == "water_balance" and solution.case.reservoirs.soft[i]:
@@ -94,41 +90,3 @@ def held(owners: Owners, pressed: Flags, limit: str, mw: Floats | None = None) -
     for period, i in np.argwhere(pressed):
         text = words if mw is None else words.format(figure(mw[period, i]))
         yield Finding(owners[0][i], owners[1][i], limit, period, np.nan, "", text)
-
-
-def by_period(solution: Solution, constraint: str, values: Floats | Flags) -> Floats:
-    """A constraint's values by period and element. One on the whole horizon has them at its end."""
-    values = np.atleast_2d(placed(solution.market.form.places[constraint], values))
-    return np.pad(values, ((solution.case.n_periods - len(values), 0), (0, 0)))
-
-
-def duals(solution: Solution, constraint: str, n_elements: int) -> Floats:
-    """By period and element; zero where the market has no such row."""
-    if constraint not in solution.compiled.rows:
-        return np.zeros((solution.case.n_periods, n_elements))
-    return by_period(solution, constraint, solution.duals(constraint))
-
-
-def owners(case: Case, inputs: Inputs, owner: str) -> Owners:
-    if owner == "unit":
-        return case.stations.et[case.units.station], case.stations.element[case.units.station]
-    if owner == "station":
-        return case.stations.et, case.stations.element
-    if owner == "pair":  # of a pump and a plant, under the pump's name
-        pumps = case.pumps.element[case.pumps.exclusions(case.plants.reservoir)[0]]
-        return np.full(len(pumps), "hydro_pump"), pumps
-    elements = {
-        "hydro_plant": case.plants.element,
-        "group_limit": case.groups.element,
-        "hydro_plane": case.plants.planes.element,
-        "hydro_pump": case.pumps.element,
-        "dcline": case.links.element,
-        "hydro_reservoir": case.reservoirs.element,
-        "storage": case.storages.element,
-        "cascade_link": case.rivers.element,
-        "power_reserve": case.reserves.products.element,
-        "power_reserve_offer": case.reserves.offers.element,
-    }
-    if owner in elements:
-        return np.full(len(elements[owner]), owner), elements[owner]
-    return case.grid.node_owners(inputs, case.options.network)

@@ -4,10 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hydromarket.arrays import Flags, Floats
-from hydromarket.auction.infeasible.findings import PRESSING, Finding, duals, figure, held, owners
-from hydromarket.auction.infeasible.limits import TOO_MUCH
+from hydromarket.arrays import Flags
+from hydromarket.auction.infeasible.findings import PRESSING, Finding, figure, held
+from hydromarket.case.converters import Links, Storages
 from hydromarket.case.grid.ratings import RATED_TABLES, can_carry
+from hydromarket.families.every_family import TOO_MUCH
+from hydromarket.families.owners import owners
+from hydromarket.families.storage import power_gains
 from hydromarket.results.solution import Solution
 from hydromarket.tables.inputs import Inputs
 
@@ -19,7 +22,9 @@ def in_the_way(solution: Solution, inputs: Inputs) -> Iterator[Finding]:
     for name, limit in TOO_MUCH.items():
         if name in solution.compiled.rows and limit.by_duals and not name.endswith("_balance"):
             whose = owners(case, inputs, limit.owner)
-            yield from held(whose, duals(solution, name, len(whose[1])) < -PRESSING, limit.column)
+            yield from held(
+                whose, solution.placed_duals(name, len(whose[1])) < -PRESSING, limit.column
+            )
     if len(case.reservoirs):
         yield from _reservoirs(solution, inputs)
     if len(case.pumps):
@@ -78,7 +83,7 @@ def _reservoirs(solution: Solution, inputs: Inputs) -> Iterator[Finding]:
         yield from held(whose, bound > PRESSING, f"min_{quantity}")
         yield from held(whose, bound < -PRESSING, f"max_{quantity}")
     # A final volume that is no higher than the least volume may have taken its dual.
-    final = duals(solution, "final_volume", len(lakes)) < -PRESSING
+    final = solution.placed_duals("final_volume", len(lakes)) < -PRESSING
     yield from held(
         whose, final & (lakes.min_final_volume_hm3 <= lakes.min_volume_hm3), "min_volume_hm3"
     )
@@ -106,12 +111,12 @@ def _pumps(solution: Solution, inputs: Inputs) -> Iterator[Finding]:
 def _storages(solution: Solution, inputs: Inputs) -> Iterator[Finding]:
     storages, whose = solution.case.storages, owners(solution.case, inputs, "storage")
     bound = solution.bound_duals("storage_e_mwh")
-    final = duals(solution, "storage_final_energy", len(storages)) < -PRESSING
+    final = solution.placed_duals("storage_final_energy", len(storages)) < -PRESSING
     empty = (bound > PRESSING) | (final & (storages.min_final_e_mwh <= storages.min_e_mwh))
     yield from held(whose, empty, "min_e_mwh")
     yield from held(whose, empty & (storages.min_e_mwh == 0), "soc_percent")
     yield from held(whose, bound < -PRESSING, "max_e_mwh")
-    low, high = _at_power_limits(solution, "storage", storages.min_p_mw, storages.max_p_mw)
+    low, high = _at_power_limits(solution, "storage", storages)
     yield from held(whose, low & storages.scheduled, "min_p_mw")
     yield from held(whose, high & storages.scheduled, "max_p_mw")
     yield from held(whose, (low | high) & ~storages.scheduled, "p_mw")
@@ -120,22 +125,12 @@ def _storages(solution: Solution, inputs: Inputs) -> Iterator[Finding]:
 def _dclines(solution: Solution, inputs: Inputs) -> Iterator[Finding]:
     """Without a `min_p_mw`, the `max_p_mw` holds both ways."""
     links, whose = solution.case.links, owners(solution.case, inputs, "dcline")
-    low, high = _at_power_limits(solution, "dcline", links.min_p_mw, links.max_p_mw)
+    low, high = _at_power_limits(solution, "dcline", links)
     mirrored = links.min_p_mw == -links.max_p_mw
     yield from held(whose, low, "min_p_mw")
     yield from held(whose, high | (low & mirrored), "max_p_mw")
 
 
-def _at_power_limits(
-    solution: Solution, name: str, least_mw: Floats, most_mw: Floats
-) -> tuple[Flags, Flags]:
+def _at_power_limits(solution: Solution, table: str, record: Storages | Links) -> list[Flags]:
     """Whether a power of two directions presses on its lower limit, and on its upper one."""
-    forward, backward = (
-        solution.bound_duals(f"{name}_{way}_mw") + duals(solution, f"{name}_{way}", len(most_mw.T))
-        for way in ("forward", "backward")
-    )
-    p_mw = solution.values(f"{name}_forward_mw") - solution.values(f"{name}_backward_mw")
-    return (
-        (p_mw <= least_mw + 1e-6) & (np.where(least_mw > 0, -forward, backward) < -PRESSING),
-        (p_mw >= most_mw - 1e-6) & (np.where(most_mw < 0, -backward, forward) < -PRESSING),
-    )
+    return [gain > PRESSING for gain in power_gains(solution, table, record)]

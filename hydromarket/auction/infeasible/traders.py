@@ -10,9 +10,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from hydromarket.arrays import Flags, Floats, sum_columns
-from hydromarket.auction.infeasible.findings import PRESSING, Finding, duals, figure, held, owners
+from hydromarket.auction.infeasible.findings import PRESSING, Finding, figure, held
 from hydromarket.case.traders import NO_ROW, Traders
 from hydromarket.case.water.reservoirs import HM3_PER_M3_PER_S_H
+from hydromarket.families.owners import owners
 from hydromarket.results.solution import Solution
 from hydromarket.tables.declaration.trade_schema import STATION_TABLES
 from hydromarket.tables.inputs import Inputs
@@ -84,8 +85,7 @@ def _pressure(solution: Solution, short: Flags, surplus: Flags, found: list[Find
 def _group_gain(solution: Solution) -> Floats:
     """By period and station: how much one more MW would help the group limits."""
     case, groups, stations = solution.case, solution.case.groups, solution.case.stations
-    by_group = duals(solution, "group_max", len(groups)) - duals(solution, "group_min", len(groups))
-    by_group = np.where(groups.over_horizon, case.hours * by_group[-1], by_group)
+    by_group = -case.hours * solution.group_charges()
     gain = np.zeros(stations.available.shape)
     for terms in groups.terms:
         if terms.table in STATION_TABLES and terms.column == "p_mw":
@@ -101,11 +101,15 @@ def _discharge_pressure(solution: Solution) -> tuple[Flags, Flags]:
         solution.case.rivers,
         len(solution.case.reservoirs),
     )
-    spill = duals(solution, "min_spill", n_lakes) - duals(solution, "max_spill", n_lakes)
-    flow = duals(solution, "max_flow", len(rivers)) - duals(solution, "min_flow", len(rivers))
+    spill = solution.placed_duals("min_spill", n_lakes) - solution.placed_duals(
+        "max_spill", n_lakes
+    )
+    flow = solution.placed_duals("max_flow", len(rivers)) - solution.placed_duals(
+        "min_flow", len(rivers)
+    )
     gain = (
         spill[:, plants.reservoir]
-        + duals(solution, "plant_release", len(plants))
+        + solution.placed_duals("plant_release", len(plants))
         + flow @ rivers.of_discharge.T
     )
     return gain > PRESSING, gain < -PRESSING
@@ -121,7 +125,7 @@ def _trajectories(solution: Solution, inputs: Inputs, surplus: Flags) -> Iterato
 def _wanted_offers(solution: Solution) -> Flags:
     """By period and reserve offer: whether it serves a product that is scarce."""
     reserves = solution.case.reserves
-    scarce = duals(solution, "reserve_requirement", len(reserves.products)) < -PRESSING
+    scarce = solution.placed_duals("reserve_requirement", len(reserves.products)) < -PRESSING
     return 1.0 * scarce @ reserves.serves[reserves.offered].T > 0
 
 

@@ -2,52 +2,36 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import asdict
 from math import nan
 
 import numpy as np
 import pandas as pd
 from pandapower import pandapowerNet
 
-from hydromarket.auction.infeasible.conflicts import explain
-from hydromarket.auction.outcome import Outcome, find_outcome, warn_if_stopped
-from hydromarket.auction.rolling.budgets import close_budgets
-from hydromarket.auction.rolling.state import State, advanced, initial_state
-from hydromarket.auction.rolling.targets import targets
-from hydromarket.auction.rolling.window import window
+from hydromarket.arrays import Floats
+from hydromarket.auction.rolling.days import Day, Rolling
+from hydromarket.auction.rolling.window import windows
 from hydromarket.auction.settings import Settings
 from hydromarket.case.case import Case, read_case
 from hydromarket.case.doubts.every_table import warn_of_doubts
 from hydromarket.case.options import Options, require
-from hydromarket.case.units import TIME_TOLERANCE_H
-from hydromarket.case.water.future import water_hm3
 from hydromarket.edit.profiles import warn_of_unread_controllers
-from hydromarket.errors import MarketError, warn
-from hydromarket.model.formulate import formulate
-from hydromarket.model.market import Additions
+from hydromarket.errors import MarketError
+from hydromarket.messages import Advice, Message
 from hydromarket.options import is_number, with_options
 from hydromarket.results.access import drop_results
 from hydromarket.results.clearing import Clearing
 from hydromarket.results.grid import warn_of_overloads
+from hydromarket.results.groups import penalty_per_h
 from hydromarket.results.ledger import AMOUNTS
 from hydromarket.results.penalties import warn_of_broken_water_limits
-from hydromarket.results.schema import LIST_COLUMNS
 from hydromarket.results.settlement import settle
 from hydromarket.results.store import store
 from hydromarket.solve.clock import Clock
 from hydromarket.tables.checks.references import check_format_version
-from hydromarket.tables.inputs import Inputs
 from hydromarket.tables.keywords import spellchecked
-
-
-@dataclass(frozen=True)
-class Day:
-    """The part of a window that is kept."""
-
-    tables: dict[str, pd.DataFrame]
-    totals: pd.DataFrame
-    state: State  # at its end
+from hydromarket.tables.periods import local_hours
 
 
 @spellchecked
@@ -71,6 +55,7 @@ def clear_rolling(
     """Clear a long horizon day after day, each day starting from where the last one ended.
 
     Each clearing sees a window of `step_h` plus `lookahead_h`, and keeps the first `step_h`.
+    A relaxed solution of all that remains tells it what water, stored energy and budgets are worth.
     `mip_gap` and `time_limit_s` hold for each window, and `net.res_market_window` lists the
     windows. If one fails, its error is raised and the days before it stay in the net, with the
     status "incomplete".
@@ -101,73 +86,22 @@ def clear_rolling(
     warn_of_doubts(net, inputs, case)
     warn_of_unread_controllers(net, inputs.profiles)
 
-    days: list[Day] = []
+    sizes = [*windows(case, local_hours(inputs["period"]), step_h, lookahead_h)]
+    rolling = Rolling(case, inputs, settings, sizes)
     try:
-        for kept, seen in _windows(case, step_h, lookahead_h):
-            state = days[-1].state if days else initial_state(case)
-            days.append(_day(_outcome(case, inputs, seen, state, settings), kept, seen, state))
+        rolling.run()
     except (MarketError, KeyboardInterrupt) as error:
-        if days:
-            _store(net, case, days, settings, "incomplete", clock)
+        if rolling.days:
+            _store(net, case, rolling.days, settings, "incomplete", clock)
             if isinstance(error, MarketError):
-                error.args = (
-                    f"{error}\nThe net holds the results of periods 0 to {kept.start - 1}.",
-                )
+                last = rolling.days[-1].tables["window"].last_period.iloc[0]
+                holds = Advice("The net holds", "Any outputs hold")
+                error.args = (Message(error, "\n", holds, f" the results of periods 0 to {last}."),)
         raise
-    clearing = _store(net, case, days, settings, "complete", clock)
+    clearing = _store(net, case, rolling.days, settings, "complete", clock)
     warn_of_overloads(net, inputs)
     warn_of_broken_water_limits(net, inputs, case.reservoirs)
     return clearing
-
-
-def _windows(case: Case, step_h: float, lookahead_h: float) -> Iterator[tuple[slice, slice]]:
-    """The periods that are kept, and those in view.
-
-    In view are also all of any order that begins, and any start whose trajectory could begin.
-    """
-    notice_h = case.units.startup_trajectory.length_h.max(initial=0)
-    begin_h, first = case.rivers.edges_h[:-1] + TIME_TOLERANCE_H, 0
-    ordered = np.hstack([case.stations.orders.p_mw, case.loads.orders.p_mw]) > 0
-    while first < case.n_periods:
-        due_h = case.rivers.edges_h[first] + np.array([step_h, step_h + lookahead_h])
-        stop, end = np.maximum(np.searchsorted(begin_h, due_h), first + 1)
-        end = max(end, np.searchsorted(begin_h, case.edges_h[stop] + notice_h))
-        begun = ordered[:, ordered[:stop].any(axis=0)].any(axis=1)
-        yield slice(first, stop), slice(first, max(end, np.flatnonzero(begun).max(initial=0) + 1))
-        first = stop
-
-
-def _outcome(case: Case, inputs: Inputs, seen: slice, state: State, settings: Settings) -> Outcome:
-    clock, name = Clock(settings.time_limit_s), f"the window from period {seen.start}"
-    for attempt, wanted in enumerate(targets(case, seen.stop)):
-        market = formulate(window(case, seen, state, wanted))
-        if outcome := find_outcome(market, inputs, settings, clock):
-            if attempt:
-                warn(
-                    f"{name} cannot keep pace with the final volumes, energies, starts and "
-                    "budgets, and leaves at most what they need"
-                )
-            warn_if_stopped(outcome, settings.mip_gap, name)
-            return outcome
-    raise explain(market, Additions(), inputs, clock, seen.start)
-
-
-def _day(outcome: Outcome, kept: slice, seen: slice, state: State) -> Day:
-    n_kept, clearing = kept.stop - kept.start, outcome.clearing
-    tables = {name: table[table.period < n_kept] for name, table in outcome.tables.items()}
-    tables = {
-        name: table.assign(period=table.period + kept.start) for name, table in tables.items()
-    }
-    row = (
-        kept.start,
-        kept.stop - 1,
-        seen.stop - 1,
-        clearing.status,
-        clearing.gap,
-        clearing.seconds,
-    )
-    tables["window"] = pd.DataFrame([row], columns=[*LIST_COLUMNS["window"]])
-    return Day(tables, outcome.ledger.totals(n_kept), advanced(state, outcome.schedule, n_kept))
 
 
 def _store(
@@ -187,9 +121,8 @@ def _store(
         .sum()
         .reset_index()
     )
-    complete = status == "complete"
-    close_budgets(case, days[-1].state.group_total, complete, tables["group_limit"], totals)
-    left_hm3 = water_hm3(days[-1].state.volume_hm3, case.rivers, days[-1].state.in_transit)
+    _join_spans(case, np.vstack([day.group_sums for day in days]), tables["group_limit"], totals)
+    left_hm3 = days[-1].water_hm3
     other_costs = {
         "added_cost": 0.0,
         "future_cost": case.future.cost(left_hm3) - case.future.cost(case.initial_water_hm3),
@@ -204,3 +137,18 @@ def _store(
         other_costs | asdict(case.options) | settings.recorded | {"windows": len(days)},
     )
     return clearing
+
+
+def _join_spans(case: Case, sums: Floats, table: pd.DataFrame, accounts: pd.DataFrame) -> None:
+    """Put each group limit's value, excess and penalty in place of those that the windows saw.
+
+    A span that is not cleared to its end has no excess.
+    """
+    groups, n_cleared = case.groups, len(sums)
+    value = groups.values(np.pad(sums, ((0, case.n_periods - n_cleared), (0, 0))), case.hours)
+    is_over = groups.last_of_span < n_cleared
+    own = table.element.isin(groups.element)
+    table.loc[own, "value"] = np.round(value[:n_cleared].ravel(), 9)
+    table.loc[own, "excess"] = (groups.excess(value) * is_over)[:n_cleared].ravel()
+    penalty = case.duration_h @ (penalty_per_h(case, value) * is_over)
+    accounts.loc[accounts.et == "group_limit", "cost"] = penalty

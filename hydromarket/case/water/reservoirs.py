@@ -32,7 +32,6 @@ class Reservoirs(Frozen):
     evaporation_m3_per_s: Floats  # by period
     final_water_value_per_hm3: Floats
     penalty_price_per_hm3: Floats  # infinite where the limits are hard
-    ends_horizon: bool  # otherwise the final volume only steers a rolling window
 
     def __len__(self) -> int:
         return len(self.element)
@@ -50,7 +49,7 @@ class Reservoirs(Frozen):
     def least_volume_hm3(self) -> Floats:
         """By period: the lower limit, with the final volume in the last."""
         least_hm3 = self.min_volume_hm3.copy()
-        least_hm3[-1] = np.maximum(least_hm3[-1], self.min_final_volume_hm3 * self.ends_horizon)
+        least_hm3[-1] = np.maximum(least_hm3[-1], self.min_final_volume_hm3)
         return least_hm3
 
     @property
@@ -82,4 +81,4 @@ def read_reservoirs(inputs: Inputs, modelled: bool) -> Reservoirs:
         for column in HYDRO_RESERVOIR.columns[1:]
     }
     element = inputs["hydro_reservoir"].index.to_numpy()[kept]
-    return Reservoirs(element=element, ends_horizon=True, **data)
+    return Reservoirs(element=element, **data)

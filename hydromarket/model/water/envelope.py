@@ -4,7 +4,7 @@ The narrower these ranges, the less a relaxation can gain by running a plant at 
 storing its water at another. They cut off no feasible schedule.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -42,13 +42,8 @@ def reachable(case: Case) -> Envelope:
 
 
 def least_volumes_hm3(case: Case) -> Floats:
-    """By period and reservoir: below this no schedule can meet the limits to come, soft or hard."""
-    lakes, least_hm3 = case.reservoirs, _propagated(case, *_limits(case))[0][0]
-    if not lakes.soft.any():
-        return least_hm3
-    hard = replace(lakes, penalty_price_per_hm3=np.full(len(lakes), np.inf))
-    unbroken_hm3 = least_volumes_hm3(replace(case, reservoirs=hard))
-    return np.where(lakes.soft, np.minimum(unbroken_hm3, lakes.max_volume_hm3), least_hm3)
+    """By period and reservoir: below this no schedule can meet the hard limits to come."""
+    return _propagated(case, *_limits(case))[0][0]
 
 
 def _possible_volumes_hm3(case: Case) -> Floats:

@@ -5,13 +5,17 @@ from dataclasses import dataclass
 import cvxpy as cp
 import numpy as np
 
-from hydromarket.arrays import Floats
+from hydromarket.arrays import Floats, summing
 from hydromarket.case.case import Case
 from hydromarket.case.water.reservoirs import HM3_PER_M3_PER_S_H
-from hydromarket.model.formulation import Formulation, add_columns, flat, previous, take, times
+from hydromarket.model.formulation import (
+    Formulation,
+    add_columns,
+    mapped,
+    previous,
+    times,
+)
 from hydromarket.model.water.states import is_simple
-
-_STEERING = 0.9  # of the penalty price: a rolling window's target gives way before a real limit
 
 
 @dataclass(frozen=True)
@@ -69,11 +73,6 @@ def soft_limits(
     release = np.array([lakes.min_release_m3_per_s, lakes.max_release_m3_per_s])
     possible = lakes.possible_release_m3_per_s
     _priced_beyond(form, release_m3_per_s, release, possible, case.hours * price)
-    if not lakes.ends_horizon:
-        target_hm3 = np.maximum(lakes.min_final_volume_hm3, 0) * lakes.soft
-        short = form.variable("short_of_target", 0, target_hm3 / HM3_PER_M3_PER_S_H)
-        form.at_most("target", -stored[-1] - short, -as_stored(case, target_hm3), target_hm3 > 0)
-        form.costs.append(cp.sum(times(_STEERING * price[-1], short)))
 
 
 def _priced_beyond(
@@ -81,13 +80,14 @@ def _priced_beyond(
 ) -> None:
     """value = a part within the limits + what is above - what is below: one row for both."""
     (least, most), (floor, ceiling) = limits.reshape(2, -1), possible.reshape(2, -1)
-    place = np.flatnonzero(np.isfinite(price.ravel()) & ((least > floor) | (most < ceiling)))
-    if len(place):
+    is_priced = np.isfinite(price.ravel()) & ((least > floor) | (most < ceiling))
+    if len(place := np.flatnonzero(is_priced)):
         name, least, most = values.name(), least[place], most[place]
         within = form.variable(f"{name}_within", least, most)
         above = form.variable(f"{name}_above", 0, np.where(most < np.inf, np.inf, 0))
         below = form.variable(f"{name}_below", 0, np.where(least > floor[place], np.inf, 0))
-        form.equal(f"{name}_parts", take(flat(values), place), within + above - below)
+        parts = mapped(summing(place, values.size), within + above - below, values.shape)
+        form.equal(f"{name}_parts", values, parts, where=is_priced.reshape(values.shape))
         form.costs.append(price.ravel()[place] @ (above + below))
 
 

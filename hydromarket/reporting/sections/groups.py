@@ -29,7 +29,9 @@ def group_limits(cleared: Subject) -> Iterator[Html]:
     unit = per(cleared.currency, "unit and h")
     rows = pd.DataFrame(
         {
-            "Over": np.where(groups.over_horizon, "the horizon", "each period"),
+            "Over": [
+                "the horizon" if over == "horizon" else f"each {over}" for over in groups.over
+            ],
             "Lower limit": _finite(groups.min_value.min(axis=0)),
             "Upper limit": _finite(groups.max_value.max(axis=0)),
             "Lowest value": value.min(),
@@ -44,7 +46,7 @@ def group_limits(cleared: Subject) -> Iterator[Html]:
     if n_broken := int((excess.max() > _NOTICEABLE).sum()):
         yield text(f"Broken at the penalty price: {counted(n_broken, 'limit')}.", alarming=True)
     colours = cleared.colours["group_limit"]
-    if len(by_period := rows.index[rows.Over == "each period"]):
+    if len(by_period := rows.index[rows.Over != "the horizon"]):
         yield line_chart("Sums", "in each limit's own unit", timeline, value[by_period], colours)
     if len(priced := rows.index[price[rows.index].abs().max() > _NOTICEABLE]):
         yield line_chart("Shadow prices of limits", unit, timeline, price[priced], colours)

@@ -131,14 +131,14 @@ class Relaxation:
         order = np.argsort(self.generated)
         return self.grid.priced(point, self.generated[order], duals[~own][order])
 
-    def break_tie(self, box: Box, basis: Basis | None) -> Floats | None:
+    def break_tie(self, box: Box, basis: Basis | None, accuracy: float = EXACT) -> Floats | None:
         """Of the optimal solutions in a box, the one that the program's tie-break prefers."""
         twin = self.twin()
-        if twin.solve(box, basis, accuracy=EXACT) is None:
+        if twin.solve(box, basis, accuracy=accuracy) is None:
             return None
         twin._simplex.turn_to(self.program.tie_break)
         twin._weeds = False  # the rows that it holds in place must stay
-        vertex = twin.solve(box, accuracy=EXACT)
+        vertex = twin.solve(box, accuracy=accuracy)
         return None if vertex is None else vertex.values
 
     def highest_duals(self, box: Box, basis: Basis | None) -> Point | None:

@@ -54,7 +54,7 @@ def compile_market(market: Market) -> Compiled:
     form = market.form
     # Stated as constraints only to learn their coefficients.
     nothing = form.variables["nothing"][0]
-    measures = [market.bid_value + nothing <= 0, market.spilled + nothing <= 0]
+    measures = [market.bid_value + nothing <= 0, market.tie_break + nothing <= 0]
     problem = cp.Problem(cp.Minimize(-market.welfare), [*form.constraints.values(), *measures])
     data, chain, inverse = _problem_data(problem)
     stuffed = data[cp.settings.PARAM_PROB]

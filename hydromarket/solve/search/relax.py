@@ -1,7 +1,7 @@
 """The first stage: the relaxation's optimum and its bound, by the engine that the plan names."""
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -64,7 +64,11 @@ def by_simplex(program: Program, shift_factors: bool, worker: Worker) -> Root | 
 
 
 def exact_relaxation(
-    program: Program, clock: Clock, near: Point | None = None, accuracy: float = FINE
+    program: Program,
+    clock: Clock,
+    near: Point | None = None,
+    accuracy: float = FINE,
+    breaks_tie: bool = False,
 ) -> tuple[Point, Bound] | None:
     """The relaxation's optimum by the simplex, and its bound. None if it has none."""
     for shift_factors in (True, False) if has_large_grid(program) else (False,):
@@ -72,7 +76,13 @@ def exact_relaxation(
             relaxation = Relaxation(program, clock, near.values if near else None, shift_factors)
             root = relaxation.solve(relaxation.box, accuracy=accuracy)
             if root and _is_usable(relaxation, root):
-                return relaxation.priced(root), relaxation.root_bound(root)
+                point, bound = relaxation.priced(root), relaxation.root_bound(root)
+                values = (
+                    relaxation.break_tie(relaxation.box, root.basis, accuracy)
+                    if breaks_tie
+                    else None
+                )
+                return point if values is None else replace(point, values=values), bound
     return None
 
 

@@ -7,7 +7,10 @@ from pandapower import pandapowerNet
 from hydromarket.errors import InputError
 from hydromarket.messages import remedy
 from hydromarket.tables.cells import read_cells
-from hydromarket.tables.checks.group_rules import check_horizon_limits
+from hydromarket.tables.checks.group_rules import (
+    check_daily_and_weekly_limits,
+    check_horizon_limits,
+)
 from hydromarket.tables.checks.references import (
     VARYING,
     check_format_version,
@@ -59,6 +62,7 @@ _RULES = (
     (check_trajectories, ("trajectory", "commitment")),
     (check_reserves, ("power_reserve", "power_reserve_offer")),
     (check_horizon_limits, ("group_limit",)),
+    (check_daily_and_weekly_limits, ("group_limit",)),
     (check_curves, ("hydro_plant", "hydro_curve", "forebay_curve", "tailrace_curve")),
     (check_links, ("cascade_link",)),
     (check_cascade, ("cascade_link",)),

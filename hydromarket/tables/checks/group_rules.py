@@ -7,6 +7,7 @@ from hydromarket.messages import remedy
 from hydromarket.tables.declaration.group_schema import QUANTITIES
 from hydromarket.tables.faults import Faults, choose_from
 from hydromarket.tables.inputs import Inputs
+from hydromarket.tables.periods import span_numbers
 
 
 def check_quantities(terms: pd.DataFrame, faults: Faults) -> None:
@@ -26,3 +27,18 @@ def check_horizon_limits(inputs: Inputs, faults: Faults) -> None:
             )
             wrong = first.isin(limits.index[limits.over == "horizon"])
             faults.flag("market_profile", first, wrong, problem)
+
+
+def check_daily_and_weekly_limits(inputs: Inputs, faults: Faults) -> None:
+    over = inputs["group_limit"].over
+    if not over.isin(["day", "week"]).any() or faults.touch("period"):
+        return
+    same_span = np.diff(span_numbers(inputs["period"], over.to_numpy()), axis=0) == 0
+    for column in ("min_value", "max_value", "penalty_price"):
+        values = inputs.series("group_limit", column)
+        changes = ((values[1:] != values[:-1]) & same_span).any(axis=0)
+        for span in ("day", "week"):
+            problem = f"has a profile of {column} that changes within a {span}" + remedy(
+                f"give all the periods of a {span} the same value, or vary the factors of its terms"
+            )
+            faults.flag("group_limit", over, changes & (over == span), problem)

@@ -34,10 +34,10 @@ GROUP_LIMIT = Table(
         ),
         Column(
             "over",
-            "whether the limit holds in each period, or for the sum times hours over the whole "
-            "horizon; if empty: period",
+            "whether the limit holds in each period, or for the sum times hours over each local "
+            "day, each week from Monday, or the whole horizon; if empty: period",
             kind="text",
-            choices=("period", "horizon"),
+            choices=("period", "day", "week", "horizon"),
         ),
     ),
     ordered=(("min_value", "max_value"),),

@@ -67,21 +67,21 @@ def budget(**columns):
         ),
     )
     station(net, 100, 10)
+    hm.create_market_profile(net, "offer", 1, "price_per_mwh", value=[10, 20, 40, 30])
     demand(net, 100)
     return net
 
 
 def test_the_first_day_does_not_drain_the_budget():
     rolled(net := budget(), 1)
-    assert result(net, "hydro_plant").ravel() == near([25] * 4)
+    assert result(net, "hydro_plant").ravel() == near([0, 0, 100, 0])
 
 
-def test_a_day_that_cannot_keep_pace_goes_on():
+def test_a_day_that_needs_the_water_gets_it():
     net = budget()
     hm.create_market_profile(net, "load", 0, "p_mw", 0, 160)
-    with pytest.warns(hm.MarketWarning, match="cannot keep pace"):
-        rolled(net, 1)
-    assert result(net, "hydro_plant").sum() == pytest.approx(100)
+    rolled(net, 1)
+    assert result(net, "hydro_plant").ravel() == near([60, 0, 40, 0])
 
 
 def test_an_order_is_seen_whole_and_then_kept():
@@ -130,10 +130,10 @@ def test_a_day_bound_to_fail_does_not_take_the_first_with_it():
     assert len(net.res_market_window) == 2
 
 
-def test_the_pace_allows_for_water_that_comes_late_by_a_link():
+def test_the_guide_allows_for_water_that_comes_late_by_a_link():
     net = budget()
     above = hm.create_hydro_reservoir(net, 0, 0, 0)
     hm.create_market_profile(net, "hydro_reservoir", above, "inflow_m3_per_s", 3, 200)
     hm.create_cascade_link(net, above, 0)
     rolled(net, 1)
-    assert result(net, "hydro_plant").ravel() == near([75] * 4)
+    assert result(net, "hydro_plant").ravel() == near([0, 100, 100, 100])
