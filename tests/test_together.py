@@ -10,6 +10,9 @@ import pytest
 
 import hydromarket as hm
 from hydromarket.analysis.why.question import TABLES, Facts, causes_of
+from hydromarket.families.every_family import FAMILIES
+from hydromarket.model.formulate import formulate
+from hydromarket.results.access import cleared_case
 from hydromarket.tables.declaration.grid_schema import ALL_TABLES
 from hydromarket.tables.declaration.group_schema import QUANTITIES
 from hydromarket.tables.declaration.schema import MARKET_TABLES
@@ -91,6 +94,15 @@ def test_every_quantity_has_a_group_limit_and_most_limits_bind():
     assert set(zip(terms.table, terms["column"], strict=True)) == declared
     highest = pd.concat(results(cleared(s), "group_limit", "shadow_price").max() for s in SEEDS)
     assert (highest > 0).mean() > 0.5
+
+
+@pytest.mark.parametrize("tight", [True, False])
+def test_every_constraint_is_declared_by_one_family(tight):
+    declared = [name for family in FAMILIES for name in family.rows]
+    cases = (cleared_case(cleared(seed))[0] for seed in SEEDS)
+    built = {name for case in cases for name in formulate(case, tight).form.constraints}
+    assert len(declared) == len(set(declared))
+    assert built <= set(declared)
 
 
 @pytest.mark.parametrize(("seed", "way"), BOTH_WAYS)
@@ -464,7 +476,12 @@ def tabled_figures(net):
         r"its offer of (#)": joined(given(net, "offer", "price_per_mwh"), always(costs), orders),
         r"its bid of (#)": joined(given(net, "bid", "price_per_mwh"), always([0]), orders),
         r"Rule \w [^.]*?its (?:maximum|minimum) of (#)": joined(*limits),
-        r"Rule \w [^:]*?at a shadow price of (#)": results(net, "group_limit", "shadow_price"),
+        r"Rule \w (?:is at|is beyond|holds) its (?:(?!\. )[^:])*?at a shadow price of (#)": results(
+            net, "group_limit", "shadow_price"
+        ),
+        r"(?:MW|hm3|m3/s|an hour), at a shadow price of (#)": always(
+            net.res_market_limit.shadow_price
+        ),
         r"its water is worth (#)": results(net, "hydro_reservoir", "water_value_per_hm3"),
         r"of the (#) MW that it needs": given(net, "power_reserve", "p_mw"),
         r"(#) MW for power reserve": results(net, "power_reserve_offer", "p_mw"),

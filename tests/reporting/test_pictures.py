@@ -129,5 +129,16 @@ def test_group_limits(tmp_path):
     page = Page(hm.report(net, tmp_path / "r.html"))
     assert page.charts["Sums"] == {"Corridor": [40, 50]}
     assert page.charts["Shadow prices of limits"]["Corridor"] == near([0, 20])
-    assert page.rows["Corridor"][2:] == ["50.00", "40.00", "50.00", "1.00", "0.00", "20.00"]
+    assert page.tables["Limits"]["Corridor"][2:] == [
+        "50.00",
+        "40.00",
+        "50.00",
+        "1.00",
+        "0.00",
+        "20.00",
+    ]
     assert page.rows["Fuel"][:5] == ["the horizon", "", "500.00", "90.00", "90.00"]
+    binding = page.tables["Limits with a shadow price"]
+    assert {name: row[:4] for name, row in binding.items()} == {
+        "Corridor": ["group_limit", "max_value", "1.00", "20.00"]
+    }

@@ -1,5 +1,6 @@
 """A cleared net's results in the order of its case, and what its elements are called."""
 
+from collections import defaultdict
 from collections.abc import Callable
 from functools import cached_property
 from typing import Any, TypeVar
@@ -13,6 +14,7 @@ from hydromarket.analysis.why.words import Cause, money, opening
 from hydromarket.arrays import Flags, Floats, Ints
 from hydromarket.case.traders import Traders
 from hydromarket.tables.declaration.trade_schema import STATION_TABLES
+from hydromarket.tables.keys import frame_of
 from hydromarket.tables.names import currency, names
 
 NEAR = 1e-3  # in MW, MWh or m3/s: a limit this close binds
@@ -79,6 +81,15 @@ class Facts(Cleared):
     @cached_property
     def plant_of(self) -> dict[int, int]:
         return {int(station): plant for plant, station in enumerate(self.case.plant_station)}
+
+    def binding_limits(self, period: int) -> dict[tuple[str, int], list[tuple[str, float, float]]]:
+        """By table and index: the column, value and shadow price of each limit that binds."""
+        if ("limits", period) not in self._known:
+            rows, found = frame_of(self.net, "res_market_limit"), defaultdict(list)
+            for row in rows[rows.period == period].itertuples() if len(rows) else ():
+                found[row.et, row.element].append((row.limit, row.value, row.shadow_price))
+            self._known["limits", period] = dict(found)
+        return self._known["limits", period]
 
     def ordered_mw(self, traders: Traders, owner: int) -> Floats:
         """By period: the power of a trader's accepted block orders."""

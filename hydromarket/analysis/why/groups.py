@@ -22,8 +22,12 @@ def factors(facts: Facts, table: str, column: str, element: int, period: int) ->
 def state(facts: Facts, period: int) -> tuple[Floats, Floats, Floats]:
     """By limit: its sum, its shadow price, and 1 or -1 at its upper or lower end.
 
-    Where both ends are the same, the results do not tell which way it pushes, and that is 0.
+    The end is that of its shadow price, or else the nearer one. It is 0 where both are the same.
     """
+    return facts.view(_state, period)
+
+
+def _state(facts: Facts, period: int) -> tuple[Floats, Floats, Floats]:
     groups = facts.case.groups
     if not len(groups):
         return np.empty(0), np.empty(0), np.empty(0)
@@ -32,7 +36,11 @@ def state(facts: Facts, period: int) -> tuple[Floats, Floats, Floats]:
         for column in ("value", "shadow_price")
     )
     below, above = groups.max_value[period] - value, value - groups.min_value[period]
-    return value, shadow_price, 1.0 * (below < above - NEAR) - (above < below - NEAR)
+    end = 1.0 * (below < above - NEAR) - (above < below - NEAR)
+    for group, element in enumerate(groups.element.tolist()):
+        for column, *_ in facts.binding_limits(period).get(("group_limit", element), ()):
+            end[group] = 1 if column == "max_value" else -1
+    return value, shadow_price, end * (groups.min_value[period] < groups.max_value[period])
 
 
 def charge(facts: Facts, weights: Floats, period: int) -> float:
@@ -50,7 +58,7 @@ def charges(facts: Facts, table: str, column: str, element: int) -> Floats:
 def standing(facts: Facts, group: int, period: int) -> str:
     groups, (value, _, end) = facts.case.groups, state(facts, period)
     name = facts.called("group_limit", groups.element[group])
-    over = " over the horizon" if groups.over_horizon[group] else ""
+    over = f" over the {groups.over[group]}" * bool(groups.is_total[group])
     if not end[group]:
         return f"{name} holds its sum at {amount(value[group])}{over}"
     word, limit = ("maximum", groups.max_value) if end[group] > 0 else ("minimum", groups.min_value)
@@ -78,24 +86,32 @@ def add_groups(facts: Facts, side: Side, per_mw: Floats, period: int, sign: int 
             side.limits.append(Limit("group_limit", clause, 0, abs(per_mwh), yields=True))
 
 
-def mentions(facts: Facts, weights: Floats, period: int) -> list[Cause]:
+def priced(facts: Facts, weights: Floats, period: int) -> list[int]:
     """The limits with a shadow price that a quantity with these factors counts in."""
-    shadow_price = state(facts, period)[1]
+    return np.flatnonzero(np.abs(weights * state(facts, period)[1]) >= CENT).tolist()
+
+
+def counting(facts: Facts, group: int, period: int, quantity: str, weights: Floats) -> str:
+    """A clause on where a limit stands, and with which factor a quantity counts in it."""
+    return (
+        f"{standing(facts, group, period)}, at a shadow price of "
+        f"{money(state(facts, period)[1][group])}, and {quantity} counts there with a factor of "
+        f"{amount(weights[group])}"
+    )
+
+
+def mentions(facts: Facts, weights: Floats, period: int) -> list[Cause]:
+    """A cause for each limit with a shadow price that a quantity with these factors counts in."""
     return [
-        Cause(
-            "group_limit",
-            f"{opening(standing(facts, group, period))}, at a shadow price of "
-            f"{money(shadow_price[group])}, and it counts there with a factor of "
-            f"{amount(weights[group])}.",
-        )
-        for group in np.flatnonzero(np.abs(weights * shadow_price) >= CENT).tolist()
+        Cause("group_limit", f"{opening(counting(facts, group, period, 'it', weights))}.")
+        for group in priced(facts, weights, period)
     ]
 
 
 def lacking_room(facts: Facts, change: Floats, period: int) -> list[Limit]:
     """The hard limits that this change of the sums would break, with all else as it is."""
     groups, value = facts.case.groups, state(facts, period)[0]
-    after = value + change * np.where(groups.over_horizon, facts.case.duration_h[period], 1)
+    after = value + change * groups.weights(facts.case.hours)[period]
     nearest = np.clip(after, groups.min_value[period], groups.max_value[period])
     broken = (np.abs(after - nearest) > NEAR) & np.isinf(groups.penalty_price[period])
     return [

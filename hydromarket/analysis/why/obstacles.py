@@ -76,10 +76,13 @@ def _too_high_to_stop(facts: Facts, station: int, period: int) -> list[Limit]:
 
 def _groups(facts: Facts, station: int, period: int, way: int, p_mw: float) -> list[Limit]:
     key = facts.case.stations.et[station], facts.case.stations.element[station]
-    on, output = (
-        groups.factors(facts, key[0], column, key[1], period) for column in ("on", "p_mw")
+    on, output, start = (
+        groups.factors(facts, key[0], column, key[1], period)
+        for column in ("on", "p_mw", "startup")
     )
-    return groups.lacking_room(facts, way * (on + output * p_mw), period)
+    initial_on = facts.case.units.initial_on[facts.unit_of[station]]
+    was_off = not facts.on[period - 1, station] if period else initial_on == 0
+    return groups.lacking_room(facts, way * (on + output * p_mw + start * was_off), period)
 
 
 def _lack_of_water(facts: Facts, plant: int, period: int, least: float) -> list[Limit]:

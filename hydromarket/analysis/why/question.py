@@ -8,6 +8,7 @@ import pandas as pd
 from pandapower import pandapowerNet
 
 from hydromarket.analysis.arguments import Element, chosen, require_choice
+from hydromarket.analysis.why.binding import unnamed_limits
 from hydromarket.analysis.why.facts import Facts
 from hydromarket.analysis.why.grid.branches import of_branch, of_link
 from hydromarket.analysis.why.grid.bus import of_bus
@@ -92,12 +93,14 @@ def causes_of(facts: Facts, et: str, element: int, period: int) -> list[Cause]:
             raise InputError(
                 f"the net was cleared with {option}=False, which leaves out every {et}"
             )
-    if et in _AC_BRANCHES:
-        return of_branch(facts, et, element, period)
-    if et in _OTHERS:
-        return _OTHERS[et](facts, element, period)
     name = facts.subject(et, element)
     if et == "hydro_plant":
         et, element = "gen", int(facts.inputs[et].gen[element])
-    station = int(facts.case.stations.positions(pd.Series([et]), pd.Series([element]))[0])
-    return of_station(facts, station, period, name)
+    if et in _AC_BRANCHES:
+        causes = of_branch(facts, et, element, period)
+    elif et in _OTHERS:
+        causes = _OTHERS[et](facts, element, period)
+    else:
+        station = int(facts.case.stations.positions(pd.Series([et]), pd.Series([element]))[0])
+        causes = of_station(facts, station, period, name)
+    return causes + unnamed_limits(facts, (et, element), period, causes)

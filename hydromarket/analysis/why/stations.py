@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hydromarket.analysis.why import obstacles
+from hydromarket.analysis.why import groups, obstacles
 from hydromarket.analysis.why.earnings import cheapest, fixed_cost_per_h, operating_points, profit
 from hydromarket.analysis.why.facts import NEAR, NO_PRICE, Facts
 from hydromarket.analysis.why.grid.congestion import price_parts
@@ -83,16 +83,25 @@ def _off(facts: Facts, station: int, period: int, lead: str) -> list[Cause]:
         return [Cause("out_of_merit", f"{lead}: {compared}.", margin), *side.causes]
     lead = f"{lead}, although {compared}"
     if gain_per_h <= CENT:
-        no_load = fixed_cost_per_h(facts, station, period)
-        clause = (
-            f"it would make at most {facts.total(gain_per_h + no_load)} an hour, and being on "
-            f"costs {facts.total(no_load)} an hour"
-        )
-        reasons = [Limit("no_load", clause)]
+        reasons = _cost_of_being_on(facts, station, period, gain_per_h)
     else:
         reasons = obstacles.to_running(facts, station, period, points, gain_per_h)
         reasons = reasons or _weighed(facts, station, period, points.p_mw[0])
     return _told(facts, lead, reasons, margin) + side.causes
+
+
+def _cost_of_being_on(facts: Facts, station: int, period: int, gain_per_h: float) -> list[Limit]:
+    """Its no-load price or, if it could bear that, the group limits on units that are on."""
+    stations = facts.case.stations
+    no_load = facts.case.units.no_load_price_per_h[period, facts.unit_of[station]]
+    earned = gain_per_h + fixed_cost_per_h(facts, station, period)
+    makes = f"it would make at most {facts.total(earned)} an hour"
+    weights = groups.factors(facts, stations.et[station], "on", stations.element[station], period)
+    if earned - no_load <= CENT or not (limits := groups.priced(facts, weights, period)):
+        return [Limit("no_load", f"{makes}, and being on costs {facts.total(no_load)} an hour")]
+    first, *others = (groups.counting(facts, each, period, "being on", weights) for each in limits)
+    makes += f", less {facts.total(no_load)} for being on" * bool(no_load)
+    return [Limit("group_limit", clause) for clause in (f"{makes}, but {first}", *others)]
 
 
 def _kept_on(facts: Facts, station: int, period: int) -> list[Cause]:

@@ -10,6 +10,7 @@ from hydromarket.reporting.blocks import Html
 from hydromarket.reporting.sections.congestion import congestion
 from hydromarket.reporting.sections.grid import grid
 from hydromarket.reporting.sections.groups import group_limits
+from hydromarket.reporting.sections.limits import binding_limits
 from hydromarket.reporting.sections.merit import merit
 from hydromarket.reporting.sections.prices import prices
 from hydromarket.reporting.sections.schedules import schedules
@@ -30,6 +31,7 @@ SECTIONS: dict[str, Callable[[Subject], Iterable[Html]]] = {
     "Water": water,
     "Grid": grid,
     "Congestion": congestion,
+    "Binding limits": binding_limits,
     "Group limits": group_limits,
     "Reserves": reserves,
     "Outages": outages,

@@ -96,6 +96,8 @@ def of_link(facts: Facts, element: int, period: int) -> list[Cause]:
     way = 1 if sent_mw > NEAR or (sent_mw > -NEAR and not prices[1] < prices[0]) else -1
     ends, prices = ends[::way], prices[::way]
     lead = f"{name} carries {_carried(facts, abs(sent_mw), ends, period)}"
+    if abs(sent_mw) <= NEAR < links.loss_mw[period, link]:
+        lead += f" and still loses {mw(links.loss_mw[period, link])}"
     if np.isnan(prices).any():
         return [Cause("no_price", f"{lead}: nothing can trade at one of its ends.")]
     weights = groups.factors(facts, "dcline", "flow_mw", element, period)
