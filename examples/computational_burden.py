@@ -25,7 +25,7 @@ def measure(net: pandapowerNet, network: bool, hydraulics: bool, mip_gap: float)
     n_binaries = sum(
         variable.size
         for variable in problem.variables()
-        if variable.attributes["boolean"] or variable.attributes["integer"]
+        if variable.attributes["integer"] and variable.bounds[1].max() <= 1  # not a count of starts
     )
     clearing = model.clear(mip_gap=mip_gap)
     return {

@@ -1,5 +1,6 @@
 import gc
 import logging
+import signal
 from dataclasses import replace
 from pathlib import Path
 
@@ -59,3 +60,11 @@ def shared():
     if not folder.is_dir():
         pytest.skip("the reference cases are not beside the repository")
     return folder
+
+
+@pytest.fixture
+def heeding_ctrl_c():
+    """A shell makes the jobs that it starts in the background ignore it."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)

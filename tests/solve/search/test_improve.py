@@ -6,7 +6,14 @@ import numpy as np
 import pytest
 
 import hydromarket as hm
+from hydromarket.solve.clock import Clock
+from hydromarket.solve.parallel import Worker
+from hydromarket.solve.program.compile import compile_market
+from hydromarket.solve.program.matrices import Point
+from hydromarket.solve.program.parts import plant_parts
+from hydromarket.solve.record import Record
 from hydromarket.solve.search import improve, loop, tighten
+from hydromarket.solve.search.sweeps import Sweep
 from tests.markets import cleared, demand, grid, hours_of, plant, result, station
 
 
@@ -85,3 +92,19 @@ def test_a_part_lacks_its_unit_s_output_during_an_outage(improving_alone, thresh
     saved_by_the_unit = 100 * (20 + 10) - 2 * 500
     expected = ALL_GAS - SAVED_BY_A_RIVER - saved_by_the_unit
     assert hm.clear(net, start=start).cost == pytest.approx(expected)
+
+
+def test_units_that_would_overfill_the_nights_share_out_the_stops():
+    """Either night has room for one minimum of 60, and each unit may start only once."""
+    net = grid(periods=5)
+    demand(net, [200, 100, 200, 100, 200])
+    for price in (10, 20):
+        station(net, 100, price, min_p_mw=60, initial_on=True, max_startups=1)
+    program = compile_market(hm.build(net)._market).program
+    values = np.zeros(program.n_columns)
+    values[program.units.on] = 1
+    values[program.units.p_mw] = np.array([[100, 50, 100, 50, 100]]).T
+    point = Point(0, values, np.zeros(len(program.rows)), values)
+    sweep = Sweep(plant_parts(program), point, Worker(Record(program, 0), Clock(60)), 0.1)
+    assert sweep.remove_surplus()
+    assert sorted(sweep.values[program.units.on].T.tolist()) == [[1, 0, 1, 1, 1], [1, 1, 1, 0, 1]]

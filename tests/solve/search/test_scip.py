@@ -26,6 +26,7 @@ def market_split(n_rows=6, n_columns=50):
     )
 
 
+@pytest.mark.usefixtures("heeding_ctrl_c")
 def test_ctrl_c_reaches_the_caller_and_stops_scip(capfd):
     clock, ended = Clock(600), threading.Event()
 

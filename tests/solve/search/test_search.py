@@ -65,6 +65,7 @@ def test_no_time_for_a_schedule_is_an_error():
         hm.clear(hm.networks.cascade10(), time_limit_s=1e-3)
 
 
+@pytest.mark.usefixtures("heeding_ctrl_c")
 def test_ctrl_c_stops_the_solver_and_leaves_the_net_sound(monkeypatch):
     net = hm.networks.cascade10()
     cleared(net, mip_gap=0.01)
