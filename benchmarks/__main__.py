@@ -15,7 +15,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 import hydromarket as hm
-from benchmarks import dessem, features, hard, operators, opf, reports, rivals, scale, speed
+from benchmarks import dessem, features, hard, operators, opf, reports, rivals, scale, speed, year
 from benchmarks.timing import Row
 
 
@@ -40,6 +40,7 @@ def suites(
         "security": features.security,
         "hull": features.hull_prices,
         "rolling": features.rolling_week,
+        "year": year.monthly_windows,
         "report": partial(reports.sizes_and_times, setup.cases),
         "groups": operators.group_limits,
         "trajectories": operators.trajectories,

@@ -33,6 +33,8 @@ from hydromarket.tables.checks.references import check_format_version
 from hydromarket.tables.keywords import spellchecked
 from hydromarket.tables.periods import local_hours
 
+_FINAL_LIMITS = ("min_final_volume_hm3", "min_final_e_mwh")
+
 
 @spellchecked
 @with_options
@@ -113,6 +115,9 @@ def _store(
     }
     for name in tables.keys() - {"window"}:
         tables[name] = tables[name].astype({"period": np.int64})
+    limits = tables["limit"]  # what an earlier window must leave is no final limit of the user's
+    is_interim = limits.limit.isin(_FINAL_LIMITS) & (limits.period < case.n_periods - 1)
+    tables["limit"] = limits[~is_interim].reset_index(drop=True)
     orders = tables["block_order"]  # until an order begins, a window's view of it may change
     orders["accepted"] = orders.groupby("element").p_mw.transform("max") > 0
     totals = (
